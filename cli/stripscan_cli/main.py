@@ -1,0 +1,22 @@
+"""The `stripscan` command. Command modules import the numerical libraries only when they run, so help is instant."""
+
+import sys
+
+import typer
+
+from fhrcore.errors import StripscanError
+
+app = typer.Typer(
+    help="Turn scans of paper CTG strips into signals, and read them. For research and audit; not a medical device.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def run() -> None:
+    try:
+        app()
+    except StripscanError as error:
+        print("stripscan:", " ".join(str(error).splitlines()), file=sys.stderr)
+        sys.exit(error.exit_status)

@@ -1,0 +1,33 @@
+"""The options that every command which takes a scan shares."""
+
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+PAPER = "Paper (read from the scan unless given)"
+
+Speed = Annotated[
+    float | None,
+    typer.Option("--speed", metavar="CM_PER_MIN", help="Paper speed, usually 1, 2 or 3.", rich_help_panel=PAPER),
+]
+BpmRange = Annotated[
+    tuple[float, float] | None,
+    typer.Option(
+        "--bpm-range",
+        metavar="LOW HIGH",
+        help="Heart rate at the bottom and top lines of the grid, such as 50 210.",
+        rich_help_panel=PAPER,
+    ),
+]
+StartTime = Annotated[
+    datetime | None,
+    typer.Option(
+        "--start-time",
+        formats=["%Y-%m-%d %H:%M", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M", "%Y-%m-%dT%H:%M:%S"],
+        metavar="'YYYY-MM-DD HH:MM'",
+        help="Date and time at the left edge of the grid.",
+        rich_help_panel=PAPER,
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]

@@ -1,0 +1,1 @@
+"""Fetal heart rate signals: formats, baselines, events, guidelines and evaluation."""

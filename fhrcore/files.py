@@ -1,0 +1,64 @@
+"""Opening inputs with clear refusals, and writing outputs whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fhrcore.errors import InputError, OutputError, UsageError
+
+AnyPath = str | os.PathLike[str]
+PARTIAL_PREFIX = ".partial-"
+
+
+def readable(path: AnyPath) -> Path:
+    """The path of a file that exists, opens and is not empty."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError("this is a folder; name a file, or use `stripscan batch` for a folder", path)
+    try:
+        with path.open("rb") as file:
+            empty = not file.read(1)
+    except FileNotFoundError:
+        raise InputError("no such file; check the name and the folder", path) from None
+    except OSError as error:
+        raise InputError(f"cannot be opened ({error.strerror}); check the name and its permissions", path) from None
+    if empty:
+        raise InputError("the file is empty; copy or export it again", path)
+    return path
+
+
+def protect_inputs(inputs: Iterable[AnyPath], outputs: Iterable[AnyPath | None]) -> None:
+    """Refuse outputs that are one of the inputs, under any name, or that are each other."""
+    sources = [Path(source) for source in inputs if Path(source).exists()]
+    targets = [Path(output) for output in outputs if output is not None]
+    for index, target in enumerate(targets):
+        if target.exists() and any(target.samefile(source) for source in sources):
+            raise UsageError("this is an input and would be overwritten; choose another name for the output", target)
+        if any(target.resolve() == earlier.resolve() for earlier in targets[:index]):
+            raise UsageError("two outputs have this name; give each its own", target)
+
+
+@contextmanager
+def atomic(path: AnyPath) -> Iterator[Path]:
+    """A scratch path, with the same suffix, that becomes `path` only if the block succeeds."""
+    path = Path(path)
+    scratch = path.parent / f"{PARTIAL_PREFIX}{secrets.token_hex(6)}{path.suffix}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(path)
+    except OSError as error:
+        raise OutputError(
+            f"cannot be written ({error.strerror or error}); free some space or choose another place", path
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_atomically(path: AnyPath, content: bytes | str) -> None:
+    """Write bytes, or text as UTF-8."""
+    with atomic(path) as scratch:
+        scratch.write_bytes(content.encode(errors="backslashreplace") if isinstance(content, str) else content)

@@ -1,0 +1,1 @@
+"""Paper CTG strips: from a scan to a signal."""

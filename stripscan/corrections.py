@@ -1,0 +1,55 @@
+"""What a person changed in the reading of a scan.
+
+Places on a strip are fractions of its grid, so that they stay on the same ink when the speed or the scale changes:
+`along` runs from 0 at the left edge to 1 at the right, `up` from 0 at the bottom of the panel to 1 at its top.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Channel = Literal["fhr", "toco"]
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Corners:
+    """The FHR grid of one strip on a page, as (x, y) fractions of the page's width and height.
+
+    The order is top left, top right, bottom right, bottom left, as the strip is read. `minutes` is the time
+    between its left and right edges.
+    """
+
+    page: int
+    points: tuple[Point, Point, Point, Point]
+    minutes: float
+
+
+@dataclass(frozen=True)
+class Erasure:
+    """A stretch in which what was read is not the trace."""
+
+    strip: int
+    start_along: float
+    end_along: float
+    channel: Channel = "fhr"
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A rough line of (along, up) points. Between its ends only ink close to it is read; it outranks an erasure."""
+
+    strip: int
+    points: tuple[Point, ...]
+    channel: Channel = "fhr"
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """`accepted` says that a person has checked the result, so its warnings no longer call for review."""
+
+    speed_cm_min: float | None = None
+    bpm_range: tuple[float, float] | None = None
+    corners: tuple[Corners, ...] = ()
+    erasures: tuple[Erasure, ...] = ()
+    guides: tuple[Guide, ...] = ()
+    accepted: bool = False
