@@ -1,0 +1,186 @@
+"""Tables as people save them, and CSV that a spreadsheet opens as data and never as formulas."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from fhrcore.errors import InputError
+from fhrcore.files import AnyPath, readable, write_atomically
+from fhrcore.formats.table_numbers import NumberError, parse_numbers
+from fhrcore.formats.table_sheets import Sheet, open_sheets
+from fhrcore.recording import Signal
+
+MAX_TABLE_ROWS = 2_000_000
+MAX_TITLE_ROWS = 50
+
+# Spreadsheets that split at semicolons start a new cell there, whatever the quotes say.
+FORMULA_START = re.compile(r"(^|;)(?='*\s*[=+\-@])")
+GUARDED_FORMULA_START = re.compile(r"(^|;)'(?='*\s*[=+\-@])")
+UNIT_IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
+
+Columns = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The known columns of a table, as trimmed text. `row_numbers` are those that a spreadsheet shows.
+
+    `headings` gives each column's heading as it was typed, and `other_headings` those that were not recognised.
+    """
+
+    path: Path
+    cells: Mapping[str, list[str]]
+    row_numbers: list[int]
+    headings: Mapping[str, str]
+    other_headings: tuple[str, ...]
+    separator: str | None
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.cells
+
+    def texts(self, column: str) -> list[str]:
+        """A column's cells, all blank if the table lacks it."""
+        cells = self.cells.get(column) or [""] * len(self)
+        return [GUARDED_FORMULA_START.sub(r"\1", cell) if "'" in cell else cell for cell in cells]
+
+    def numbers(self, column: str) -> Signal:
+        """A column's finite numbers, with NaN for blanks and for marks such as `n/a`."""
+        if column not in self:
+            return np.full(len(self), np.nan)
+        try:
+            return parse_numbers(self.cells[column], self.separator)
+        except NumberError as error:
+            raise self.refusal(error.index, column, error.cause) from None
+
+    def refusal(self, index: int, column: str, cause: str) -> InputError:
+        """The error for one cell. `cause` follows its value: "is not a number; correct it"."""
+        value = self.texts(column)[index][:60]
+        heading = self.headings.get(column, column)
+        return InputError(f"row {self.row_numbers[index]}, column {heading!r}: {value!r} {cause}", self.path)
+
+
+def read_table(
+    path: AnyPath,
+    columns: Columns,
+    *,
+    required: Sequence[str] = (),
+    max_rows: int = MAX_TABLE_ROWS,
+    known_words: Collection[str] = (),
+) -> Table:
+    """Read CSV, TSV or xlsx, told apart by content. Titles, blank rows and repeats of the header are skipped.
+
+    `columns` maps each wanted column to its other spellings. Case, spaces and punctuation do not matter, nor does
+    a unit in brackets unless a spelling includes it: `time_min` matches "Time (min)" before `time` does.
+    `known_words`, such as file names, settle the code page of a file that is not Unicode.
+    """
+    path = readable(path)
+    spellings = {_plain(spelling): name for name, others in columns.items() for spelling in (name, *others)}
+    with open_sheets(path, max_rows, known_words) as sheets:
+        headers = [header for sheet in sheets if (header := _find_header(sheet, spellings))]
+        return _read_below(_choose_header(headers, required, columns, path), path)
+
+
+def write_table(path: AnyPath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write CSV atomically. None and NaN are blank; text that looks like a formula gets a leading apostrophe."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(map(_safe_cell, header))
+    writer.writerows(map(_safe_cell, row) for row in rows)
+    text = buffer.getvalue()
+    # Excel needs the byte-order mark to show accents, but it trips simple scripts, so plain text goes without.
+    write_atomically(path, text if text.isascii() else "\ufeff" + text)
+
+
+def _safe_cell(value: object) -> object:
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    return FORMULA_START.sub(r"\1'", str(value)) if isinstance(value, str | Path) else value
+
+
+@dataclass(frozen=True)
+class _Header:
+    sheet: Sheet
+    row_number: int
+    cells: list[str]
+    names: list[str | None]
+
+    @property
+    def known(self) -> set[str]:
+        return {name for name in self.names if name}
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
+def _find_header(sheet: Sheet, spellings: Mapping[str, str]) -> _Header | None:
+    """The first of the top rows with the most known headings."""
+
+    def name_of(cell: str) -> str | None:
+        return spellings.get(_plain(cell)) or spellings.get(_plain(UNIT_IN_BRACKETS.sub("", cell[:200])))
+
+    headers = []
+    try:
+        for number, cells in islice(sheet.rows(), MAX_TITLE_ROWS + 1):
+            headers.append(_Header(sheet, number, cells, [name_of(cell) for cell in cells]))
+    except InputError:
+        # Text split at the wrong separator breaks off; with the right one, the fault is reported with the body.
+        if sheet.separator is None:
+            raise
+    best = max(headers, key=lambda header: len(header.known), default=None)
+    return best if best and best.known else None
+
+
+def _choose_header(headers: list[_Header], required: Sequence[str], columns: Columns, path: Path) -> _Header:
+    complete = [header for header in headers if header.known.issuperset(required)]
+    if not complete:
+        found = max((header.known for header in headers), key=len, default=set())
+        missing = " and ".join(repr(name) for name in required if name not in found)
+        wanted = missing or "any of " + ", ".join(columns)
+        raise InputError(f"no column is headed {wanted}; name the columns in a row above the data", path)
+    best = max(complete, key=lambda header: (len(header.known), len(header.cells)))
+    rivals = [header.sheet.name for header in complete if header.sheet.name and len(header.known) == len(best.known)]
+    if len(rivals) > 1:
+        raise InputError(f"the sheets {rivals[0]!r} and {rivals[1]!r} both hold such a table; keep one", path)
+    for name in sorted(best.known):
+        if best.names.count(name) > 1:
+            twins = " and ".join(repr(cell) for cell, its in zip(best.cells, best.names, strict=True) if its == name)
+            raise InputError(f"row {best.row_number}: the columns {twins} both mean {name!r}; keep one", path)
+    return best
+
+
+def _read_below(header: _Header, path: Path) -> Table:
+    places = {name: place for place, name in enumerate(header.names) if name}
+    cells: dict[str, list[str]] = {name: [] for name in places}
+    row_numbers = []
+    width = len(header.cells)
+    for number, row in header.sheet.rows():
+        if number <= header.row_number or row == header.cells:
+            continue
+        if header.sheet.separator and any(row[width:]):
+            raise InputError(
+                f"row {number} has more cells than the header; put quotes round any value that holds a "
+                f"{header.sheet.separator!r}, or save the table as xlsx",
+                path,
+            )
+        row_numbers.append(number)
+        for name, place in places.items():
+            cells[name].append(row[place] if place < len(row) else "")
+    return Table(
+        path=path,
+        cells=cells,
+        row_numbers=row_numbers,
+        headings={name: header.cells[place] for name, place in places.items()},
+        other_headings=tuple(cell for cell, name in zip(header.cells, header.names, strict=True) if cell and not name),
+        separator=header.sheet.separator,
+    )
