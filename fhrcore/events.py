@@ -1,0 +1,55 @@
+"""Stretches of time, and their conversion from and to samples."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fhrcore.recording import SAMPLE_RATE_HZ, Mask
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, order=True)
+class Event:
+    """A stretch of a recording, in seconds from its start."""
+
+    start: float
+    end: float
+
+    @property
+    def duration_s(self) -> float:
+        return self.end - self.start
+
+    @property
+    def samples(self) -> slice:
+        """The 4 Hz samples that it covers."""
+        return slice(*(max(0, int(time_s * SAMPLE_RATE_HZ + 0.5)) for time_s in (self.start, self.end)))
+
+
+class Events(NamedTuple):
+    """What a detector finds."""
+
+    accelerations: tuple[Event, ...]
+    decelerations: tuple[Event, ...]
+
+
+def runs(mask: Mask) -> tuple[Indices, Indices]:
+    """The first index of each run of True, and the index after its last."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def events_between(bounds: Iterable[tuple[int, int]], rate_hz: float = SAMPLE_RATE_HZ) -> tuple[Event, ...]:
+    """Events from their first and last indices, timed as the toolbox does: a sample's time is that of its end."""
+    return tuple(sorted(Event(float(first + 1) / rate_hz, float(last + 1) / rate_hz) for first, last in bounds))
+
+
+def covered(events: Iterable[Event], length: int) -> Mask:
+    """Which of `length` samples lie in any of the events."""
+    mask = np.zeros(length, dtype=bool)
+    for event in events:
+        mask[event.samples] = True
+    return mask

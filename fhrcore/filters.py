@@ -1,0 +1,86 @@
+"""The filters that the methods share. None changes its input, and each takes a series of any length from one."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from fhrcore.recording import SAMPLES_PER_MINUTE, Mask, Signal
+
+UPSAMPLING_TAPS = np.arange(-3, 5)
+
+
+def round_half_up(values: ArrayLike) -> Signal:
+    """Round rates and intervals, which are positive, as MATLAB does. NumPy takes halves to the even side."""
+    return np.floor(np.asarray(values) + 0.5)
+
+
+def bridge(values: Signal, missing: Mask) -> Signal:
+    """Straight lines across the gaps, with the first and last values held outwards. All gap is left as it is."""
+    bridged = values.copy()
+    if missing.any() and not missing.all():
+        known = np.flatnonzero(~missing)
+        bridged[missing] = np.interp(np.flatnonzero(missing), known, values[known])
+    return bridged
+
+
+def block_mean(values: Signal, size: int) -> Signal:
+    """The means of consecutive groups of `size`, without an incomplete last one."""
+    return values[: len(values) // size * size].reshape(-1, size).mean(axis=1)
+
+
+def boxcar(values: Signal, reach: int) -> Signal:
+    """The mean from `reach` values before to `reach` after, the window cut short at both ends."""
+    totals = np.concatenate([[0], np.cumsum(values)])
+    index = np.arange(len(values))
+    starts, stops = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(values))
+    return (totals[stops] - totals[starts]) / (stops - starts)
+
+
+def low_pass(values: Signal, order: int, cutoff_cpm: float, rate_per_min: float = SAMPLES_PER_MINUTE) -> Signal:
+    """A Butterworth filter without delay, along the last axis. The cut-off is in cycles per minute."""
+    return zero_phase(values, _butterworth(order, cutoff_cpm, "lowpass", rate_per_min), order)
+
+
+def band_pass(values: Signal, low_cpm: float, high_cpm: float) -> Signal:
+    """A first-order Butterworth band of a 4 Hz signal, without delay."""
+    return zero_phase(values, _butterworth(1, (low_cpm, high_cpm), "bandpass", SAMPLES_PER_MINUTE), order=2)
+
+
+def zero_phase(values: Signal, sections: Signal, order: int) -> Signal:
+    """Run second-order sections forwards and backwards, with MATLAB's padding."""
+    from scipy.signal import sosfiltfilt
+
+    return sosfiltfilt(sections, values, padlen=min(3 * order, values.shape[-1] - 1))
+
+
+@cache
+def _butterworth(order: int, cutoff_cpm: float | tuple[float, float], kind: str, rate_per_min: float) -> Signal:
+    from scipy.signal import butter
+
+    return butter(order, cutoff_cpm, kind, fs=rate_per_min, output="sos")
+
+
+def upsample(coarse: Signal, factor: int, length: int) -> Signal:
+    """Band-limited interpolation to `length` values, with coarse value i at `factor * i` and the end held."""
+    padded = np.pad(coarse, (-UPSAMPLING_TAPS[0], UPSAMPLING_TAPS[-1]), mode="reflect", reflect_type="odd")
+    return hold((sliding_window_view(padded, len(UPSAMPLING_TAPS)) @ _interpolator(factor)).ravel(), length)
+
+
+@cache
+def _interpolator(factor: int) -> Signal:
+    """A column of taps for each phase: least squares for a signal that fills half the band, as in MATLAB's interp."""
+    taps = UPSAMPLING_TAPS[:, None]
+    return np.linalg.solve(np.sinc((taps - taps.T) / 2), np.sinc((taps - np.arange(factor) / factor) / 2))
+
+
+def hold(values: Signal, length: int) -> Signal:
+    """Cut to `length`, or repeat the last value up to it."""
+    return np.pad(values[:length], (0, max(0, length - len(values))), mode="edge")
+
+
+def window_starts(length: int, size: int, step: int) -> list[int]:
+    """Windows `step` apart and a last one flush with the end. A series shorter than a window is one window."""
+    last = max(0, length - size)
+    return [*range(0, last, step), last]
