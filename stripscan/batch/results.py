@@ -1,0 +1,212 @@
+"""The layout of a batch's folder, and reading it back. docs/batch.md gives the form of each file."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal
+
+from fhrcore.errors import InputError
+from fhrcore.files import AnyPath, atomic
+
+SCHEMA = 1
+STATE_FOLDER = "_batch"
+# File systems allow 255 bytes, and the longest suffix must still fit.
+MAX_NAME_BYTES = 220
+
+Status = Literal["ok", "review", "refused", "pending"]
+STATUSES: tuple[Status, ...] = ("refused", "review", "pending", "ok")  # the most urgent first
+
+
+@dataclass(frozen=True)
+class Options:
+    """How one recording is read. None leaves the choice to the product."""
+
+    speed_cm_min: float | None = None
+    bpm_range: tuple[float, float] | None = None
+    start_time: datetime | None = None
+    method: str | None = None
+    channel: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"start_time": self.start_time.isoformat() if self.start_time else None}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Options":
+        bpm_range, start_time = stored["bpm_range"], stored["start_time"]
+        start_time = start_time and datetime.fromisoformat(start_time)
+        return cls(**stored | {"bpm_range": bpm_range and tuple(bpm_range), "start_time": start_time})
+
+
+@dataclass(frozen=True)
+class Job:
+    """One recording. `name` is the path of its first file within the archive, with forward slashes.
+
+    `inputs` are absolute, in page order. `group` is the name that a manifest gave to those pages.
+    """
+
+    name: str
+    inputs: tuple[Path, ...]
+    options: Options = Options()
+    group: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        inputs = [str(path) for path in self.inputs]
+        return {"name": self.name, "inputs": inputs, "options": self.options.to_dict(), "group": self.group}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Job":
+        name = Path(stored["name"])
+        if name.anchor or not name.name or ".." in name.parts:
+            raise ValueError("a name leads out of the folder")
+        inputs = tuple(map(Path, stored["inputs"]))
+        return cls(stored["name"], inputs, Options.from_dict(stored["options"]), stored["group"])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a job. `figures` are its cells of summary.csv, and `output_bytes` the sizes of its files.
+
+    `digest` covers all that the result depends on, and `stamp` does so without opening the inputs. Both are None
+    after a failure that may not happen again.
+    """
+
+    status: Status = "pending"
+    reason: str = ""
+    figures: dict[str, Any] = field(default_factory=dict)
+    output_bytes: dict[str, int] = field(default_factory=dict)
+    digest: str | None = None
+    stamp: str | None = None
+
+    def to_json(self) -> str:
+        return json.dumps({"schema": SCHEMA, **asdict(self)})
+
+
+@dataclass(frozen=True)
+class Item:
+    """A job in its folder."""
+
+    folder: Path
+    job: Job
+
+    @property
+    def stem(self) -> Path:
+        """The results' path without their suffixes, such as `results/2019/scan.jpg`. Corrections go by it too."""
+        path = self.folder / self.job.name
+        if len(name := os.fsencode(path.name)) <= MAX_NAME_BYTES:
+            return path
+        return path.with_name(f"{name[: MAX_NAME_BYTES - 40].decode(errors='ignore')}-{self.key}")
+
+    @property
+    def key(self) -> str:
+        return hashlib.sha256(os.fsencode(self.job.name)).hexdigest()[:24]
+
+    @property
+    def outputs(self) -> dict[str, Path]:
+        """Where each kind of result goes. The outcome says which of them exist."""
+        stem = self.stem
+        return {
+            "signal": Path(f"{stem}.fhr"),
+            "analysis": Path(f"{stem}.analysis.json"),
+            "overlay": Path(f"{stem}.overlay.jpg"),
+            "thumbnail": self.folder / STATE_FOLDER / "thumbnails" / f"{self.key}.jpg",
+        }
+
+    @property
+    def outcome_path(self) -> Path:
+        return self.folder / STATE_FOLDER / "outcomes" / f"{self.key}.json"
+
+    def outcome(self) -> Outcome:
+        """The stored outcome. One that is absent, damaged or of another schema is `pending`, and will be redone."""
+        try:
+            stored = json.loads(self.outcome_path.read_bytes())
+            schema = stored.pop("schema")
+            outcome = Outcome(**stored)
+            known = outcome.status in STATUSES and outcome.output_bytes.keys() <= self.outputs.keys()
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            return Outcome()
+        return outcome if schema == SCHEMA and known else Outcome()
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What holds for a whole batch. `skipped` names the files in its folders that are neither scans nor signals."""
+
+    guideline: str = "figo"
+    skipped: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Results:
+    """A batch's folder. Nothing is held in memory: each call reads what is on disk now."""
+
+    folder: Path
+
+    @property
+    def state(self) -> Path:
+        return self.folder / STATE_FOLDER
+
+    @property
+    def plan_path(self) -> Path:
+        return self.state / "plan.jsonl"
+
+    @property
+    def scratch(self) -> Path:
+        return self.state / "scratch"
+
+    @property
+    def reports(self) -> dict[str, Path]:
+        names = ("summary.csv", "index.html", "agreement.json", "agreement.html", "agreement.csv")
+        return {name: self.folder / name for name in names}
+
+    def items(self) -> Iterator[Item]:
+        """The recordings of the latest run, by name."""
+        with self._reading_plan() as (_, lines):
+            for line in lines:
+                yield Item(self.folder, Job.from_dict(json.loads(line)))
+
+    def item(self, name: str) -> Item:
+        for item in self.items():
+            if item.job.name == name:
+                return item
+        raise InputError(f"this batch has no {name!r}; see summary.csv for the names", self.folder)
+
+    def review_queue(self) -> list[Item]:
+        """The recordings that need a person: refused ones, then those to review."""
+        statuses = [(item.outcome().status, item) for item in self.items()]
+        return [item for wanted in ("refused", "review") for status, item in statuses if status == wanted]
+
+    def settings(self) -> Settings:
+        with self._reading_plan() as (header, _):
+            return Settings(header["guideline"], tuple(header["skipped"]))
+
+    def save_plan(self, settings: Settings, jobs: Iterable[Job]) -> None:
+        with atomic(self.plan_path) as scratch, scratch.open("w", encoding="ascii") as file:
+            print(json.dumps({"schema": SCHEMA, **asdict(settings)}), file=file)
+            file.writelines(json.dumps(job.to_dict()) + "\n" for job in jobs)
+
+    @contextmanager
+    def _reading_plan(self) -> Iterator[tuple[dict[str, Any], Iterator[bytes]]]:
+        try:
+            with self.plan_path.open("rb") as file:
+                header = json.loads(file.readline())
+                if header["schema"] != SCHEMA:
+                    raise InputError("these results come from a newer version; update stripscan", self.folder)
+                yield header, file
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError("this list is damaged; run the batch again to remake it", self.plan_path) from error
+
+
+def is_results(folder: AnyPath) -> bool:
+    return os.path.isfile(Results(Path(folder)).plan_path)  # noqa: PTH113 (Path.is_file raises where access is denied)
+
+
+def open_results(folder: AnyPath) -> Results:
+    """The results that `stripscan batch` wrote to a folder."""
+    if not is_results(folder):
+        raise InputError("these are not the results of a batch; name the folder that was given to -o", folder)
+    return Results(Path(folder).resolve())
