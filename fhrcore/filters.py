@@ -62,6 +62,13 @@ def _butterworth(order: int, cutoff_cpm: float | tuple[float, float], kind: str,
     return butter(order, cutoff_cpm, kind, fs=rate_per_min, output="sos")
 
 
+def exponential(values: Signal, gain: float, seed: float) -> Signal:
+    """A level that starts at `seed` and moves towards each value by the share `gain`."""
+    from scipy.signal import lfilter
+
+    return lfilter([gain], [1, gain - 1], values, zi=[(1 - gain) * seed])[0]
+
+
 def upsample(coarse: Signal, factor: int, length: int) -> Signal:
     """Band-limited interpolation to `length` values, with coarse value i at `factor * i` and the end held."""
     padded = np.pad(coarse, (-UPSAMPLING_TAPS[0], UPSAMPLING_TAPS[-1]), mode="reflect", reflect_type="odd")

@@ -20,6 +20,17 @@ ENTRY_POINT_GROUP = "stripscan.methods"
 # Each is a module of this package with PAPER, `baseline` and, if it has a detector of its own, `detect`.
 BUILT_IN = (
     "wmfb",
+    "ayres",
+    "cazares",
+    "houze",
+    "jimenez",
+    "lu",
+    "maeda",
+    "mantel",
+    "mongelli",
+    "pardey",
+    "taylor",
+    "wrobel",
     "row-histogram",
 )
 # The others agree better with experts under standard detection.
