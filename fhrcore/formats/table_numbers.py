@@ -41,6 +41,15 @@ def parse_numbers(cells: Sequence[str], separator: str | None = None) -> Signal:
     return np.array([values[cell] for cell in cells], float)
 
 
+def parse_range(text: str, unit: str) -> tuple[float, float] | None:
+    """The ends of "120 - 125 bpm", or one number twice. None if it is neither. For numbers below a thousand."""
+    number = rf"(\d+(?:[.,]\d+)?)\s*(?:{re.escape(unit)})?"
+    found = re.fullmatch(rf"'?{number}(?:\s*(?:[-‐–—−~]|to)\s*{number})?", unicodedata.normalize("NFKC", text).lower())
+    if not found:
+        return None
+    return float(found[1].replace(",", ".")), float((found[2] or found[1]).replace(",", "."))
+
+
 def _decimal_mark(text: str) -> str | None:
     """The decimal mark that this number alone proves."""
     if AMBIGUOUS.fullmatch(text):

@@ -1,0 +1,1 @@
+"""How well the product's readings agree with those of people: reads files, consensus and the statistics."""
