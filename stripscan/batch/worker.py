@@ -1,0 +1,44 @@
+"""The program that a worker process runs: pickled calls on standard input, their answers on standard output."""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from typing import Any
+
+from fhrcore.errors import StripscanError
+from stripscan.batch.workers import Failure
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops its workers
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a library's print cannot corrupt an answer
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=[calls], daemon=True).start()
+    while True:
+        function, argument = pickle.loads(calls.get())
+        answer: Any
+        try:
+            answer = function(argument)
+        except StripscanError as error:
+            answer = error
+        except Exception as error:
+            answer = Failure.of(error)
+        answers.write(pickle.dumps(answer))
+        answers.flush()
+
+
+def _listen(calls: queue.SimpleQueue[bytes]) -> None:
+    """The pipe closes when the parent dies, however it dies, and no worker may go on writing after that."""
+    try:
+        while True:
+            calls.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    serve()
