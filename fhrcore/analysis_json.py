@@ -1,0 +1,135 @@
+"""An analysis as plain data. docs/analysis-json.md gives the form; within a schema, keys are only ever added."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fhrcore.events import Event
+from fhrcore.features import Acceleration, Contraction, Deceleration, Period
+from fhrcore.features.limits import BRADYCARDIA_BPM, TACHYCARDIA_BPM
+from fhrcore.features.spans import MINUTE_S, within
+from fhrcore.filters import round_half_up
+from fhrcore.guidelines import Classification, Guideline, Verdict, get_guideline
+from fhrcore.guidelines.deceleration_types import atypical_signs, nadir_lag_s
+from fhrcore.guidelines.nichd import acceleration_type
+from fhrcore.guidelines.table import SEVERITIES
+
+if TYPE_CHECKING:
+    from fhrcore.analysis import Analysis
+
+SCHEMA = 1
+Json = dict[str, Any]
+
+
+def to_dict(analysis: "Analysis", guideline: str | None = None) -> Json:
+    chosen = get_guideline(guideline).name
+    summary, start_time = analysis.summary, analysis.recording.start_time
+    whole_bpm = None if summary.baseline_bpm is None else float(round_half_up(summary.baseline_bpm))
+    return {
+        "schema": SCHEMA,
+        "duration_s": analysis.recording.duration_s,
+        "start_time": None if start_time is None else start_time.isoformat(),
+        "window": _span(summary.span),
+        "method": analysis.method,
+        "detector": analysis.detector,
+        "preprocess": analysis.signal.preprocessing,
+        "channel": analysis.channel,
+        "guideline": chosen,
+        "baseline_bpm": summary.baseline_bpm,
+        "tachycardia": None if whole_bpm is None else whole_bpm > TACHYCARDIA_BPM,
+        "bradycardia": None if whole_bpm is None else whole_bpm < BRADYCARDIA_BPM,
+        "signal_loss": round(summary.signal_loss, 3),
+        "scan": None,
+        "classification": {name: _classification(each) for name, each in analysis.classification.items()},
+        "baseline_per_10_min": [_span(span) | {"bpm": _rounded(bpm)} for span, bpm in summary.baseline_per_10_min],
+        "variability": _variability(summary) | {"note": analysis.fidelity.variability_note},
+        "short_term_variation": {
+            "ms": _rounded(summary.short_term_variation_ms),
+            "note": analysis.fidelity.variation_note,
+        },
+        "uterine_activity": {"usable": summary.toco_usable, "per_10_min": _rounded(summary.contractions_per_10_min)},
+        "episodes": {
+            name: [_span(span) for span in within(spans, summary.span)]
+            for name, spans in summary.features.episodes().items()
+        },
+        "accelerations": [_acceleration(each) for each in summary.accelerations],
+        "decelerations": [_deceleration(each, analysis, chosen) for each in summary.decelerations],
+        "contractions": [_contraction(each) for each in summary.contractions],
+    }
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None or np.isnan(value) else round(float(value), 1)
+
+
+def _span(span: Event) -> Json:
+    return {"start_s": round(float(span.start), 2), "end_s": round(float(span.end), 2)}
+
+
+def _variability(summary: Period) -> Json:
+    minutes = range(int(summary.span.start // MINUTE_S), int(np.ceil(summary.span.end / MINUTE_S)))
+    bands = summary.features.variability_per_minute
+    return {
+        "bpm": summary.variability_bpm,
+        "per_minute": [
+            _span(Event(minute * MINUTE_S, min((minute + 1) * MINUTE_S, summary.features.duration_s)))
+            | {"bpm": _rounded(bands[minute])}
+            for minute in minutes
+        ],
+    }
+
+
+def _acceleration(each: Acceleration) -> Json:
+    return _span(each) | {
+        "type": acceleration_type(each),
+        "peak_s": _rounded(each.peak_s),
+        "height_bpm": _rounded(each.height_bpm),
+        "duration_s": _rounded(each.duration_s),
+        "area_bpm_s": _rounded(each.area_bpm_s),
+        "rise_s": _rounded(each.rise_s),
+    }
+
+
+def _deceleration(each: Deceleration, analysis: "Analysis", guideline: str) -> Json:
+    types = {name: classification.types[each] for name, classification in analysis.classification.items()}
+    atypical = types["rcog"] == "atypical variable"
+    return _span(each) | {
+        "type": types[guideline],
+        "types": types,
+        "nadir_s": _rounded(each.nadir_s),
+        "depth_bpm": _rounded(each.depth_bpm),
+        "duration_s": _rounded(each.duration_s),
+        "area_bpm_s": _rounded(each.area_bpm_s),
+        "dip": _span(each.dip),
+        "fall_s": _rounded(each.fall_s),
+        "return_s": _rounded(each.return_s),
+        "lag_s": _rounded(nadir_lag_s(each)),
+        "atypical": atypical_signs(each, analysis.summary.features) if atypical else [],
+    }
+
+
+def _contraction(each: Contraction) -> Json:
+    return _span(each) | {"peak_s": _rounded(each.peak_s), "height": _rounded(each.height)}
+
+
+def _classification(classification: Classification) -> Json:
+    guideline, overall = classification.guideline, classification.overall
+    return _verdict(overall, guideline) | {
+        "baseline": guideline.grade_name(classification.baseline),
+        "not_judged": classification.not_judged,
+        "findings": [
+            {"feature": each.feature, "grade": guideline.grade_name(each.grade), "text": each.text} | _span(each.span)
+            for each in overall.findings
+        ],
+        "timeline": [_span(each.span) | _verdict(each, guideline) for each in classification.timeline],
+    }
+
+
+def _verdict(verdict: Verdict, guideline: Guideline) -> Json:
+    return {
+        "category": guideline.category_name(verdict.category),
+        "severity": SEVERITIES.index(verdict.category) if verdict.category in SEVERITIES else None,
+        "provisional": None if verdict.provisional is None else guideline.category_name(verdict.provisional),
+        "grades": {feature: guideline.grade_name(grade) for feature, grade in verdict.grades.items()},
+        "reasons": verdict.reasons,
+    }

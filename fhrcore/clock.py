@@ -1,0 +1,33 @@
+"""Times in words, as they would be read off the strip."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from fhrcore.events import Event
+
+SHORT_SPAN_S = 600
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The time of day if the start of the recording is known, and otherwise minutes from its start."""
+
+    start_time: datetime | None
+
+    def time_of_day(self, time_s: float) -> str | None:
+        return None if self.start_time is None else f"{self.start_time + timedelta(seconds=time_s):%H:%M}"
+
+    def span(self, span: Event) -> str:
+        if self.start_time is not None:
+            return f"{self.time_of_day(span.start)}–{self.time_of_day(span.end)}"
+        digits = 1 if span.duration_s < SHORT_SPAN_S else 0
+        return f"minutes {round(span.start / 60, digits):g}–{round(span.end / 60, digits):g}"
+
+
+def minutes(duration_s: float) -> str:
+    """To a tenth, so that what is over 30 min does not read as 30."""
+    return f"{round(duration_s / 60, 1):g} min"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

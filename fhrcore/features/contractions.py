@@ -1,0 +1,109 @@
+"""Contractions from TOCO, where TOCO can be used, and tachysystole."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, minimum_filter1d
+
+from fhrcore.events import Event
+from fhrcore.features.spans import MINUTE_S, joined
+from fhrcore.filters import bridge
+from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
+
+# The work is done on one value a second, so lengths in seconds are lengths in values.
+SPIKE_S, SMOOTHING_S = 11, 4
+LEAST_HEIGHT = 10
+# A belt's gain is arbitrary, so a bump must also reach this share of the tallest within 5 minutes of it.
+LEAST_SHARE_OF_TALLEST, NEIGHBOURHOOD_S = 0.25, 10 * MINUTE_S
+LEAST_SPACING_S = 60
+SHORTEST_S, LONGEST_S = 30, 5 * MINUTE_S
+# The start and end are where the trace is a tenth of the way up. The peak is the middle of the top tenth.
+FOOT_SHARE, TOP_SHARE = 0.1, 0.9
+DEAD_RANGE, DEAD_S = 2, 5 * MINUTE_S
+LONGEST_LOST_S = 30
+TACHYSYSTOLE_PER_10_MIN = 5
+TEN_MINUTES_S = 10 * MINUTE_S
+
+
+@dataclass(frozen=True)
+class Contraction(Event):
+    """`height` is in TOCO units above the resting tone."""
+
+    peak_s: float
+    height: float
+
+
+def usable_toco(toco: Signal) -> Mask:
+    """False where TOCO is lost for over 30 s, or moves by under 2 units in 5 minutes, as a loose belt's does."""
+    lost = ~np.isfinite(toco)
+    if lost.all():
+        return ~lost
+    filled = bridge(toco, lost)
+    size = DEAD_S * SAMPLE_RATE_HZ + 1
+    dead = maximum_filter1d(maximum_filter1d(filled, size) - minimum_filter1d(filled, size) < DEAD_RANGE, size)
+    size = LONGEST_LOST_S * SAMPLE_RATE_HZ + 1
+    return ~dead & ~maximum_filter1d(minimum_filter1d(lost, size), size)
+
+
+def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
+    """Bumps of 10 units or more that last 30 s to 5 minutes, with their peaks at least a minute apart."""
+    lost = ~np.isfinite(toco)
+    if lost.all():
+        return ()
+    each_second = bridge(toco, lost)[::SAMPLE_RATE_HZ]
+    smooth = gaussian_filter1d(median_filter(each_second, SPIKE_S, mode="nearest"), SMOOTHING_S, mode="nearest")
+    above_tone = smooth - maximum_filter1d(minimum_filter1d(smooth, LONGEST_S + 1), LONGEST_S + 1)
+    least = np.maximum(LEAST_HEIGHT, LEAST_SHARE_OF_TALLEST * maximum_filter1d(above_tone, NEIGHBOURHOOD_S + 1))
+    peaks = _distinct_peaks(above_tone, least)
+    valleys = [left + int(above_tone[left:right].argmin()) for left, right in pairwise(peaks)]
+    limits = [0, *valleys, len(above_tone) - 1]
+    found = (
+        _outline(above_tone, left, peak, right) for left, peak, right in zip(limits, peaks, limits[1:], strict=False)
+    )
+    return tuple(each for each in found if each.duration_s >= SHORTEST_S and lost[each.samples].mean() < 0.5)
+
+
+def _distinct_peaks(values: Signal, least: Signal) -> list[int]:
+    """Peaks that stand `least` high, and are parted from the one before by a valley half as deep as that."""
+    rising = np.diff(values, prepend=np.inf) > 0
+    peaks: list[int] = []
+    for peak in np.flatnonzero(rising[:-1] & ~rising[1:] & (values >= least)[:-1]).tolist():
+        if peaks:
+            last = peaks[-1]
+            lower = min(values[last], values[peak])
+            parted = lower - values[last:peak].min() >= max(least[peak], lower) / 2
+            if not parted or peak - last < LEAST_SPACING_S:
+                peaks[-1] = peak if values[peak] > values[last] else last
+                continue
+        peaks.append(peak)
+    return peaks
+
+
+def _outline(values: Signal, left: int, peak: int, right: int) -> Contraction:
+    def reach(side: Signal, share: float) -> int:
+        return int(np.argmax(side <= side.min() + share * (side[0] - side.min())))
+
+    before, after = values[left : peak + 1][::-1], values[peak : right + 1]
+    top = peak + (reach(after, TOP_SHARE) - reach(before, TOP_SHARE)) / 2
+    start, end = peak - reach(before, FOOT_SHARE), peak + reach(after, FOOT_SHARE)
+    return Contraction(float(start), float(end), top, float(values[peak]))
+
+
+def tachysystole_episodes(contractions: tuple[Contraction, ...], duration_s: float) -> tuple[Event, ...]:
+    """Over 5 contractions per 10 minutes, in two successive periods or averaged over 30 minutes."""
+    peaks_s = np.array([contraction.peak_s for contraction in contractions])
+    starts_s = np.arange(0, duration_s, MINUTE_S)
+
+    def count(first_period: int, periods: int) -> np.ndarray:
+        start_s = starts_s + first_period * TEN_MINUTES_S
+        return np.searchsorted(peaks_s, start_s + periods * TEN_MINUTES_S) - np.searchsorted(peaks_s, start_s)
+
+    twice = np.minimum(count(0, 1), count(1, 1)) > TACHYSYSTOLE_PER_10_MIN
+    on_average = count(0, 3) > 3 * TACHYSYSTOLE_PER_10_MIN
+    crowded = []
+    for periods, found in ((2, twice), (3, on_average)):
+        for start_s in starts_s[found]:
+            first, stop = np.searchsorted(peaks_s, (start_s, start_s + periods * TEN_MINUTES_S))
+            crowded.append(Event(contractions[first].start, contractions[stop - 1].end))
+    return joined(crowded)

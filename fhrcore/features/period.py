@@ -1,0 +1,85 @@
+"""The features of one stretch of a recording."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fhrcore.events import Event
+from fhrcore.features.contractions import TEN_MINUTES_S, Contraction
+from fhrcore.features.extract import Features
+from fhrcore.features.shapes import Acceleration, Deceleration
+from fhrcore.features.spans import MINUTE_S, contains, divide, minutes_in
+from fhrcore.recording import SAMPLE_RATE_HZ
+
+LEAST_RESTING_S = 2 * MINUTE_S
+FEWEST_MINUTES = 2
+LEAST_USABLE_TOCO = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """A figure is None if there is too little signal for it. An event belongs where its extreme lies."""
+
+    features: Features
+    span: Event
+
+    @cached_property
+    def baseline_bpm(self) -> float | None:
+        """The median of the baseline where there is signal."""
+        levels = self.features.baseline[self.span.samples][~self.features.missing[self.span.samples]]
+        return round(float(np.median(levels)), 1) if len(levels) else None
+
+    @property
+    def resting_s(self) -> float:
+        """How much signal there is between the events."""
+        return float(self.features.resting[self.span.samples].sum()) / SAMPLE_RATE_HZ
+
+    @property
+    def baseline_per_10_min(self) -> list[tuple[Event, float | None]]:
+        """The mean baseline between the events, where there are 2 minutes of such signal."""
+        levels: list[tuple[Event, float | None]] = []
+        for part in divide(self.span, TEN_MINUTES_S):
+            resting = self.features.baseline[part.samples][self.features.resting[part.samples]]
+            levels.append((part, float(resting.mean()) if len(resting) >= LEAST_RESTING_S * SAMPLE_RATE_HZ else None))
+        return levels
+
+    @cached_property
+    def variability_bpm(self) -> float | None:
+        """The width of the band in the median minute."""
+        minutes = minutes_in(self.features.variability_per_minute, self.span)
+        return round(float(np.median(minutes)), 1) if len(minutes) >= FEWEST_MINUTES else None
+
+    @property
+    def short_term_variation_ms(self) -> float | None:
+        minutes = minutes_in(self.features.variation_per_minute_ms, self.span)
+        return float(minutes.mean()) if len(minutes) >= FEWEST_MINUTES else None
+
+    @cached_property
+    def signal_loss(self) -> float:
+        """The share of the samples without a real heart rate, short gaps included."""
+        return 1 - float(self.features.measured[self.span.samples].mean())
+
+    @cached_property
+    def toco_usable(self) -> bool:
+        return bool(self.features.toco_usable[self.span.samples].mean() >= LEAST_USABLE_TOCO)
+
+    @property
+    def contractions_per_10_min(self) -> float | None:
+        """Over the time in which TOCO is usable."""
+        if not self.toco_usable:
+            return None
+        usable_s = float(self.features.toco_usable[self.span.samples].sum()) / SAMPLE_RATE_HZ
+        return len(self.contractions) * TEN_MINUTES_S / usable_s
+
+    @cached_property
+    def accelerations(self) -> tuple[Acceleration, ...]:
+        return tuple(each for each in self.features.accelerations if contains(self.span, each.peak_s))
+
+    @cached_property
+    def decelerations(self) -> tuple[Deceleration, ...]:
+        return tuple(each for each in self.features.decelerations if contains(self.span, each.nadir_s))
+
+    @cached_property
+    def contractions(self) -> tuple[Contraction, ...]:
+        return tuple(each for each in self.features.contractions if contains(self.span, each.peak_s))

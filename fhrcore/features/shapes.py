@@ -1,0 +1,154 @@
+"""The size and shape of each acceleration and deceleration, and how a deceleration lies against its contraction.
+
+Only measurements are made here. Each guideline names the types from them in its own way.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fhrcore.events import Event
+from fhrcore.features.contractions import Contraction
+from fhrcore.features.variability import band
+from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
+
+# A slope is timed between these shares of its height, where the variability disturbs it least. A rounded slope
+# takes a further 0.72 of that time at each end, and anything beyond is a lingering start or a flat floor.
+SLOPE_SHARES, SLOPE_END_SHARE = (0.2, 0.8), 0.72
+# The trace has come back when it is this near to the baseline, so that a run of decelerations is not one long one.
+RECOVERED_BPM = 5
+# A late nadir can come well after its contraction has passed.
+PAIRING_BEFORE_S, PAIRING_AFTER_S = 15, 45
+SHOULDER_S, AFTERMATH_S = 20, 60
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """What shapes are measured on, in bpm above the baseline. `course` is `deviation` without its faster waves."""
+
+    deviation: Signal
+    course: Signal
+    ripple: Signal
+    flat: Mask
+    measured: Mask
+
+
+@dataclass(frozen=True)
+class Acceleration(Event):
+    peak_s: float
+    height_bpm: float
+    area_bpm_s: float
+    rise_s: float
+
+
+@dataclass(frozen=True)
+class Deceleration(Event):
+    """`dip` is the part that is timed: from leaving the baseline to regaining it, around the nadir.
+
+    `variability_bpm` is the band within the dip and `flat_s` how much of the dip has a band under 5 bpm.
+    `rebound_bpm` is the highest rise between two troughs, `shoulder_bpm` the highest point just before or after, and
+    `aftermath_bpm` the level that the following minute stays beyond, above the baseline or (negative) below it.
+    """
+
+    nadir_s: float
+    depth_bpm: float
+    area_bpm_s: float
+    dip: Event
+    fall_s: float
+    return_s: float
+    variability_bpm: float
+    flat_s: float
+    rebound_bpm: float
+    shoulder_bpm: float
+    aftermath_bpm: float
+    measured_share: float
+    contraction: Contraction | None
+
+
+def measure_acceleration(event: Event, trace: Trace) -> Acceleration:
+    height, course = trace.deviation[event.samples], trace.course[event.samples]
+    top = int(course.argmax())
+    onset, arrival = _slope(course[: top + 1])
+    return Acceleration(
+        event.start,
+        event.end,
+        peak_s=event.start + int(height.argmax()) / SAMPLE_RATE_HZ,
+        height_bpm=float(height.max()),
+        area_bpm_s=_area(height),
+        rise_s=(arrival - onset) / SAMPLE_RATE_HZ,
+    )
+
+
+def measure_deceleration(event: Event, trace: Trace, contractions: Sequence[Contraction]) -> Deceleration:
+    depth, course = -trace.deviation[event.samples], -trace.course[event.samples]
+    bottom = _middle_of_deepest(course)
+    falling, rising = _back_to_recovery(course[: bottom + 1]), _back_to_recovery(course[bottom:][::-1])
+    (onset, arrival), (recovery, departure) = _slope(falling), _slope(rising)
+    # The two slopes count samples towards the bottom, one forwards and one backwards in time.
+    bottom_s = event.start + bottom / SAMPLE_RATE_HZ
+    dip = Event(
+        bottom_s - (len(falling) - 1 - onset) / SAMPLE_RATE_HZ, bottom_s + (len(rising) - recovery) / SAMPLE_RATE_HZ
+    )
+    fall_s, return_s = (arrival - onset) / SAMPLE_RATE_HZ, (departure - recovery) / SAMPLE_RATE_HZ
+    nadir_s = float(np.clip(bottom_s, dip.start + fall_s, max(dip.start + fall_s, dip.end - return_s)))
+    seen = trace.measured[dip.samples]
+    in_dip = -trace.course[dip.samples]
+    enclosed = np.minimum(np.maximum.accumulate(in_dip), np.maximum.accumulate(in_dip[::-1])[::-1])
+    return Deceleration(
+        event.start,
+        event.end,
+        nadir_s=nadir_s,
+        depth_bpm=float(depth.max()),
+        area_bpm_s=_area(depth),
+        dip=dip,
+        fall_s=fall_s,
+        return_s=return_s,
+        variability_bpm=float(band(trace.ripple[dip.samples])),
+        flat_s=float((trace.flat[dip.samples] & seen).sum()) / SAMPLE_RATE_HZ,
+        rebound_bpm=float((enclosed - in_dip).max()),
+        shoulder_bpm=float(trace.course[Event(dip.start - SHOULDER_S, dip.end + SHOULDER_S).samples].max()),
+        aftermath_bpm=_aftermath(trace.course[Event(dip.end + SHOULDER_S / 2, dip.end + AFTERMATH_S).samples]),
+        measured_share=float(seen.mean()),
+        contraction=_contraction_of(dip, nadir_s, contractions),
+    )
+
+
+def _area(excursion: Signal) -> float:
+    return float(excursion.clip(min=0).sum()) / SAMPLE_RATE_HZ
+
+
+def _middle_of_deepest(course: Signal) -> int:
+    """A running median flattens the tip of a trough, so the first of its deepest samples is too early."""
+    deepest = np.flatnonzero(course == course.max())
+    return int(deepest[len(deepest) // 2])
+
+
+def _back_to_recovery(slope: Signal) -> Signal:
+    """A slope that ends at the extreme, without any earlier excursion from which the trace had come back."""
+    away = np.maximum.accumulate(slope) > slope[-1] / 2
+    back = np.flatnonzero(away[:-1] & (slope[:-1] <= min(RECOVERED_BPM, slope[-1] * SLOPE_SHARES[0])))
+    return slope[back[-1] :] if len(back) else slope
+
+
+def _slope(slope: Signal) -> tuple[float, float]:
+    """The samples at which a slope that ends at its extreme sets out and arrives."""
+    low, high = (share * slope[-1] for share in SLOPE_SHARES)
+    nearly_there = int(np.argmax(slope >= min(high, slope[-1])))
+    under_way = int(np.flatnonzero(slope[:nearly_there] <= low).max(initial=0))
+    margin = SLOPE_END_SHARE * (nearly_there - under_way)
+    return max(0, under_way - margin), min(len(slope) - 1, nearly_there + margin)
+
+
+def _aftermath(course: Signal) -> float:
+    return float(np.clip(0, course.min(), course.max())) if len(course) else 0.0
+
+
+def _contraction_of(dip: Event, nadir_s: float, contractions: Sequence[Contraction]) -> Contraction | None:
+    """Of the contractions that the dip can have come with, the one whose peak is nearest to its start and nadir."""
+    near = [
+        each
+        for each in contractions
+        if each.start - PAIRING_BEFORE_S <= nadir_s and dip.start <= each.end + PAIRING_AFTER_S
+    ]
+    return min(near, key=lambda each: abs(each.peak_s - (dip.start + nadir_s) / 2), default=None)

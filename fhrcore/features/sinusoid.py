@@ -1,0 +1,46 @@
+"""The sinusoidal pattern: a smooth, regular wave of 3 to 5 cycles a minute."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fhrcore.events import Event
+from fhrcore.features.spans import MINUTE_S, in_rows, minute_episodes
+from fhrcore.features.variability import band
+from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Mask, Signal
+
+CYCLES_PER_MIN = (3, 5)
+# The guideline's 5–15 bpm is read both from trough to crest and from the midline.
+BAND_BPM = (5, 30)
+# Regular means that this share of the power of two minutes lies within 1 cycle/min of its strongest wave.
+PURITY, PEAK_REACH_CPM = 0.85, 1.0
+DRIFT_CPM = 1.0
+RESOLUTION_CPM = 0.125
+LEAST_MEASURED = 0.8
+SHORTEST_EPISODE_S = 5 * MINUTE_S
+
+
+def sinusoidal_episodes(deviation: Signal, measured: Mask) -> tuple[Event, ...]:
+    """Stretches of 5 minutes or more in which the gapless deviation from the baseline is a sine wave."""
+    windows = _around_each_minute(deviation)
+    known = np.nanmean(in_rows(measured.astype(float), SAMPLES_PER_MINUTE), axis=1) >= LEAST_MEASURED
+    length = round(SAMPLES_PER_MINUTE / RESOLUTION_CPM)
+    tapered = (windows - windows.mean(axis=1, keepdims=True)) * np.hanning(windows.shape[1])
+    cycles = np.fft.rfftfreq(length, 1 / SAMPLES_PER_MINUTE)
+    power = np.abs(np.fft.rfft(tapered, length)) ** 2 * (cycles >= DRIFT_CPM)
+    strongest = cycles[power.argmax(axis=1)]
+    near_peak = np.abs(cycles - strongest[:, None]) <= PEAK_REACH_CPM
+    regular = (power * near_peak).sum(axis=1) > PURITY * power.sum(axis=1)
+    waving = regular & _between(strongest, CYCLES_PER_MIN) & _between(band(windows), BAND_BPM)
+    found = minute_episodes(waving, known, len(deviation) / SAMPLE_RATE_HZ)
+    return tuple(episode for episode in found if episode.duration_s >= SHORTEST_EPISODE_S)
+
+
+def _around_each_minute(values: Signal) -> Signal:
+    """Two minutes centred on each minute, moved inwards at the ends."""
+    width = min(2 * SAMPLES_PER_MINUTE, len(values))
+    starts = np.arange(0, len(values), SAMPLES_PER_MINUTE) - SAMPLES_PER_MINUTE // 2
+    return sliding_window_view(values, width)[starts.clip(0, len(values) - width)]
+
+
+def _between(values: Signal, limits: tuple[float, float]) -> Mask:
+    return (values >= limits[0]) & (values <= limits[1])

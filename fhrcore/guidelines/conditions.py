@@ -1,0 +1,146 @@
+"""The conditions on baseline, variability and accelerations from which the rules are written.
+
+A duration counts the trace before the period and never the trace after it, as someone at the bedside would have to.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fhrcore.clock import minutes
+from fhrcore.events import Event
+from fhrcore.features import Period
+from fhrcore.features.extract import BASELINE_EPISODE_S
+from fhrcore.features.spans import MINUTE_S, overlap_s
+from fhrcore.filters import round_half_up
+from fhrcore.guidelines.deceleration_types import GRADUAL_S
+from fhrcore.guidelines.table import Chart, Condition, Sighting
+from fhrcore.recording import Mask
+
+AT_THE_TIME_S = 20 * MINUTE_S
+
+
+def lasting(episodes: Iterable[Event], period: Period, over_s: float, *, inclusive: bool = False) -> Iterator[Event]:
+    """The episodes that have lasted long enough by the end of the period, cut there.
+
+    One that only trails into the period's first minute is left to the period before, if it counted there.
+    """
+    for episode in episodes:
+        so_far = Event(episode.start, min(episode.end, period.span.end))
+        inside_s = overlap_s(so_far, period.span)
+        long_enough = so_far.duration_s >= over_s if inclusive else so_far.duration_s > over_s
+        if inside_s and long_enough and (inside_s >= MINUTE_S or so_far.duration_s - inside_s <= over_s):
+            yield so_far
+
+
+@dataclass(frozen=True)
+class Outside:
+    below: float = -inf
+    above: float = inf
+
+    def holds(self, bpm: ArrayLike) -> Mask:
+        return (np.asarray(bpm) < self.below) | (np.asarray(bpm) > self.above)
+
+    @property
+    def limit(self) -> str:
+        return f"under {self.below:g}" if self.above == inf else f"over {self.above:g}"
+
+
+@dataclass(frozen=True)
+class Baseline(Outside):
+    """The rounded baseline is beyond a limit, over the period as a whole or for more than 10 minutes on end."""
+
+    rounded_to: int = 1
+
+    def holds(self, bpm: ArrayLike) -> Mask:
+        return super().holds(round_half_up(np.asarray(bpm) / self.rounded_to) * self.rounded_to)
+
+    def episodes(self, chart: Chart) -> tuple[Event, ...]:
+        return chart.features.baseline_episodes(self.holds(chart.features.baseline))
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        spans = list(lasting(chart.once(self.episodes), period, BASELINE_EPISODE_S))
+        if not spans and period.baseline_bpm is not None and self.holds(period.baseline_bpm):
+            spans = [period.span]
+        for span in spans:
+            bpm = round_half_up(Period(chart.features, span).baseline_bpm or 0)
+            yield Sighting(f"baseline {bpm:.0f} bpm ({self.limit}) for {minutes(span.duration_s)}", span)
+
+
+@dataclass(frozen=True)
+class Variability(Outside):
+    """The band is beyond a limit: in the period's median minute or, given `for_min`, for longer than that on end."""
+
+    for_min: float | None = None
+    inclusive: bool = False
+    called: str | None = None
+
+    def episodes(self, chart: Chart) -> tuple[Event, ...]:
+        return chart.features.variability_episodes(self.holds(chart.features.variability_per_minute))
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        name = self.called or ("reduced" if self.above == inf else "increased")
+        if self.for_min is None:
+            if period.variability_bpm is not None and self.holds(period.variability_bpm):
+                yield Sighting(f"{name} variability of {period.variability_bpm:g} bpm", period.span)
+            return
+        for span in lasting(chart.once(self.episodes), period, self.for_min * MINUTE_S, inclusive=self.inclusive):
+            bpm = Period(chart.features, span).variability_bpm
+            yield Sighting(f"{name} variability of {bpm:g} bpm for {minutes(span.duration_s)}", span)
+
+
+@dataclass(frozen=True)
+class Sinusoidal:
+    """`unfinished` asks for a pattern whose length is not known, since it reaches an end of what can be seen."""
+
+    for_min: float
+    inclusive: bool = False
+    without_accelerations: bool = False
+    unfinished: bool = False
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        for span in lasting(chart.features.sinusoidal, period, self.for_min * MINUTE_S, inclusive=self.inclusive):
+            if self.without_accelerations and not any(no_accelerations(chart, Period(chart.features, span))):
+                continue
+            text = f"sinusoidal pattern for {minutes(span.duration_s)}"
+            if not self.unfinished:
+                yield Sighting(text, span)
+            elif span.start < MINUTE_S or span.end > period.span.end - MINUTE_S:
+                yield Sighting(f"{text}, whose whole length is not seen", span)
+
+
+@dataclass(frozen=True)
+class WithVariability:
+    """Another condition, with the band under `below` at the time: in the period, or in the last 20 minutes of it."""
+
+    condition: Condition
+    below: float
+    called: str
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        for sighting in self.condition(chart, period):
+            span = sighting.span
+            start_s = max(span.start, min(period.span.start, span.end - AT_THE_TIME_S))
+            bpm = Period(chart.features, Event(start_s, span.end)).variability_bpm
+            if bpm is not None and bpm < self.below:
+                yield Sighting(f"{sighting.text}, with {self.called} variability of {bpm:g} bpm", span)
+
+
+@dataclass(frozen=True)
+class BetweenRows:
+    """Another condition, which the table calls neither reassuring nor, as yet, anything else."""
+
+    condition: Condition
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        for sighting in self.condition(chart, period):
+            yield Sighting(f"{sighting.text}: not reassuring, but too brief for the table to grade", sighting.span)
+
+
+def no_accelerations(chart: Chart, period: Period) -> Iterator[Sighting]:
+    """A rise that takes over 30 s to its peak is not an acceleration."""
+    if not any(each.rise_s <= GRADUAL_S for each in period.accelerations):
+        yield Sighting("no accelerations, which alone is of uncertain significance", period.span)

@@ -1,0 +1,181 @@
+"""The conditions on decelerations from which the rules are written."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fhrcore.clock import counted, minutes
+from fhrcore.events import Event
+from fhrcore.features import Deceleration, Period
+from fhrcore.features.spans import MINUTE_S, contains, overlap_s
+from fhrcore.guidelines.conditions import lasting
+from fhrcore.guidelines.table import Chart, Sighting
+
+# The guidelines leave these open; docs/reading.md lists them.
+FEWEST_REPEATS = 2
+LONGEST_PAUSE_S = 10 * MINUTE_S
+RECURRENCE_S = 20 * MINUTE_S
+
+
+@dataclass(frozen=True)
+class Single:
+    """One deceleration of these types that lasts over `over_min`."""
+
+    types: tuple[str, ...]
+    over_min: float = 0
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        for each in chart.of_types(self.types, _reaching_into(chart, period)):
+            for span in lasting([each.dip], period, self.over_min * MINUTE_S):
+                yield Sighting(f"a deceleration of {minutes(each.dip.duration_s)}, {each.depth_bpm:.0f} bpm deep", span)
+
+
+@dataclass(frozen=True)
+class FlatWithin:
+    """A deceleration within which variability is reduced for over `over_min`."""
+
+    types: tuple[str, ...]
+    over_min: float
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        for each in chart.of_types(self.types, _reaching_into(chart, period)):
+            if each.flat_s > self.over_min * MINUTE_S and any(lasting([each.dip], period, self.over_min * MINUTE_S)):
+                yield Sighting(f"reduced variability for {minutes(each.flat_s)} within a deceleration", each.dip)
+
+
+@dataclass(frozen=True)
+class Present:
+    """At least `fewest` decelerations of these types in the period."""
+
+    types: tuple[str, ...]
+    fewest: int = 1
+    remark: str = ""
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        found = chart.of_types(self.types, period.decelerations)
+        if len(found) >= self.fewest:
+            yield Sighting(f"{_tally(chart, found)}{self.remark}", _extent(found))
+
+
+@dataclass(frozen=True)
+class Repetitive:
+    """Decelerations of these types with more than half the contractions of the period."""
+
+    types: tuple[str, ...]
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        found = _paired_in(chart, self.types, period)
+        if len(found) >= FEWEST_REPEATS and len(found) > len(period.contractions) / 2:
+            yield Sighting(_share(chart, found, len(period.contractions)), period.span)
+
+
+@dataclass(frozen=True)
+class Recurrent:
+    """Decelerations of these types with at least half the contractions of 20 minutes that end in the period."""
+
+    types: tuple[str, ...]
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        for last in chart.of_types(self.types, period.decelerations):
+            end_s = min(max(last.end, RECURRENCE_S), period.span.end)
+            recent = Period(chart.features, Event(max(0, end_s - RECURRENCE_S), end_s))
+            found = _paired_in(chart, self.types, recent)
+            if len(found) >= max(FEWEST_REPEATS, len(recent.contractions) / 2):
+                yield Sighting(_share(chart, found, len(recent.contractions)), recent.span)
+
+
+@dataclass(frozen=True)
+class Persistent:
+    """Decelerations of these types for over `for_min`, from the start of the first to the end of the last.
+
+    There is no pause of over 10 minutes, and unless `any_share`, they come with more than half the contractions.
+    """
+
+    types: tuple[str, ...]
+    for_min: float
+    any_share: bool = False
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        reached = [
+            (span, found, contractions)
+            for span, found, contractions in chart.once(self.stretches)
+            if contains(period.span, found[-1].nadir_s)
+            and (contains(period.span, found[-2].nadir_s) or _extent(found[:-1]).duration_s <= self.for_min * MINUTE_S)
+        ]
+        if reached:
+            span, found, contractions = max(reached, key=lambda stretch: stretch[0].duration_s)
+            yield Sighting(f"{_share(chart, found, contractions)} for {minutes(span.duration_s)}", span)
+
+    def stretches(self, chart: Chart) -> list[tuple[Event, list[Deceleration], int]]:
+        """For each deceleration, the longest stretch that it ends, with its decelerations and count of contractions."""
+        place = {contraction: index for index, contraction in enumerate(chart.features.contractions)}
+        by_contraction = _by_contraction(chart.of_types(self.types, chart.features.decelerations))
+        found, places = list(by_contraction.values()), [place[each] for each in by_contraction]
+        starts_s = np.array([each.dip.start for each in found])
+        # Between two decelerations this rises if they came with most contractions, and holds if with every other one.
+        lead = np.arange(len(found)) if self.any_share else 2 * np.arange(len(found)) - np.array(places)
+        stretches, since = [], 0
+        for last in range(1, len(found)):
+            if starts_s[last] - found[last - 1].dip.end > LONGEST_PAUSE_S:
+                since = last
+            leading = since + np.flatnonzero(lead[since:last] < lead[last])
+            # A dense hour does not make the sparse half hour after it repetitive.
+            recent = max(since, int(np.searchsorted(starts_s, found[last].dip.end - self.for_min * MINUTE_S)))
+            if len(leading) and lead[last] >= lead[min(recent, last)]:
+                members = found[leading[0] : last + 1]
+                if _extent(members).duration_s > self.for_min * MINUTE_S:
+                    stretches.append((_extent(members), members, places[last] - places[leading[0]] + 1))
+        return stretches
+
+
+@dataclass(frozen=True)
+class Unpaired:
+    """Enough decelerations to be repetitive, some of them without a contraction, which TOCO may have missed."""
+
+    types: tuple[str, ...]
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        found = chart.of_types(self.types, period.decelerations)
+        alone = sum(each.contraction is None for each in found)
+        paired = len(_by_contraction(found))
+        if alone and len(found) >= FEWEST_REPEATS and paired + alone > (len(period.contractions) + alone) / 2:
+            cause = f"TOCO shows no contraction with {alone} of them" if period.toco_usable else "TOCO is not usable"
+            yield Sighting(f"{_tally(chart, found)} that may be repetitive, but {cause}", period.span)
+
+
+def _reaching_into(chart: Chart, period: Period) -> list[Deceleration]:
+    return [each for each in chart.features.decelerations if overlap_s(each.dip, period.span)]
+
+
+def _by_contraction(decelerations: Sequence[Deceleration]) -> dict:
+    """One deceleration for each contraction that has any."""
+    return {each.contraction: each for each in decelerations if each.contraction is not None}
+
+
+def _paired_in(chart: Chart, types: tuple[str, ...], period: Period) -> list[Deceleration]:
+    paired = _by_contraction(chart.of_types(types, chart.features.decelerations))
+    return [paired[contraction] for contraction in period.contractions if contraction in paired]
+
+
+def _extent(decelerations: Sequence[Deceleration]) -> Event:
+    return Event(decelerations[0].dip.start, decelerations[-1].dip.end)
+
+
+def _mixture(chart: Chart, decelerations: Sequence[Deceleration]) -> tuple[str, str]:
+    """The type of the decelerations if they have one, and otherwise their counts by type."""
+    counts = Counter(chart.types[each] for each in decelerations).most_common()
+    if len(counts) == 1:
+        return f"{counts[0][0]} ", ""
+    return "", f" ({', '.join(f'{count} {name}' for name, count in counts)})"
+
+
+def _tally(chart: Chart, decelerations: Sequence[Deceleration]) -> str:
+    kind, counts = _mixture(chart, decelerations)
+    return counted(len(decelerations), f"{kind}deceleration") + counts
+
+
+def _share(chart: Chart, decelerations: Sequence[Deceleration], contractions: int) -> str:
+    kind, counts = _mixture(chart, decelerations)
+    return f"{kind}decelerations{counts} with {len(decelerations)} of {contractions} contractions"

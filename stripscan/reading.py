@@ -1,0 +1,119 @@
+"""From a file of either kind, scan or signal, to its reading. The command, the batch and the viewer all come here."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import fhrcore
+import stripscan
+from fhrcore.analysis import Analysis
+from fhrcore.errors import InputError, UsageError
+from fhrcore.events import Event
+from fhrcore.files import AnyPath
+from fhrcore.formats import SIGNAL_SUFFIXES
+from fhrcore.guidelines import Classification, get_guideline
+from fhrcore.methods import row_histogram
+from fhrcore.preprocess import Preprocessed
+from fhrcore.recording import Recording
+from stripscan.corrections import Corrections
+from stripscan.paper_cost import fidelity_of
+from stripscan.scan import Scan
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A recording and where it came from. `scan` is None for a signal file."""
+
+    recording: Recording
+    scan: Scan | None = None
+    paths: tuple[Path, ...] = ()
+    corrected: bool = False
+
+    @property
+    def name(self) -> str:
+        return ", ".join(path.name for path in self.paths) or "recording"
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """An analysis with its source, and the row-histogram baseline of the same window to check it against."""
+
+    source: Source
+    analysis: Analysis
+    guideline: str
+    row_histogram_bpm: float | None
+
+    @property
+    def classification(self) -> Classification:
+        """By the chosen guideline."""
+        return self.analysis.classification[self.guideline]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `stripscan analyze --json` prints."""
+        scan = self.source.scan
+        return self.analysis.to_dict(self.guideline) | {
+            "scan": None if scan is None else scan.to_dict() | {"corrected": self.source.corrected},
+            "row_histogram_bpm": self.row_histogram_bpm,
+        }
+
+
+def is_signal_file(path: AnyPath) -> bool:
+    """Signal files are known by their suffix, and scans by their content."""
+    return Path(path).suffix.lower() in SIGNAL_SUFFIXES
+
+
+def read_input(
+    paths: AnyPath | Sequence[AnyPath],
+    *,
+    speed_cm_min: float | None = None,
+    bpm_range: tuple[float, float] | None = None,
+    start_time: datetime | None = None,
+    corrections: Corrections | None = None,
+) -> Source:
+    """Read one signal file, or digitize the scans of one recording. Of the options, a signal takes `start_time`."""
+    files = (Path(paths),) if isinstance(paths, str | os.PathLike) else tuple(map(Path, paths))
+    signals = [file for file in files if is_signal_file(file)]
+    if not signals:
+        scan = stripscan.digitize(
+            files, speed_cm_min=speed_cm_min, bpm_range=bpm_range, start_time=start_time, corrections=corrections
+        )
+        return Source(scan.recording, scan, files, corrected=corrections is not None)
+    if len(files) > 1:
+        raise UsageError("a signal file is a whole recording; give it alone, or use `stripscan batch`", signals[0])
+    recording = fhrcore.read(files[0])
+    return Source(recording if start_time is None else replace(recording, start_time=start_time), None, files)
+
+
+def interpret(
+    source: Source,
+    *,
+    method: str | None = None,
+    detector: str | None = None,
+    preprocess: str = "standard",
+    channel: str | None = None,
+    window: tuple[float, float] | None = None,
+    guideline: str | None = None,
+) -> Reading:
+    """Analyse a source, withholding or correcting what its paper has cost. `window` is in seconds."""
+    guideline = get_guideline(guideline).name
+    fidelity = fidelity_of(None if source.scan is None else source.scan.to_dict())
+    try:
+        analysis = fhrcore.analyze(source.recording, method, detector, preprocess, window, channel, fidelity)
+    except InputError as error:
+        raise InputError(error.message, source.paths[0] if source.paths else None) from error
+    return Reading(source, analysis, guideline, _row_histogram_bpm(source, analysis))
+
+
+def _row_histogram_bpm(source: Source, analysis: Analysis) -> float | None:
+    """A scan's own pixels serve for the whole of its first heart; anything else is drawn from the signal."""
+    whole = analysis.window == (0, source.recording.duration_s)
+    if source.scan is not None and whole and analysis.channel in (None, "fhr1"):
+        return source.scan.row_histogram_bpm
+    samples, signal = Event(*analysis.window).samples, analysis.signal
+    if not signal.measured[samples].any():
+        return None
+    part = Preprocessed(signal.bridged[samples], signal.measured[samples], signal.missing[samples])
+    return float(row_histogram.baseline(part)[0])
