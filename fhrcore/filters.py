@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fhrcore.recording import SAMPLES_PER_MINUTE, Mask, Signal
+from fhrcore.recursive import butterworth_band, butterworth_low, zero_phase
 
 UPSAMPLING_TAPS = np.arange(-3, 5)
 
@@ -39,34 +40,13 @@ def boxcar(values: Signal, reach: int) -> Signal:
 
 
 def low_pass(values: Signal, order: int, cutoff_cpm: float, rate_per_min: float = SAMPLES_PER_MINUTE) -> Signal:
-    """A Butterworth filter without delay, along the last axis. The cut-off is in cycles per minute."""
-    return zero_phase(values, _butterworth(order, cutoff_cpm, "lowpass", rate_per_min), order)
+    """A Butterworth filter without delay. The cut-off is in cycles per minute."""
+    return zero_phase(values, butterworth_low(order, cutoff_cpm / rate_per_min))
 
 
 def band_pass(values: Signal, low_cpm: float, high_cpm: float) -> Signal:
     """A first-order Butterworth band of a 4 Hz signal, without delay."""
-    return zero_phase(values, _butterworth(1, (low_cpm, high_cpm), "bandpass", SAMPLES_PER_MINUTE), order=2)
-
-
-def zero_phase(values: Signal, sections: Signal, order: int) -> Signal:
-    """Run second-order sections forwards and backwards, with MATLAB's padding."""
-    from scipy.signal import sosfiltfilt
-
-    return sosfiltfilt(sections, values, padlen=min(3 * order, values.shape[-1] - 1))
-
-
-@cache
-def _butterworth(order: int, cutoff_cpm: float | tuple[float, float], kind: str, rate_per_min: float) -> Signal:
-    from scipy.signal import butter
-
-    return butter(order, cutoff_cpm, kind, fs=rate_per_min, output="sos")
-
-
-def exponential(values: Signal, gain: float, seed: float) -> Signal:
-    """A level that starts at `seed` and moves towards each value by the share `gain`."""
-    from scipy.signal import lfilter
-
-    return lfilter([gain], [1, gain - 1], values, zi=[(1 - gain) * seed])[0]
+    return zero_phase(values, butterworth_band(low_cpm / SAMPLES_PER_MINUTE, high_cpm / SAMPLES_PER_MINUTE))
 
 
 def upsample(coarse: Signal, factor: int, length: int) -> Signal:

@@ -36,6 +36,8 @@ def baseline(signal: Preprocessed) -> Signal:
         raise InputError("houze needs 5 minutes of recording to start its tracker; try another method")
     tracker = _Tracker(slow, slope, fast_rate(signal.bridged), contraction_phases(signal.toco, len(signal)))
     levels = [tracker.advance(step) for step in steps.tolist()]
+    if tracker.level is None:
+        raise InputError("houze finds no steady heart rate between 60 and 200 bpm to start from; try another method")
     first = FLAT_START_POINTS - 1
     return np.interp(np.arange(len(signal)), EPOCH * (steps[first:] + REACH + 1) - 1, levels[first:])
 

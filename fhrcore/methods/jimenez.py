@@ -1,6 +1,7 @@
 """A baseline through the stable stretches of the signal, joined by cubics.
 
 The toolbox's quirk is kept: a point that steers a cubic, or the line at an end, counts as 0 bpm if it is not stable.
+That can throw the curve 100 bpm off, so except after `toolbox` preprocessing it is held within the stable values.
 """
 
 import numpy as np
@@ -33,7 +34,10 @@ def baseline(signal: Preprocessed) -> Signal:
     stable = _stable(smooth)
     if not stable.any():
         raise InputError("jimenez finds no stretch of 15 s in which the heart rate is stable; try another method")
-    return upsample(low_pass(_joined(smooth, stable), 3, CUTOFF_CPM, 60 * RATE_HZ), EPOCH, len(signal))
+    joined = _joined(smooth, stable)
+    if signal.preprocessing != "toolbox":
+        joined = joined.clip(smooth[stable].min(), smooth[stable].max())
+    return upsample(low_pass(joined, 3, CUTOFF_CPM, 60 * RATE_HZ), EPOCH, len(signal))
 
 
 def _stable(smooth: Signal) -> Mask:
@@ -75,7 +79,8 @@ def detect(signal: Preprocessed, baseline: Signal) -> Events:
 
 def _abrupt_excursions(deviation: Signal) -> tuple[Event, ...]:
     found = []
-    for start, stop in zip(*runs(deviation > 0), strict=True):
+    # The toolbox takes the first sample for a crossing.
+    for start, stop in zip(*runs(np.append(False, deviation[1:] > 0)), strict=True):
         if stop - start >= SHORTEST_EVENT:
             peak = deviation[start:stop].argmax()
             if peak < LATEST_PEAK and deviation[start + peak] >= EVENT_HEIGHT_BPM:

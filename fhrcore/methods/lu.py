@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from fhrcore.events import Indices
-from fhrcore.filters import block_mean, boxcar, upsample, window_starts
+from fhrcore.filters import block_mean, boxcar, upsample
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
 
@@ -61,10 +61,10 @@ def _typical(slow: Signal, points: Indices) -> Indices:
     """The points that are within one deviation of the mean of those in the 20 minutes around."""
     typical = np.zeros(len(points), dtype=bool)
     levels = slow[points]
-    for start in window_starts(len(slow), WINDOW_S, STEP_S):
+    for start in range(0, max(0, len(slow) - WINDOW_S) + 1, STEP_S):
         served_from = start + (WINDOW_S - STEP_S) // 2 if start else 0
         first, served, stop = np.searchsorted(points, (start, served_from, start + WINDOW_S))
         if stop - first > 1:
             around = levels[first:stop]
-            typical[served:stop] = np.abs(levels[served:stop] - around.mean()) < around.std(ddof=1)
+            typical[served:] = np.abs(levels[served:] - around.mean()) < around.std(ddof=1)
     return points[typical]

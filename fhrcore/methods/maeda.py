@@ -1,11 +1,11 @@
 """A level for every five minutes, from the fullest 10 bpm band.
 
 The toolbox's quirk is kept: the level is the band's mean over the whole recording, not over the window.
+Its bands end at 200 bpm; here higher ones serve a window that has nothing below.
 """
 
 import numpy as np
 
-from fhrcore.errors import InputError
 from fhrcore.filters import block_mean, window_starts
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLES_PER_MINUTE, Signal
@@ -15,6 +15,7 @@ PAPER = "Maeda et al. 2012"
 EPOCH = 8
 WINDOW = 5 * SAMPLES_PER_MINUTE // EPOCH
 BAND_BPM, HIGHEST_BPM = 10, 200
+BANDS = HIGHEST_BPM // BAND_BPM + 1
 
 
 def baseline(signal: Preprocessed) -> Signal:
@@ -24,8 +25,8 @@ def baseline(signal: Preprocessed) -> Signal:
     means = np.bincount(bands, coarse) / np.bincount(bands).clip(min=1)
     levels = np.empty(len(signal))
     for start in window_starts(len(coarse), WINDOW, WINDOW):
-        counts = np.bincount(bands[start : start + WINDOW])[: HIGHEST_BPM // BAND_BPM + 1]
-        if not counts.any():
-            raise InputError(f"maeda cannot follow a heart rate above {HIGHEST_BPM} bpm; try another method")
+        counts = np.bincount(bands[start : start + WINDOW])
+        if counts[:BANDS].any():
+            counts = counts[:BANDS]
         levels[start * EPOCH :][: (WINDOW + 1) * EPOCH] = means[counts.argmax()]
     return levels

@@ -1,23 +1,24 @@
 """A gated exponential filter of the pulse intervals, repeated on a signal that is trimmed ever closer.
 
 The toolbox's quirks are kept: an excursion that never returns ends the trimming, and the detector ignores a run
-that opens the recording.
+that opens the recording. Its histogram spans 100 to 200 bpm; here it is widened if two thirds lie outside.
 """
 
 import numpy as np
 
-from fhrcore.errors import InputError
 from fhrcore.events import Event, Events, events_between, runs
-from fhrcore.filters import block_mean, bridge, exponential, round_half_up, upsample, window_starts
+from fhrcore.filters import block_mean, bridge, round_half_up, upsample, window_starts
 from fhrcore.methods.intervals import MS_PER_MINUTE, histogram_peaks, longest_or_mode, mean_intervals_ms
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
+from fhrcore.recursive import exponential
 
 PAPER = "Mantel et al. 1990"
 
 EPOCH = 10
 BLOCK = 1536
 SHORTEST_MS, LONGEST_MS = 301, 600
+LEAST_USUAL_SHARE = 1 / 3
 GATE_MS = 60
 GAIN = 0.05
 TRIM_ABOVE_BPM, TRIM_BELOW_BPM = (20, 15, 10, 5), 20
@@ -40,19 +41,18 @@ def _reference(intervals: Signal) -> Signal:
     reference = np.empty(len(intervals))
     for start in window_starts(len(intervals), BLOCK, BLOCK):
         block = round_half_up(intervals[start : start + BLOCK]).astype(int)
-        counts = np.bincount(block, minlength=LONGEST_MS + 1)[SHORTEST_MS : LONGEST_MS + 1]
-        if not counts.any():
-            raise InputError("mantel cannot follow a heart rate outside 100 to 200 bpm; try another method")
-        shares = counts / counts.sum()
-        reference[start : start + BLOCK] = SHORTEST_MS + longest_or_mode(histogram_peaks(shares), shares)
+        usual = block[(block >= SHORTEST_MS) & (block <= LONGEST_MS)]
+        counted = usual if len(usual) >= LEAST_USUAL_SHARE * len(block) else block
+        shares = np.bincount(counted) / len(counted)
+        reference[start : start + BLOCK] = longest_or_mode(histogram_peaks(shares), shares)
     return reference
 
 
 def _filtered(intervals: Signal, reference: Signal) -> Signal:
     near = np.abs(intervals - reference) <= GATE_MS
-    seed = np.append(reference[0], exponential(intervals[near][::-1], GAIN, reference[0]))[-1]
-    forwards = np.append(seed, exponential(intervals[near], GAIN, seed))[np.cumsum(near)]
-    return exponential(forwards[::-1], GAIN, forwards[-1])[::-1]
+    seed = exponential(intervals[near][::-1], GAIN, reference[0])[-1]
+    forwards = exponential(intervals[near], GAIN, seed)[np.cumsum(near)]
+    return exponential(forwards[::-1], GAIN, forwards[-1])[:0:-1]
 
 
 def _trimmed(intervals: Signal, level: Signal, above_bpm: float) -> Signal:

@@ -1,7 +1,7 @@
 """The Oxford system's baseline: pulse intervals, clipped around a histogram peak and low-passed.
 
 The toolbox's quirks are kept: from 64 minutes on, the last two minutes or less are the raw signal, and every window
-is clipped as if it held a long excursion.
+is clipped as if it held a long excursion. Unlike in the toolbox, a recording under 10 minutes gets one level.
 """
 
 import numpy as np
@@ -14,6 +14,7 @@ from fhrcore.recording import SAMPLES_PER_MINUTE, Signal
 PAPER = "Pardey, Moulden and Redman 2002"
 
 EPOCH = 15
+RATE_PER_MIN = SAMPLES_PER_MINUTE / EPOCH
 WINDOW, BLOCK = 1024, 32
 MARGIN = (WINDOW - BLOCK) // 2
 NEAR_MODE_MS = 30
@@ -37,7 +38,10 @@ def baseline(signal: Preprocessed) -> Signal:
 
 def _filtered(window: Signal, clip_below_ms: float) -> Signal:
     peak_ms = _peak_ms(window)
-    return low_pass(window.clip(peak_ms - clip_below_ms, peak_ms + CLIP_MS), 4, CUTOFF_CPM, SAMPLES_PER_MINUTE / EPOCH)
+    clipped = window.clip(peak_ms - clip_below_ms, peak_ms + CLIP_MS)
+    if len(window) < RATE_PER_MIN / CUTOFF_CPM:  # within one period, the filter would only repeat the first value
+        return np.full(len(window), clipped.mean())
+    return low_pass(clipped, 4, CUTOFF_CPM, RATE_PER_MIN)
 
 
 def _peak_ms(window: Signal) -> int:

@@ -4,19 +4,17 @@ The toolbox's quirks are kept: the envelopes count the mean twice, the weights a
 the signal, and the first pass's trust is upsampled and then read at the coarse index.
 """
 
-from functools import cache
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.signal import cheby1
 from scipy.special import expit
 
 from fhrcore.detection import EVENT_HEIGHT_BPM, EVENT_SAMPLES
 from fhrcore.events import Event, Events, events_between, runs
-from fhrcore.filters import band_pass, low_pass, round_half_up, upsample, zero_phase
+from fhrcore.filters import band_pass, low_pass, round_half_up, upsample
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLES_PER_MINUTE, Signal
+from fhrcore.recursive import chebyshev_low, zero_phase
 
 PAPER = "Boudet et al. 2019"
 
@@ -26,6 +24,7 @@ OFFSETS = np.arange(-REACH, REACH + 1)
 TRIANGLE = np.minimum(1, (REACH - np.abs(OFFSETS)) / (REACH - 1))
 FLOOR_WINDOW, FLOOR_STEP = 101, 5
 ANTI_ALIAS_CPM = SAMPLES_PER_MINUTE / 2.2 / EPOCH
+WEIGHT_FILTER = chebyshev_low(order=7, ripple_db=0.05, edge=4 / SAMPLES_PER_MINUTE)
 # Of passes 2 to 6: the cut-off of the signal and of the one compared with the last pass (both in cycles per
 # minute), the power of the triangle, and the log-odds that a sample on the last pass is baseline.
 REFINEMENTS = ((2, 1, 2, 3.21), (4, 4, 4, 2.5), (8, 8, 8, 2.0), (16, 16, 16, 1.5), (16, 16, 16, 1.0))
@@ -64,13 +63,8 @@ def _envelope(slope: Signal, upper_cpm: float) -> Signal:
     return np.abs(fft.ifft(2 * fft.rfft(slope)[: last_bin + 1], len(slope)))
 
 
-@cache
-def _decimator() -> Signal:
-    return cheby1(7, 0.05, 4, fs=SAMPLES_PER_MINUTE, output="sos")
-
-
 def _coarse_weights(weights: Signal) -> Signal:
-    return zero_phase(weights, _decimator(), order=7)[(len(weights) - 1) % EPOCH :: EPOCH].clip(min=0)
+    return zero_phase(weights, WEIGHT_FILTER)[(len(weights) - 1) % EPOCH :: EPOCH].clip(min=0)
 
 
 def _floor(values: Signal) -> Signal:
