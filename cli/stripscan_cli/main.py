@@ -5,6 +5,7 @@ import sys
 import typer
 
 from fhrcore.errors import StripscanError
+from stripscan_cli.batch import agreement, batch
 
 app = typer.Typer(
     help="Turn scans of paper CTG strips into signals, and read them. For research and audit; not a medical device.",
@@ -12,6 +13,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(batch)
+app.command()(agreement)
 
 
 def run() -> None:

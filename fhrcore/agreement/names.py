@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+
+from fhrcore.formats.tables import Table
 
 Parts = tuple[str, ...]
 FILE_HEADINGS = ("file name", "files", "path", "file path", "scan", "image")
@@ -24,6 +26,21 @@ class Known:
     target: str
     path: str
     archive: str = ""
+
+
+def file_words(known: Iterable[Known]) -> list[str]:
+    """What a table that names these files must contain, by which its code page can be told."""
+    return [word for entry in known if not entry.path.isascii() for word in re.findall(r"\w+", entry.path)]
+
+
+def match_column(table: Table, known: Collection[Known]) -> list[str | None]:
+    """The recording that each row's `file` names."""
+    files = table.texts("file")
+    try:
+        matches = match_names(files, known)
+    except AmbiguousName as error:
+        raise table.refusal(files.index(error.typed), "file", error.cause) from None
+    return [matches.get(file) for file in files]
 
 
 def match_names(typed_names: Iterable[str], known: Iterable[Known]) -> dict[str, str]:

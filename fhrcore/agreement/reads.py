@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from fhrcore.agreement.findings import CONDITIONS, Findings
-from fhrcore.agreement.names import FILE_HEADINGS, AmbiguousName, Known, match_names
+from fhrcore.agreement.names import FILE_HEADINGS, Known, file_words, match_column
 from fhrcore.errors import InputError
 from fhrcore.files import AnyPath
 from fhrcore.formats.table_numbers import MISSING_MARKS, parse_range
@@ -69,7 +69,7 @@ class Reads:
 
 def load_reads(paths: Sequence[AnyPath], known: Collection[Known]) -> Reads:
     """The reads in these files, matched to recordings. Among several files, one without readers is a reader."""
-    words = [entry.path.rpartition("/")[2].rsplit(".", 1)[0] for entry in known]
+    words = file_words(known)
     tables = [read_table(path, COLUMNS, required=["file"], max_rows=MAX_READS, known_words=words) for path in paths]
     stems = [table.path.stem for table in tables]
     spellings: dict[str, str] = {}
@@ -92,16 +92,6 @@ def load_reads(paths: Sequence[AnyPath], known: Collection[Known]) -> Reads:
                 )
     ignored = dict.fromkeys(heading for table in tables for heading in table.other_headings)
     return Reads(tuple(unique.values()), tuple(ignored))
-
-
-def match_column(table: Table, known: Collection[Known]) -> list[str | None]:
-    """The recording that each row's `file` names."""
-    files = table.texts("file")
-    try:
-        matches = match_names(files, known)
-    except AmbiguousName as error:
-        raise table.refusal(files.index(error.typed), "file", error.cause) from None
-    return [matches.get(file) for file in files]
 
 
 def _reads_of(table: Table, readers: list[str], known: Collection[Known]) -> list[Read]:

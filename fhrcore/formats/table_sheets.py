@@ -86,7 +86,7 @@ def _decode(data: bytes, known_words: Collection[str]) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        telling = [word.casefold() for word in known_words if not word.isascii()][:MAX_KNOWN_WORDS]
+        telling = sorted({word.casefold() for word in known_words if not word.isascii()})[:MAX_KNOWN_WORDS]
 
     def words_found(code_page: str) -> int:
         text = data.decode(code_page, "replace").casefold()

@@ -84,10 +84,14 @@ def read_table(
     `known_words`, such as file names, settle the code page of a file that is not Unicode.
     """
     path = readable(path)
-    spellings = {_plain(spelling): name for name, others in columns.items() for spelling in (name, *others)}
     with open_sheets(path, max_rows, known_words) as sheets:
-        headers = [header for sheet in sheets if (header := _find_header(sheet, spellings))]
-        return _read_below(_choose_header(headers, required, columns, path), path)
+        return _read_below(_choose_header(_find_headers(sheets, columns), required, columns, path), path)
+
+
+def columns_in(path: AnyPath, columns: Columns) -> set[str]:
+    """Which of these columns a table has, without reading its rows."""
+    with open_sheets(readable(path), MAX_TABLE_ROWS, ()) as sheets:
+        return max((header.known for header in _find_headers(sheets, columns)), key=len, default=set())
 
 
 def write_table(path: AnyPath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -121,6 +125,11 @@ class _Header:
 
 def _plain(heading: str) -> str:
     return re.sub(r"[\W_]", "", heading.casefold())
+
+
+def _find_headers(sheets: list[Sheet], columns: Columns) -> list[_Header]:
+    spellings = {_plain(spelling): name for name, others in columns.items() for spelling in (name, *others)}
+    return [header for sheet in sheets if (header := _find_header(sheet, spellings))]
 
 
 def _find_header(sheet: Sheet, spellings: Mapping[str, str]) -> _Header | None:

@@ -31,6 +31,7 @@ class Options:
     start_time: datetime | None = None
     method: str | None = None
     channel: str | None = None
+    guideline: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"start_time": self.start_time.isoformat() if self.start_time else None}
@@ -120,6 +121,10 @@ class Item:
     def outcome_path(self) -> Path:
         return self.folder / STATE_FOLDER / "outcomes" / f"{self.key}.json"
 
+    @property
+    def measurements_path(self) -> Path:
+        return self.folder / STATE_FOLDER / "measurements" / f"{self.key}.json"
+
     def outcome(self) -> Outcome:
         """The stored outcome. One that is absent, damaged or of another schema is `pending`, and will be redone."""
         try:
@@ -130,14 +135,6 @@ class Item:
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return Outcome()
         return outcome if schema == SCHEMA and known else Outcome()
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What holds for a whole batch. `skipped` names the files in its folders that are neither scans nor signals."""
-
-    guideline: str = "figo"
-    skipped: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -180,13 +177,14 @@ class Results:
         statuses = [(item.outcome().status, item) for item in self.items()]
         return [item for wanted in ("refused", "review") for status, item in statuses if status == wanted]
 
-    def settings(self) -> Settings:
+    def skipped(self) -> list[str]:
+        """The files in the batch's folders that are neither scans nor signals."""
         with self._reading_plan() as (header, _):
-            return Settings(header["guideline"], tuple(header["skipped"]))
+            return list(header["skipped"])
 
-    def save_plan(self, settings: Settings, jobs: Iterable[Job]) -> None:
+    def save_plan(self, jobs: Iterable[Job], skipped: list[str]) -> None:
         with atomic(self.plan_path) as scratch, scratch.open("w", encoding="ascii") as file:
-            print(json.dumps({"schema": SCHEMA, **asdict(settings)}), file=file)
+            print(json.dumps({"schema": SCHEMA, "skipped": skipped}), file=file)
             file.writelines(json.dumps(job.to_dict()) + "\n" for job in jobs)
 
     @contextmanager

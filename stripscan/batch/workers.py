@@ -25,6 +25,7 @@ ONE_THREAD = dict.fromkeys(
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
+Progress = Callable[[str, int, int], None]  # the stage, how many are done, and out of how many
 
 
 @dataclass(frozen=True)
@@ -156,3 +157,12 @@ def local_pool(jobs: int | None, timeout_s: float) -> Iterator[Pool]:
         workers.interrupt()
         threads.shutdown(cancel_futures=True)
         workers.stop_idle()
+
+
+def with_progress(answers: Iterable[Answer], stage: str, total: int, progress: Progress | None) -> Iterator[Answer]:
+    if progress and total:
+        progress(stage, 0, total)
+    for done, answer in enumerate(answers, 1):
+        yield answer
+        if progress:
+            progress(stage, done, total)

@@ -1,0 +1,109 @@
+"""`stripscan batch` and `stripscan agreement`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stripscan_cli import options
+from stripscan_cli.batch_output import print_agreement, print_batch, showing_progress
+
+SOME_REFUSED_STATUS = 4
+WORKERS = "Workers"
+
+READS_HELP = "CSV, TSV or xlsx with a column 'file' and any of baseline_bpm, tachycardia, bradycardia, category."
+Guideline = Annotated[str | None, typer.Option(metavar="NAME", help="figo, rcog or nichd, for the category.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", metavar="N", help="Files at once; by default one a core.", rich_help_panel=WORKERS),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on a Dask cluster that shares these folders.", rich_help_panel=WORKERS),
+]
+Timeout = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Give up on a file after this long.", rich_help_panel=WORKERS)
+]
+
+
+def batch(
+    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Folders, files or patterns like '**/*.pdf'.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")],
+    reads: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=READS_HELP)] = None,
+    manifest: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of speeds, scales or page groups, by file.")
+    ] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The baseline method. Repeat it to compare more with the reads."),
+    ] = None,
+    guideline: Guideline = None,
+    channel: Annotated[str | None, typer.Option(metavar="NAME", help="The heart to analyse: fhr1, fhr2, mhr.")] = None,
+    speed: options.Speed = None,
+    bpm_range: options.BpmRange = None,
+    start_time: options.StartTime = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    timeout: Timeout = 600,
+    as_json: options.Json = False,
+) -> None:
+    """Read a whole archive of scans and signals. If it is interrupted, the same command carries on."""
+    from stripscan.batch.results import Options
+    from stripscan.batch.run import run_batch
+
+    first_method, *other_methods = method or [""]
+    with showing_progress() as progress:
+        done = run_batch(
+            paths,
+            output,
+            Options(speed, bpm_range, start_time, first_method, channel, guideline),
+            manifest=manifest,
+            reads=reads or (),
+            other_methods=other_methods,
+            jobs=jobs,
+            scheduler=scheduler,
+            timeout_s=timeout,
+            progress=progress,
+        )
+    if done.ignored_manifest_columns:
+        print("stripscan: unused columns of the manifest:", ", ".join(done.ignored_manifest_columns), file=sys.stderr)
+    if as_json:
+        print(json.dumps(done.to_dict(), indent=2))
+    else:
+        print_batch(done, output)
+    if done.counts["refused"]:
+        raise typer.Exit(SOME_REFUSED_STATUS)
+
+
+def agreement(
+    results: Annotated[Path, typer.Argument(metavar="DIR", help="The results of `stripscan batch`.")],
+    reads: Annotated[list[Path], typer.Option(metavar="FILE", help=READS_HELP)],
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A method to show beside the batch's own. Repeatable.")
+    ] = None,
+    guideline: Guideline = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    timeout: Timeout = 600,
+    as_json: options.Json = False,
+) -> None:
+    """Compare a batch's results with expert reads, without digitizing again."""
+    from stripscan.batch.run import report_agreement
+
+    with showing_progress() as progress:
+        report = report_agreement(
+            results,
+            reads,
+            other_methods=method or (),
+            guideline=guideline,
+            jobs=jobs,
+            scheduler=scheduler,
+            timeout_s=timeout,
+            progress=progress,
+        )
+    if as_json:
+        print(json.dumps(report, indent=2))
+    else:
+        print_agreement(report, results)

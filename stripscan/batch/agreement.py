@@ -1,0 +1,165 @@
+"""The agreement report of a batch: agreement.json, and the same as a page and as a table of cases."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, fields
+from typing import Any
+
+from fhrcore.agreement.comparison import compare, compare_readers
+from fhrcore.agreement.findings import CATEGORIES, CONDITIONS, Findings
+from fhrcore.agreement.reads import Read, Reads
+from fhrcore.files import write_atomically
+from fhrcore.formats.tables import write_table
+from fhrcore.guidelines import get_guideline
+from fhrcore.methods import get_method
+from stripscan.batch import wording
+from stripscan.batch.cases import Case, gather_cases, group_reads, unusable
+from stripscan.batch.freshness import product_version
+from stripscan.batch.html import write_page
+from stripscan.batch.measure import ROW_HISTOGRAM
+from stripscan.batch.plots import baseline_plots
+from stripscan.batch.results import Item, Results
+from stripscan.batch.summary import YES_OR_NO, results_digest
+from stripscan.batch.workers import Pool, Progress
+
+SCHEMA = 1
+WORST_SHOWN = 12
+# Baselines are commonly read to the nearest 5 bpm, so less is no disagreement.
+NOTABLE_DIFFERENCE_BPM = 5
+
+Json = dict[str, Any]
+
+
+def write_agreement(
+    results: Results,
+    reads: Reads,
+    other_methods: Sequence[str],
+    guideline: str | None,
+    pool: Pool,
+    progress: Progress | None,
+) -> Json:
+    """The batch's own method comes first, and its figures also stand at the top level."""
+    items, grouped = list(results.items()), group_reads(reads.rows)
+    options = items[0].job.options
+    method, guideline = get_method(options.method).name, get_guideline(guideline or options.guideline).name
+    methods = list(dict.fromkeys([method, *other_methods, ROW_HISTOGRAM]))
+    refused = {item.job.name: reason for item in items if (reason := unusable(item))}
+    compared = [item for item in items if item.job.name in grouped and item.job.name not in refused]
+    cases = gather_cases([(item, grouped[item.job.name]) for item in compared], methods, guideline, pool, progress)
+    left_out = _left_out(items, reads.rows, set(grouped), refused, cases)
+    counts = {
+        "recordings": len(items),
+        "reads": len(reads.rows),
+        "recordings_compared": len(compared),
+        "cases": len(cases),
+        "cases_to_review": sum(case.status == "review" for case in cases),
+    }
+    by_method = {name: _compare(cases, name) for name in methods}
+    report = {
+        "schema": SCHEMA,
+        "results_sha256": results_digest(results),
+        "version": product_version(),
+        "method": method,
+        "guideline": guideline,
+        "counts": counts | {name: len(entries) for name, entries in left_out.items()},
+        **by_method[method],
+        "methods": by_method,
+        "without_review": _compare([case for case in cases if case.status != "review"], method),
+        "readers": compare_readers([case for windows in grouped.values() for case in windows.values()]),
+        "worst": _worst(cases, method),
+        **left_out,
+        "ignored_columns": list(reads.ignored_columns),
+    }
+    plots = {name: baseline_plots(_baselines(cases, name), by_method[name]["baseline"], name) for name in methods}
+    # The JSON goes last, because the index takes it as the sign that the whole report is up to date.
+    _write_cases(results, cases, methods)
+    write_page("agreement.html", results, report=report, plots=plots, wording=wording)
+    write_atomically(results.reports["agreement.json"], json.dumps(report, indent=1, allow_nan=False))
+    return report
+
+
+def _compare(cases: Sequence[Case], method: str) -> Json:
+    return compare([(case.reference, case.found[method]) for case in cases])
+
+
+def _baselines(cases: Sequence[Case], method: str) -> list[tuple[float, float]]:
+    pairs = ((case.reference.baseline_bpm, case.found[method].baseline_bpm) for case in cases)
+    return [(read, found) for read, found in pairs if read is not None and found is not None]
+
+
+def _where(case: Case) -> Json:
+    return {"file": case.item.job.name, "start_min": case.window_min[0], "end_min": case.window_min[1]}
+
+
+def _left_out(
+    items: Sequence[Item], reads: Sequence[Read], read_names: set[str], refused: dict[str, str], cases: Sequence[Case]
+) -> dict[str, list[Json]]:
+    """All that is missing from some figure."""
+
+    def row(read: Read) -> Json:
+        return {"file": read.file, "source": read.source, "row": read.row}
+
+    return {
+        "reads_without_scan": [row(read) for read in reads if read.recording is None],
+        "empty_reads": [row(read) for read in reads if read.recording is not None and read.findings == Findings()],
+        "scans_without_read": [{"file": item.job.name} for item in items if item.job.name not in read_names],
+        "refused_scans": [
+            {"file": name, "reason": why, "has_read": name in read_names} for name, why in refused.items()
+        ],
+        "not_analysed": [
+            _where(case) | {"method": method, "reason": why} for case in cases for method, why in case.failures.items()
+        ],
+        "no_consensus": [_where(case) | {"findings": case.tied} for case in cases if case.tied],
+        "unclassified": [
+            _where(case) | {"method": method}
+            for case in cases
+            for method, found in case.found.items()
+            if case.reference.category and not found.category and method not in case.failures
+        ],
+    }
+
+
+def _worst(cases: Sequence[Case], method: str) -> dict[str, list[Json]]:
+    """The largest disagreements of each kind. Of equal ones, something missed comes before a false alarm."""
+
+    def baseline(read: Findings, found: Findings) -> float:
+        gap = abs(read.baseline_bpm - found.baseline_bpm) if read.baseline_bpm and found.baseline_bpm else 0
+        return gap if gap > NOTABLE_DIFFERENCE_BPM else 0
+
+    def conditions(read: Findings, found: Findings) -> float:
+        answers = [(getattr(read, name), getattr(found, name)) for name in CONDITIONS]
+        return 2 * answers.count((True, False)) + answers.count((False, True))
+
+    def category(read: Findings, found: Findings) -> float:
+        if not (read.category and found.category):
+            return 0
+        missed_steps = CATEGORIES.index(read.category) - CATEGORIES.index(found.category)
+        return 2 * abs(missed_steps) + (missed_steps > 0)
+
+    worst = {}
+    for gravity in (baseline, conditions, category):
+        graded = [(grade, case) for case in cases if (grade := gravity(case.reference, case.found[method]))]
+        graded.sort(key=lambda pair: -pair[0])
+        worst[gravity.__name__] = [_disagreement(case, method) for _, case in graded[:WORST_SHOWN]]
+    return worst
+
+
+def _disagreement(case: Case, method: str) -> Json:
+    item = case.item
+    pictures = {kind: item.outputs[kind].relative_to(item.folder).as_posix() for kind in ("overlay", "thumbnail")}
+    findings = {"reference": asdict(case.reference), "found": asdict(case.found[method])}
+    return _where(case) | {"status": case.status, **findings, **pictures}
+
+
+def _write_cases(results: Results, cases: Sequence[Case], methods: Sequence[str]) -> None:
+    def row(number: int, case: Case) -> list[object]:
+        answers = [answer for findings in (case.reference, *case.found.values()) for answer in astuple(findings)]
+        cells = [YES_OR_NO[answer] if isinstance(answer, bool) else answer for answer in answers]
+        return [number, *_where(case).values(), case.status, *cells]
+
+    header = [f"{who}_{finding.name}" for who in ("read", *methods) for finding in fields(Findings)]
+    write_table(
+        results.reports["agreement.csv"],
+        ["number", "file", "start_min", "end_min", "status", *header],
+        (row(number, case) for number, case in enumerate(cases, 1)),
+    )

@@ -1,0 +1,80 @@
+"""Whether a stored result still stands: it depends on the inputs, their corrections, the options and the version."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from stripscan.batch.results import Item
+from stripscan.corrections_file import path_for
+
+MAX_HEADER_BYTES = 100_000
+
+
+@cache
+def product_version() -> str:
+    return metadata.version("stripscan")
+
+
+def digest(item: Item) -> str:
+    """Changes when the result would. Moving or touching an input leaves it alone."""
+    return _fingerprint(item, _content)
+
+
+def stamp(item: Item) -> str:
+    """Changes whenever the digest does, and needs no scan to be opened."""
+    return _fingerprint(item, _size_and_times)
+
+
+def is_current(item: Item) -> bool:
+    outcome = item.outcome()
+    if outcome.digest is None or not is_whole(item):
+        return False
+    return outcome.stamp == stamp(item) or outcome.digest == digest(item)
+
+
+def is_whole(item: Item) -> bool:
+    """Whether its files are all there at their full size, which a power cut or a tidy-up may have changed."""
+    outputs = item.outputs
+    try:
+        return all(outputs[kind].stat().st_size == size for kind, size in item.outcome().output_bytes.items())
+    except OSError:
+        return False
+
+
+def _fingerprint(item: Item, describe: Callable[[Path], object]) -> str:
+    def described(path: Path) -> object:
+        try:
+            return describe(path) if path.is_file() else None
+        except OSError:
+            return None
+
+    inputs = item.job.inputs
+    sources = [*inputs, *_sample_files(inputs[0]), path_for(item.stem), path_for(inputs[0])]
+    recipe = [product_version(), item.job.options.to_dict(), [described(path) for path in sources]]
+    return hashlib.sha256(json.dumps(recipe).encode()).hexdigest()
+
+
+def _content(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _size_and_times(path: Path) -> tuple[int, int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _sample_files(path: Path) -> list[Path]:
+    """A WFDB header names the file of each signal at the start of its line."""
+    if path.suffix.lower() != ".hea" or not path.is_file():
+        return []
+    try:
+        with path.open(errors="replace") as header:
+            lines = [line.split() for line in header.read(MAX_HEADER_BYTES).splitlines()]
+    except OSError:
+        return []
+    names = [words[0] for words in lines if words and not words[0].startswith("#")][1:]
+    return [path.parent / name for name in dict.fromkeys(names)]

@@ -1,0 +1,88 @@
+"""What any method finds in any window of a stored result. It works from the .fhr, so nothing is digitized again."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import fhrcore
+from fhrcore.agreement.findings import CATEGORIES, Findings
+from fhrcore.agreement.reads import Window
+from fhrcore.errors import InputError, UsageError
+from stripscan.batch.freshness import product_version
+from stripscan.batch.process import check_worker
+from stripscan.batch.results import SCHEMA, Item
+from stripscan.batch.store import drafting
+from stripscan.paper_cost import fidelity_of
+
+ROW_HISTOGRAM = "row-histogram"
+
+# Either `baseline_bpm` and each guideline's `severity`, or the `reason` that there are none.
+Measurement = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Request:
+    item: Item
+    wanted: tuple[tuple[str, Window], ...]
+
+
+def key_of(method: str, window_min: Window) -> str:
+    return json.dumps([method, *window_min])
+
+
+def findings_of(measurement: Measurement, guideline: str) -> Findings:
+    if "reason" in measurement:
+        return Findings()
+    severity = measurement["severity"][guideline]
+    return Findings(
+        measurement["baseline_bpm"], category=None if severity is None else CATEGORIES[severity]
+    ).completed()
+
+
+def remembered(item: Item) -> dict[str, Measurement]:
+    """The measurements that were made on this very result."""
+    try:
+        stored = json.loads(item.measurements_path.read_bytes())
+        return dict(stored["measurements"]) if stored.items() >= _basis(item).items() else {}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def measure(request: Request, version: str) -> None:
+    """Add the wanted measurements to those remembered. This is what a worker does."""
+    item = request.item
+    check_worker(item, version)
+    stored = json.loads(item.outputs["analysis"].read_bytes())
+    measurements = remembered(item)
+    for method, window_min in request.wanted:
+        try:
+            measurements[key_of(method, window_min)] = _measure(item, stored, method, window_min)
+        except (InputError, UsageError) as error:
+            measurements[key_of(method, window_min)] = {"reason": error.message}
+    with drafting(item) as draft:
+        text = json.dumps(_basis(item) | {"measurements": measurements}, sort_keys=True)
+        draft.publish_document(text, item.measurements_path)
+
+
+def _basis(item: Item) -> dict[str, Any]:
+    return {"schema": SCHEMA, "version": product_version(), "digest": item.outcome().digest}
+
+
+def _measure(item: Item, stored: dict[str, Any], method: str, window_min: Window) -> Measurement:
+    start_s, end_s = 60 * window_min[0], stored["duration_s"] if window_min[1] is None else 60 * window_min[1]
+    whole = start_s == 0 and end_s >= stored["duration_s"]
+    analysis = stored
+    if not (whole and method == stored["method"]):
+        recording, fidelity = fhrcore.read(item.outputs["signal"]), fidelity_of(stored["scan"])
+        window = (start_s, end_s)
+        analysis = fhrcore.analyze(
+            recording, method, window=window, channel=stored["channel"], fidelity=fidelity
+        ).to_dict()
+    baseline_bpm = analysis["baseline_bpm"]
+    if method == ROW_HISTOGRAM:
+        # Of a whole scan, the stored figure comes from the trace's own pixels, as the method intends.
+        baseline_bpm = stored["row_histogram_bpm"] if whole else baseline_bpm
+    if baseline_bpm is None:
+        return {"reason": "there is no heart rate in this window; check start_min and end_min"}
+    severity = {name: verdict["severity"] for name, verdict in analysis["classification"].items()}
+    return {"baseline_bpm": baseline_bpm, "severity": severity}

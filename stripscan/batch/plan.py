@@ -1,0 +1,72 @@
+"""From what was found, the options and a manifest to a job for each recording."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from fhrcore.agreement.names import Known
+from fhrcore.errors import UsageError
+from fhrcore.files import AnyPath, protect_inputs
+from fhrcore.guidelines import get_guideline
+from fhrcore.methods import get_method
+from fhrcore.preprocess import HEART_CHANNELS
+from stripscan.batch.discover import Archive
+from stripscan.batch.manifest import Entry, overridden
+from stripscan.batch.results import Item, Job, Options, Results
+from stripscan.corrections_file import BPM_LIMITS, SPEED_LIMITS_CM_MIN
+from stripscan.reading import is_signal_file
+
+
+def checked(options: Options) -> Options:
+    """With the defaults named, so that spelling one out redoes nothing. A slip is refused now, not once a file."""
+    speed, scale, channel = options.speed_cm_min, options.bpm_range, options.channel
+    if speed is not None and not SPEED_LIMITS_CM_MIN[0] <= speed <= SPEED_LIMITS_CM_MIN[1]:
+        raise UsageError(f"{speed:g} is not a paper speed; give --speed in cm/min, usually 1, 2 or 3")
+    if scale is not None and not BPM_LIMITS[0] <= scale[0] < scale[1] <= BPM_LIMITS[1]:
+        raise UsageError(f"{scale[0]:g} to {scale[1]:g} is not a scale; give --bpm-range LOW HIGH, such as 50 210")
+    if channel not in (None, *HEART_CHANNELS):
+        raise UsageError(f"there is no channel {channel!r}; choose from {', '.join(HEART_CHANNELS)}")
+    return replace(options, method=get_method(options.method).name, guideline=get_guideline(options.guideline).name)
+
+
+def plan_jobs(archive: Archive, options: Options, entries: Iterable[Entry]) -> Iterator[Job]:
+    by_page = {page: entry for entry in entries for page in entry.pages}
+    for name in archive.names:
+        entry = by_page.get(name) or Entry((name,), Options(), None)
+        if name == entry.pages[0]:
+            own = overridden(options, entry.options)
+            if is_signal_file(name):
+                own = replace(own, speed_cm_min=None, bpm_range=None)
+            yield Job(name, tuple(archive.root / page for page in entry.pages), own, entry.group)
+
+
+def known_names(jobs: Iterable[Job]) -> list[Known]:
+    """A read may name a recording by any of its pages, or by its name in the manifest."""
+    known = []
+    for job in jobs:
+        root = job.inputs[0].parents[job.name.count("/")]
+        known += [Known(job.name, page.relative_to(root).as_posix(), root.name) for page in job.inputs]
+        if job.group:
+            known.append(Known(job.name, job.group, root.name))
+    return known
+
+
+def keep_apart(archive: Archive, results: Results, tables: Iterable[AnyPath]) -> None:
+    """Refuse results that would overwrite an input, or be taken for inputs by the next run."""
+    # A results folder within a searched one is known and passed over.
+    searched = {folder.resolve() for folder in archive.searched} - set(results.folder.parents)
+    reports = list(results.reports.values())
+    protect_inputs(tables, reports)
+    inputs = {str((archive.root / name).resolve()) for name in archive.names}
+    for name in archive.names:
+        outputs = Item(results.folder, Job(name, ())).outputs
+        if not searched.isdisjoint(outputs["signal"].parents):
+            raise UsageError("the results would be mixed with the inputs; give -o a folder of its own", results.folder)
+        _refuse_among(outputs.values(), inputs)
+    _refuse_among(reports, inputs)
+
+
+def _refuse_among(outputs: Iterable[Path], inputs: set[str]) -> None:
+    for output in outputs:
+        if str(output) in inputs:
+            raise UsageError("this is an input and would be overwritten; give -o a folder of its own", output)
