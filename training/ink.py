@@ -15,7 +15,7 @@ from torch.nn import functional
 from training.ink_examples import Example, make_example
 
 SEED = 0
-STEPS = 16000
+STEPS = 17000
 BATCH = 8
 CROP_PX = (192, 160)
 POOL = 900
@@ -34,7 +34,7 @@ def block(inputs: int, outputs: int, size: int = 3, stride: int = 1, dilation: i
 class InkNetwork(nn.Module):
     """A U-Net that works at half the picture's resolution and gives four sub-pixels for each of its cells.
 
-    It returns logits: for any heart rate, a lighter one, TOCO and the centre of a trace, each as 2 × 2 sub-pixels;
+    It returns logits: for the heart rate, a second and lighter one, TOCO and the centre of a trace, each as 2 × 2 sub-pixels;
     and for axis numbers and captions, at a quarter of the resolution.
     """
 
@@ -72,7 +72,7 @@ def crop(example: Example, rng: np.random.Generator) -> tuple[np.ndarray, np.nda
     height, width = CROP_PX
     left = rng.integers(example.labels.shape[1] - width)
     rows = example.centres[rng.choice(3, p=[0.62, 0.08, 0.3]), left + rng.integers(width)]
-    on_trace = not np.isnan(rows) and rng.random() < 0.75
+    on_trace = not np.isnan(rows) and rng.random() < 0.72
     top = rows - rng.uniform(0.15, 0.85) * height if on_trace else rng.uniform(-30, len(example.labels) - height + 30)
     top = int(np.clip(top, 0, len(example.labels) - height))
     window = np.s_[top : top + height, left : left + width]
@@ -84,7 +84,7 @@ def losses(traces: Tensor, text: Tensor, labels: Tensor, centres: Tensor) -> Ten
     logits = functional.pixel_shuffle(traces.contiguous(), 2)
     entropy = functional.binary_cross_entropy_with_logits
     ink = (
-        entropy(logits[:, 0], torch.maximum(fhr, second), in_fhr)
+        entropy(logits[:, 0], fhr, in_fhr)
         + entropy(logits[:, 1], second, in_fhr) / 2
         + entropy(logits[:, 2], toco, in_toco)
     )
@@ -97,7 +97,7 @@ def losses(traces: Tensor, text: Tensor, labels: Tensor, centres: Tensor) -> Ten
     wanted = (-((distance / CENTRE_SPREAD_PX) ** 2) / 2).clamp(min=-30).softmax(1) * on_line
     found = logits[sample, 3, :, column].masked_fill(~on_line, -30).log_softmax(1)
     centre = -(wanted * found).sum() / max(len(sample), 1)
-    return torch.stack([30 * ink, 8 * words, 0.4 * centre])
+    return torch.stack([30 * ink, 12 * words, 0.4 * centre])
 
 
 def export(network: InkNetwork, path: Path) -> None:

@@ -41,18 +41,20 @@ def make_example(rng: np.random.Generator) -> Example:
     monitor = replace(monitor, second_strength=1) if twins else monitor
     recording = random_recording(rng, GRID_MM / 10 / monitor.speed_cm_min, maternal=twins or rng.random() < 0.15)
     sheet = print_sheet(recording, paper, monitor, rng.uniform(7.5, 11), rng)
-    if rng.random() < 0.55:
-        wear.write_notes(sheet, rng, int(rng.integers(1, 7)), float(sheet.fhr_y(np.nanmedian(recording.fhr1))))
+    if rng.random() < 0.6:
+        wear.write_notes(sheet, rng, int(rng.integers(1, 8)), float(sheet.fhr_y(np.nanmedian(recording.fhr1))))
     if faded:
         wear.age(sheet, rng)
-    wear.crease(sheet, rng, rng.uniform(0, 0.8) ** 2)
+    wear.crease(sheet, rng, rng.uniform(0, 0.75) ** 2)
+    if rng.random() < 0.3:
+        _draw_paper_edge(sheet, rng)
 
     zoom = np.exp(rng.normal(0, 0.07) if rng.random() < 0.6 else rng.uniform(-0.5, 0.35))
-    stretch = 1 if rng.random() < 0.75 else np.exp(rng.uniform(-0.3, 0.5))
+    stretch = 1 if rng.random() < 0.75 else np.exp(rng.uniform(-0.3, 0.6))
     height, width = sheet.light.shape[:2]
     size = np.round(np.array([width * stretch, height]) * zoom * NETWORK_PX_PER_MM / sheet.px_per_mm).astype(int)
     scale = size / (width, height) * sheet.px_per_mm
-    picture = _degraded(sheet.light, rng, sheet.px_per_mm, (int(size[0]), int(size[1])))
+    picture = degraded(sheet.light, rng, sheet.px_per_mm, (int(size[0]), int(size[1])))
 
     labels = np.zeros(picture.shape[:2], np.uint8)
     centres = np.full((len(TRACES), size[0]), np.nan, np.float32)
@@ -66,7 +68,14 @@ def make_example(rng: np.random.Generator) -> Example:
     return Example(darkness(picture), labels, centres)
 
 
-def _degraded(light: Plane, rng: np.random.Generator, px_per_mm: float, size: tuple[int, int]) -> Picture:
+def _draw_paper_edge(sheet: Sheet, rng: np.random.Generator) -> None:
+    """The shadow of the sheet's end, or the frame of a figure."""
+    x = pick(rng, (sheet.left_mm - rng.uniform(0, 6), sheet.right_mm + rng.uniform(0, 6)))
+    grey = rng.uniform(0.1, 0.8)
+    sheet.stroke([(x, 0), (x + rng.normal(0, 1.5), 200)], rng.uniform(0.2, 1.5), (grey, grey, grey))
+
+
+def degraded(light: Plane, rng: np.random.Generator, px_per_mm: float, size: tuple[int, int]) -> Picture:
     """Through a lens, a little askew, into a file, and straightened again as the pipeline would."""
     kind = rng.random()
     one_bit, small = kind < 0.12, kind > 0.66

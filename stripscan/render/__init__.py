@@ -27,7 +27,7 @@ def print_sheet(
 ) -> Sheet:
     """The strip as it leaves the monitor."""
     sheet = Sheet(paper, recording.duration_s / 60 * monitor.speed_cm_min * 10, px_per_mm)
-    print_paper(sheet)
+    print_paper(sheet, rng)
     print_recording(sheet, monitor, recording, rng)
     return sheet
 

@@ -33,7 +33,7 @@ BANDINGS = (
     (Band(0, 100, GREY), Band(180, 300, GREY)),
 )
 FONTS = ("DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono", "DejaVuSerif", "STIXGeneral", "cmss10", "Aileron")
-MONITOR_FONTS = ("DejaVuSansMono", "DejaVuSansMono-Bold", "cmtt10", "DejaVuSans", "Aileron")
+MONITOR_FONTS = ("DejaVuSans-Bold", "DejaVuSansMono", "DejaVuSansMono-Bold", "cmtt10", "DejaVuSans", "Aileron")
 CAPTIONS = (
     "%H:%M %d/%m/%Y {cm:g}cm/min",
     "%H:%M, %d %b %Y, {cm:g} cm/min",
@@ -77,10 +77,14 @@ def random_paper(rng: np.random.Generator) -> Paper:
         thin_line_mm=thin_line_mm,
         heavy_line_mm=thin_line_mm * rng.uniform(1, 2.2),
         thin_strength=rng.uniform(0.45, 1),
+        column_weight=1 if rng.random() < 0.65 else rng.uniform(0.8, 2),
+        unevenness=0 if rng.random() < 0.6 else rng.uniform(0, 0.35),
         bands=pick(rng, BANDINGS) if rng.random() < 0.3 else (),
         font=pick(rng, FONTS),
-        number_mm=rng.uniform(1.7, 3),
-        number_stretch=rng.uniform(0.75, 1.3),
+        number_mm=rng.uniform(1.5, 3.1),
+        number_stretch=rng.uniform(0.75, 1.3) if rng.random() < 0.75 else rng.uniform(1.3, 1.8),
+        number_spacing=pick(rng, (0, 0, 0, 0.08, 0.16)),
+        number_strength=pick(rng, (1, 1, 1, 0.7, 0.45)),
         numbers_break_lines=rng.random() < 0.7,
         numbers_in_margin=rng.random() < 0.05,
         kpa_axis=rng.random() < 0.5,
@@ -104,7 +108,8 @@ def random_monitor(rng: np.random.Generator, faded: bool = False) -> Monitor:
         caption_every_min=10 if speed == 1 else 5,
         caption_on_top=rng.random() < 0.15,
         font=pick(rng, MONITOR_FONTS),
-        caption_mm=rng.uniform(1.6, 2.6),
+        caption_mm=rng.uniform(1.4, 2.8),
+        caption_stretch=rng.uniform(0.6, 1.2),
         start=datetime(1995, 1, 1) + timedelta(minutes=int(rng.integers(25 * 365 * 24 * 60))),
         movement_bars=rng.random() < 0.6,
         movement_trace=rng.random() < 0.25,

@@ -7,7 +7,7 @@ import numpy as np
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 from fhrcore.simulate import smooth_noise
 from stripscan.render.sheet import Sheet
-from stripscan.render.style import Colour, Monitor
+from stripscan.render.style import Monitor, diluted
 
 MODE_LABELS = ("US1", "-US1", "FECG", "TOCO ext", "DOP", "+516", "FMP 12%", "UC ADJ", "CAL", "MHR")
 TOCO_LIFT = 1000
@@ -38,7 +38,7 @@ def print_recording(sheet: Sheet, monitor: Monitor, recording: Recording, rng: n
     for name, points in trace_points(sheet, monitor, recording).items():
         if name == "second":
             strength = monitor.second_strength
-            sheet.stroke(points, monitor.pen_mm * (1 + strength) / 2, _diluted(monitor.ink, strength))
+            sheet.stroke(points, monitor.pen_mm * (1 + strength) / 2, diluted(monitor.ink, strength))
         else:
             ink = monitor.toco_ink if name == "toco" and monitor.toco_ink else monitor.ink
             sheet.stroke(points, monitor.pen_mm, ink, monitor.steep_strength)
@@ -48,11 +48,6 @@ def print_recording(sheet: Sheet, monitor: Monitor, recording: Recording, rng: n
         _print_movement_bars(sheet, monitor, rng)
     if monitor.movement_trace and sheet.paper.toco_mm:
         _print_movement_trace(sheet, monitor, rng)
-
-
-def _diluted(ink: Colour, strength: float) -> Colour:
-    red, green, blue = (1 - strength * (1 - share) for share in ink)
-    return red, green, blue
 
 
 def _print_captions(sheet: Sheet, monitor: Monitor) -> None:
@@ -65,15 +60,20 @@ def _print_captions(sheet: Sheet, monitor: Monitor) -> None:
         time = monitor.start + timedelta(minutes=float(minute))
         text = time.strftime(monitor.caption.format(cm=speed, mm=10 * speed))
         at = sheet.left_mm + minute * speed * 10, y
-        sheet.caption_boxes.append(sheet.write(text, at, monitor.font, monitor.caption_mm, monitor.ink, align="left"))
+        sheet.caption_boxes.append(
+            sheet.write(
+                text, at, monitor.font, monitor.caption_mm, monitor.ink, align="left", stretch=monitor.caption_stretch
+            )
+        )
 
 
 def _print_marks(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> None:
     """Event arrows, blocks or flags in a row, and mode labels."""
     count = monitor.marks_per_10_cm * sheet.grid_mm / 100
     style, size = rng.choice(["arrow", "arrow", "block", "flag"]), rng.uniform(0.7, 1.3)
-    y = sheet.paper.margin_mm + 5 if style == "flag" else sheet.fhr_bottom_mm - rng.uniform(1, 6)
-    for x in rng.uniform(sheet.left_mm, sheet.right_mm, rng.poisson(count)):
+    y = sheet.paper.margin_mm + rng.uniform(4, 6) if style == "flag" else sheet.fhr_bottom_mm - rng.uniform(1, 6)
+    minutes = np.arange(sheet.left_mm + rng.uniform(0, 10), sheet.right_mm, 10 * monitor.speed_cm_min)
+    for x in minutes if style == "flag" and count else rng.uniform(sheet.left_mm, sheet.right_mm, rng.poisson(count)):
         if style == "block":
             sheet.fill((x, y - 3 * size, x + 1.5 * size, y), monitor.ink)
             continue
@@ -86,15 +86,15 @@ def _print_marks(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> No
 
 
 def _print_movement_bars(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> None:
-    top, height = sheet.toco_top_mm + rng.uniform(-2, 4), rng.uniform(1.2, 2.6)
-    length_mm = rng.uniform(0.4, 2)
-    for x in rng.uniform(sheet.left_mm, sheet.right_mm - 2, rng.poisson(sheet.grid_mm / rng.uniform(2, 20))):
+    top, height = sheet.toco_top_mm + rng.uniform(-min(sheet.paper.gap_mm, 4), 4), rng.uniform(0.9, 2.6)
+    length_mm = rng.uniform(0.3, 1.6) ** 2
+    for x in rng.uniform(sheet.left_mm, sheet.right_mm - 2, rng.poisson(sheet.grid_mm / rng.uniform(1.2, 4.5) ** 2)):
         sheet.fill((x, top, min(x + 0.15 + rng.exponential(length_mm), sheet.right_mm), top + height), monitor.ink)
 
 
 def _print_movement_trace(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> None:
     x = np.arange(sheet.left_mm, sheet.right_mm, rng.uniform(0.08, 0.25))
     bursts = np.clip(smooth_noise(rng, len(x), rng.uniform(10, 50)) - rng.uniform(-0.5, 0.8), 0, 1.5)
-    spikes = rng.exponential(1, len(x)) ** 1.5 * (rng.uniform(0.3, 3) + rng.uniform(6, 16) * bursts)
+    spikes = rng.exponential(1, len(x)) ** 1.5 * (rng.uniform(0.3, 4.5) + rng.uniform(5, 16) * bursts)
     level = np.minimum(rng.uniform(40, 70) + spikes, 98)
-    sheet.stroke(np.c_[x, sheet.toco_y(level)], monitor.pen_mm * rng.uniform(0.55, 1), monitor.ink)
+    sheet.stroke(np.c_[x, sheet.toco_y(level)], monitor.pen_mm * rng.uniform(0.55, 1.15), monitor.ink)

@@ -1,7 +1,7 @@
 """A sheet of paper to draw on, in millimetres, which remembers where it put its text."""
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
@@ -108,10 +108,11 @@ class Sheet:
         *,
         align: Literal["left", "centre"] = "centre",
         stretch: float = 1,
+        spacing: float = 0,
         angle_deg: float = 0,
     ) -> Box:
         """Write text whose digits are `height_mm` tall, centred on the given height."""
-        glyphs = _glyphs(text, font)
+        glyphs = _glyphs(text, font, round(spacing * GLYPH_PX))
         scale = height_mm * self.px_per_mm / _glyphs("0", font).shape[0]
         size = max(1, round(glyphs.shape[1] * scale * stretch)), max(1, round(glyphs.shape[0] * scale))
         cover = cv2.resize(glyphs, size, interpolation=cv2.INTER_AREA)
@@ -135,7 +136,12 @@ def draw_line(image: NDArray[np.uint8], points_px: Signal, thickness_px: int) ->
 
 @cache
 def _font(name: str) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """One of the fonts that ship with matplotlib or Pillow, so that every machine draws the same strip."""
+    """One of the fonts that ship with matplotlib or Pillow, so that every machine draws the same strip.
+
+    The path of a font file will do too.
+    """
+    if Path(name).suffix:
+        return ImageFont.truetype(name, GLYPH_PX)
     if name == "Aileron":
         return ImageFont.load_default(GLYPH_PX)
     matplotlib = find_spec("matplotlib")
@@ -143,7 +149,11 @@ def _font(name: str) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     return ImageFont.truetype(Path(matplotlib.origin).parent / "mpl-data/fonts/ttf" / f"{name}.ttf", GLYPH_PX)
 
 
-def _glyphs(text: str, font: str) -> NDArray[np.uint8]:
-    image = Image.new("L", (GLYPH_PX * (len(text) + 2), 2 * GLYPH_PX))
-    ImageDraw.Draw(image).text((GLYPH_PX // 2, GLYPH_PX // 4), text, fill=255, font=_font(font))
+@lru_cache(maxsize=20_000)
+def _glyphs(text: str, font: str, spacing_px: int = 0) -> NDArray[np.uint8]:
+    image = Image.new("L", ((GLYPH_PX + spacing_px) * (len(text) + 2), 2 * GLYPH_PX))
+    x: float = GLYPH_PX // 2
+    for part in text if spacing_px else [text]:
+        ImageDraw.Draw(image).text((x, GLYPH_PX // 4), part, fill=255, font=_font(font))
+        x += _font(font).getlength(part) + spacing_px
     return np.asarray(image.crop(image.getbbox()))

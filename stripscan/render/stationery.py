@@ -4,14 +4,14 @@ import numpy as np
 
 from fhrcore.recording import Signal
 from stripscan.render.sheet import Box, Plane, Sheet
-from stripscan.render.style import BLACK
+from stripscan.render.style import BLACK, diluted
 
 TOCO_PER_KPA = 7.5
 CLEARANCE_MM = 0.3
 INDEX_SQUARE_MM = 4.5
 
 
-def print_paper(sheet: Sheet) -> None:
+def print_paper(sheet: Sheet, rng: np.random.Generator) -> None:
     paper = sheet.paper
     for band in paper.bands:
         top, bottom = sheet.fhr_y(np.clip([band.high_bpm, band.low_bpm], *paper.bpm_range))
@@ -19,7 +19,7 @@ def print_paper(sheet: Sheet) -> None:
     boxes = _print_numbers(sheet)
     sheet.number_boxes += boxes
     boxes += _print_words(sheet)
-    grid = _grid(sheet)
+    grid = _grid(sheet, rng)
     if paper.numbers_break_lines:
         for box in boxes:
             cleared = np.add(box, CLEARANCE_MM * np.array([-1, -1, 1, 1])) * sheet.px_per_mm
@@ -28,27 +28,33 @@ def print_paper(sheet: Sheet) -> None:
     sheet.ink(grid, paper.colour)
 
 
-def _grid(sheet: Sheet) -> Plane:
+def _grid(sheet: Sheet, rng: np.random.Generator) -> Plane:
     paper = sheet.paper
     height, width = sheet.light.shape[:2]
     low, high = paper.bpm_range
     bpm = np.arange(low, high + 1, paper.line_bpm)
-    rows = _lines(sheet, height, sheet.fhr_y(bpm), bpm % paper.number_bpm == 0)
+    rows = _lines(sheet, rng, height, sheet.fhr_y(bpm), bpm % paper.number_bpm == 0)
     panels = _span(sheet, height, paper.margin_mm, sheet.fhr_bottom_mm)
     if paper.toco_mm:
         toco = np.arange(0, 101, paper.toco_line)
-        rows = np.maximum(rows, _lines(sheet, height, sheet.toco_y(toco), toco % paper.toco_number == 0))
+        rows = np.maximum(rows, _lines(sheet, rng, height, sheet.toco_y(toco), toco % paper.toco_number == 0))
         panels = np.maximum(panels, _span(sheet, height, sheet.toco_top_mm, sheet.toco_top_mm + paper.toco_mm))
     along_mm = np.arange(0, sheet.grid_mm + 0.01, paper.column_mm)
-    columns = _lines(sheet, width, sheet.left_mm + along_mm, along_mm % paper.heavy_column_mm == 0)
+    columns = _lines(
+        sheet, rng, width, sheet.left_mm + along_mm, along_mm % paper.heavy_column_mm == 0, paper.column_weight
+    )
     return np.maximum(np.outer(rows, _span(sheet, width, sheet.left_mm, sheet.right_mm)), np.outer(panels, columns))
 
 
-def _lines(sheet: Sheet, size_px: int, positions_mm: Signal, heavy: np.ndarray) -> Plane:
+def _lines(
+    sheet: Sheet, rng: np.random.Generator, size_px: int, positions_mm: Signal, heavy: np.ndarray, weight: float = 1
+) -> Plane:
     paper = sheet.paper
     cover = np.zeros(size_px, np.float32)
     for position, is_heavy in zip(positions_mm, heavy, strict=True):
-        half_mm = (paper.heavy_line_mm if is_heavy else paper.thin_line_mm) / 2
+        half_mm = (
+            (paper.heavy_line_mm if is_heavy else paper.thin_line_mm) / 2 * weight * rng.lognormal(0, paper.unevenness)
+        )
         cover += _span(sheet, size_px, position - half_mm, position + half_mm) * (
             1 if is_heavy else paper.thin_strength
         )
@@ -73,9 +79,17 @@ def _print_numbers(sheet: Sheet) -> list[Box]:
     if paper.kpa_axis and paper.toco_mm:
         for x in sheet.each_fold(paper.first_numbers_mm - 30):
             numbers += [(kpa, x, float(sheet.toco_y(kpa * TOCO_PER_KPA))) for kpa in range(2, 13, 2)]
-    colour = BLACK if paper.numbers_in_margin else paper.colour
+    colour = BLACK if paper.numbers_in_margin else diluted(paper.colour, paper.number_strength)
     return [
-        sheet.write(str(value), (x, y), paper.font, paper.number_mm, colour, stretch=paper.number_stretch)
+        sheet.write(
+            str(value),
+            (x, y),
+            paper.font,
+            paper.number_mm,
+            colour,
+            stretch=paper.number_stretch,
+            spacing=paper.number_spacing,
+        )
         for value, x, y in numbers
     ]
 

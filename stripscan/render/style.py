@@ -6,6 +6,12 @@ from datetime import datetime
 Colour = tuple[float, float, float]
 """The share of red, green and blue light that an ink lets through."""
 
+
+def diluted(ink: Colour, strength: float) -> Colour:
+    red, green, blue = (1 - strength * (1 - share) for share in ink)
+    return red, green, blue
+
+
 BLACK: Colour = (0.1, 0.1, 0.11)
 GREEN: Colour = (0.25, 0.72, 0.38)
 
@@ -19,7 +25,11 @@ class Band:
 
 @dataclass(frozen=True)
 class Paper:
-    """The pre-printed paper. The default is the common European one; `toco_mm` is 0 where it has no TOCO panel."""
+    """The pre-printed paper. The default is the common European one; `toco_mm` is 0 where it has no TOCO panel.
+
+    `column_weight` is the width of vertical lines against horizontal ones, `unevenness` how much the lines differ
+    from each other, and `number_spacing` the extra space between digits as a share of their height.
+    """
 
     bpm_range: tuple[int, int] = (50, 210)
     fhr_mm: float = 80
@@ -38,10 +48,14 @@ class Paper:
     thin_line_mm: float = 0.13
     heavy_line_mm: float = 0.24
     thin_strength: float = 0.6
+    column_weight: float = 1.0
+    unevenness: float = 0.0
     bands: tuple[Band, ...] = ()
     font: str = "DejaVuSans"
     number_mm: float = 2.2
     number_stretch: float = 1.0
+    number_spacing: float = 0.0
+    number_strength: float = 1.0
     numbers_break_lines: bool = True
     numbers_in_margin: bool = False
     kpa_axis: bool = True
@@ -64,6 +78,7 @@ class Monitor:
     caption_on_top: bool = False
     font: str = "DejaVuSansMono"
     caption_mm: float = 2.0
+    caption_stretch: float = 1.0
     start: datetime = datetime(2011, 5, 23, 9, 16)
     movement_bars: bool = True
     movement_trace: bool = False
