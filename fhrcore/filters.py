@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from fhrcore.events import Indices
 from fhrcore.recording import SAMPLES_PER_MINUTE, Mask, Signal
 from fhrcore.recursive import butterworth_band, butterworth_low, zero_phase
 
@@ -65,6 +66,16 @@ def _interpolator(factor: int) -> Signal:
 def hold(values: Signal, length: int) -> Signal:
     """Cut to `length`, or repeat the last value up to it."""
     return np.pad(values[:length], (0, max(0, length - len(values))), mode="edge")
+
+
+def peaks(values: Signal) -> Indices:
+    """Both ends, and each value that is at least the one before and above the one after."""
+    inner = (values[1:-1] >= values[:-2]) & (values[1:-1] > values[2:])
+    return np.flatnonzero(np.pad(inner, 1, constant_values=True))
+
+
+def extrema(values: Signal) -> Indices:
+    return np.union1d(peaks(values), peaks(-values))
 
 
 def window_starts(length: int, size: int, step: int) -> list[int]:

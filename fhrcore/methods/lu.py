@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from fhrcore.events import Indices
-from fhrcore.filters import block_mean, boxcar, upsample
+from fhrcore.filters import block_mean, boxcar, extrema, peaks, upsample
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
 
@@ -25,16 +25,10 @@ def baseline(signal: Preprocessed) -> Signal:
     """Quiet extrema of the signal without its fastest empirical mode."""
     coarse = block_mean(signal.bridged, EPOCH)
     slow = coarse - 2 * _first_mode(coarse)
-    points = _typical(slow, _quiet(slow, np.union1d(peaks(slow), peaks(-slow))))
+    points = _typical(slow, _quiet(slow, extrema(slow)))
     if not len(points):  # a flat or straight signal, in which no point is quieter than another
         return np.full(len(signal), np.median(coarse))
     return upsample(boxcar(np.interp(np.arange(len(slow)), points, slow[points]), SMOOTHING_S), EPOCH, len(signal))
-
-
-def peaks(values: Signal) -> Indices:
-    """The maxima, with both ends."""
-    inner = (values[1:-1] >= values[:-2]) & (values[1:-1] > values[2:])
-    return np.flatnonzero(np.pad(inner, 1, constant_values=True))
 
 
 def _first_mode(values: Signal) -> Signal:

@@ -8,6 +8,7 @@ from importlib.metadata import EntryPoint, entry_points
 
 from fhrcore.errors import UsageError
 from fhrcore.events import Events
+from fhrcore.methods.long_gaps import shortening_gaps
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
 
@@ -18,6 +19,7 @@ DEFAULT_METHOD = "wmfb"
 ENTRY_POINT_GROUP = "stripscan.methods"
 
 # Each is a module of this package with PAPER, `baseline` and, if it has a detector of its own, `detect`.
+# One that was fitted says to what in TRAINED_ON, and one that tells lost signal from real sets MINDS_GAPS.
 BUILT_IN = (
     "wmfb",
     "ayres",
@@ -31,7 +33,9 @@ BUILT_IN = (
     "pardey",
     "taylor",
     "wrobel",
+    "emd-kohonen",
     "row-histogram",
+    "virtual-mean",
 )
 # The others agree better with experts under standard detection.
 BEST_WITH_OWN_DETECTOR = ("wmfb",)
@@ -46,6 +50,7 @@ class Method:
     detect: Detector | None = None
     paper: str = ""
     default_detector: str = "standard"
+    trained_on: str = ""
 
     @property
     def summary(self) -> str:
@@ -79,7 +84,9 @@ def get_method(method: str | Baseline | None = None) -> Method:
     if name in BUILT_IN:
         module = import_module(f"fhrcore.methods.{name.replace('-', '_')}")
         detector = "original" if name in BEST_WITH_OWN_DETECTOR else "standard"
-        return Method(name, module.baseline, getattr(module, "detect", None), module.PAPER, detector)
+        baseline = module.baseline if getattr(module, "MINDS_GAPS", False) else shortening_gaps(module.baseline)
+        trained_on = getattr(module, "TRAINED_ON", "")
+        return Method(name, baseline, getattr(module, "detect", None), module.PAPER, detector, trained_on)
     if name not in _registered and name in _installed():
         _load(_installed()[name])
     if name not in _registered:

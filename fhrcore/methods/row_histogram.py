@@ -11,6 +11,7 @@ from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
 
 PAPER = "Ahmadi, Rashedin and Kharaghani 2020"
+MINDS_GAPS = True
 
 ROW_BPM = 0.5
 FULLEST_ROWS = 20
