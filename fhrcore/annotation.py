@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ SCHEMA = 1
 SUFFIX = ".annotation.json"
 SPAN_KINDS = ("accelerations", "decelerations", "overshoots", "unreliable", "not_to_analyse")
 LARGEST_FILE_MB = 50
+MOST_SPANS = 10_000
 LATEST_S = LONGEST_RECORDING_H * 3600
 BASELINE_LIMITS_BPM = (20, 300)
 POINT_TOLERANCE_BPM = 0.5
@@ -66,7 +67,7 @@ class Annotation:
             baseline_points=tuple(sorted(_point(*pair) for pair in _pairs(content, "baseline_points"))),
             recording=_text(content, "recording"),
             reader=_text(content, "reader"),
-            **{kind: tuple(sorted(checked_span(*pair) for pair in _pairs(content, kind))) for kind in SPAN_KINDS},
+            **{kind: checked_spans(_pairs(content, kind)) for kind in SPAN_KINDS},
         )
 
 
@@ -104,11 +105,16 @@ def points_along(baseline: Signal, tolerance_bpm: float = POINT_TOLERANCE_BPM) -
     return tuple((index / SAMPLE_RATE_HZ, round(float(baseline[index]), 2)) for index in sorted(kept))
 
 
-def checked_span(start_s: float, end_s: float) -> Event:
-    """A span from a file, refused unless it runs forwards within the longest recording."""
-    if not 0 <= start_s <= end_s <= LATEST_S:
-        raise InputError(f"a span runs from {start_s:g} to {end_s:g} s; give a start from 0, then a later end")
-    return Event(start_s, end_s)
+def checked_spans(pairs_s: Iterable[Sequence[float]]) -> tuple[Event, ...]:
+    """Spans from a file in order of time, refused unless each runs forwards within the longest recording."""
+    spans = []
+    for start_s, end_s in pairs_s:
+        if not 0 <= start_s <= end_s <= LATEST_S:
+            raise InputError(f"a span runs from {start_s:g} to {end_s:g} s; give a start from 0, then a later end")
+        if len(spans) == MOST_SPANS:
+            raise InputError(f"a recording has over {MOST_SPANS:,} spans of one kind, the limit; split it into parts")
+        spans.append(Event(start_s, end_s))
+    return tuple(sorted(spans))
 
 
 def _check_form(content: Any) -> None:

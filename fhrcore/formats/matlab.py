@@ -1,0 +1,149 @@
+"""The FHRMA toolbox's analysis and expert files: a MATLAB struct array `data`, an element for each recording."""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.io import loadmat, savemat
+
+from fhrcore.annotation import Annotation, checked_spans
+from fhrcore.errors import InputError
+from fhrcore.events import Event
+from fhrcore.files import AnyPath, readable, write_atomically
+from fhrcore.filters import bridge
+from fhrcore.marks import Findings, Marks
+from fhrcore.recording import Signal, check_length
+
+SPAN_FIELDS = {
+    "accelerations": "accelerations",
+    "decelerations": "decelerations",
+    "overshoots": "overshoots",
+    "unreliable": "unreliableSignal",
+    "not_to_analyse": "notToAnalyse",
+}
+LARGEST_CONTENT_MB = 1000
+HEADER_BYTES = 128
+VERSION_5_ENDINGS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
+COMPRESSED = 15
+TIME_DECIMALS = 6
+
+
+def read_marks(path: AnyPath) -> dict[str, Marks]:
+    """The analyses of an analysis or expert file, by file name. Recordings with an empty analysis are left out."""
+    path = readable(path)
+    data = _load(path)
+    if not isinstance(data, np.ndarray) or "filename" not in (data.dtype.names or ()):
+        raise InputError("there is no struct array `data` with a `filename`; give one of the toolbox's analyses", path)
+    found: dict[str, Marks] = {}
+    for element in data.ravel():
+        name = "".join(map(str, np.ravel(element["filename"]))).strip()
+        try:
+            marks = _marks({field: element[field] for field in data.dtype.names or ()})
+        except InputError as error:
+            raise InputError(f"for {name}, {error.message}", path) from None
+        except (TypeError, ValueError):
+            raise InputError(f"the analysis of {name} holds something other than numbers; mend it", path) from None
+        if name in found:
+            raise InputError(f"there are two analyses of {name}; keep one", path)
+        if marks.baseline is not None or any(getattr(marks, kind) for kind in SPAN_FIELDS):
+            found[name] = marks
+    return found
+
+
+def write_analyses(analyses: Mapping[str, Findings], path: AnyPath) -> None:
+    """Write analyses, by their recordings' file names, in the form that the FHRMA benchmark takes."""
+    _save([_element(name, found, ("accelerations", "decelerations")) for name, found in analyses.items()], path)
+
+
+def write_expert(annotations: Iterable[tuple[Annotation, int]], path: AnyPath) -> None:
+    """Write annotations, each with its recording's number of samples, as the toolbox's expert file."""
+    elements = [
+        _element(annotation.recording, Marks.from_annotation(annotation, length), SPAN_FIELDS) | {"trainingData": 1.0}
+        for annotation, length in annotations
+    ]
+    _save(elements, path)
+
+
+def _load(path: Path) -> Any:
+    too_large = InputError(f"it holds more than the limit of {LARGEST_CONTENT_MB} MB; split it into parts", path)
+    if path.stat().st_size > LARGEST_CONTENT_MB * 1e6:
+        raise too_large
+    content = path.read_bytes()
+    byte_order = VERSION_5_ENDINGS.get(content[HEADER_BYTES - 4 : HEADER_BYTES])
+    if byte_order is None:
+        raise InputError("this is not a MATLAB file of version 5 to 7; save it in MATLAB with `save -v7`", path)
+    try:
+        if _inflates_beyond(content, byte_order, LARGEST_CONTENT_MB * 1e6):
+            raise too_large
+        return loadmat(io.BytesIO(content), variable_names=["data"]).get("data")
+    except InputError:
+        raise
+    except Exception as error:  # scipy names no kinds of error for a damaged file
+        raise InputError("the file is damaged or cut short; copy or export it again", path) from error
+
+
+def _inflates_beyond(content: bytes, byte_order: str, limit_bytes: float) -> bool:
+    """Unpack without keeping anything. This also tests the checksums, which scipy does only after it has parsed."""
+    position, total = HEADER_BYTES, 0
+    while position < len(content):
+        kind, size = struct.unpack_from(f"{byte_order}II", content, position)
+        position += 8 + size
+        if kind == COMPRESSED:
+            inflater = zlib.decompressobj()
+            for start in range(position - size, position, io.DEFAULT_BUFFER_SIZE):
+                total += len(inflater.decompress(content[start : min(position, start + io.DEFAULT_BUFFER_SIZE)]))
+                if total > limit_bytes:
+                    return True
+    return False
+
+
+def _marks(fields: dict[str, Any]) -> Marks:
+    spans = {kind: _spans(fields.get(field, ())) for kind, field in SPAN_FIELDS.items()}
+    return Marks(_baseline(fields.get("baseline", ())), **spans)
+
+
+def _baseline(values: Any) -> Signal | None:
+    """The toolbox leaves 0 where a method gives nothing, which is bridged."""
+    baseline = np.asarray(values, dtype=float).ravel()
+    check_length(len(baseline))
+    known = np.isfinite(baseline) & (baseline > 0)
+    return bridge(baseline, ~known) if known.any() else None
+
+
+def _spans(values: Any) -> tuple[Event, ...]:
+    minutes = np.atleast_2d(np.asarray(values, dtype=float))
+    if not minutes.size:
+        return ()
+    if minutes.ndim != 2 or 2 not in minutes.shape:
+        raise InputError(f"a list of spans has the shape {minutes.shape}; give a start and an end for each")
+    # Two spans make a square, which is read the way in which they run forwards and do not overlap.
+    layouts = [layout for layout in (minutes, minutes.T) if layout.shape[1] == 2]
+    pairs = next(filter(_are_apart, layouts), layouts[0])
+
+    return checked_spans(np.round(pairs * 60, TIME_DECIMALS).tolist())
+
+
+def _are_apart(pairs: Signal) -> bool:
+    times = pairs[pairs[:, 0].argsort()].ravel()
+    return bool((times[1:] >= times[:-1]).all())
+
+
+def _element(name: str, found: Findings, kinds: Iterable[str]) -> dict[str, Any]:
+    baseline = np.empty((0, 0)) if found.baseline is None else found.baseline[None, :]
+    spans = {
+        SPAN_FIELDS[kind]: np.reshape([(span.start, span.end) for span in getattr(found, kind)], (-1, 2)) / 60
+        for kind in kinds
+    }
+    return {"filename": name, "baseline": baseline, **spans}
+
+
+def _save(elements: list[dict[str, Any]], path: AnyPath) -> None:
+    fields = elements[0] if elements else ["filename"]
+    data = np.array([[tuple(element.values()) for element in elements]], dtype=[(field, object) for field in fields])
+    buffer = io.BytesIO()
+    savemat(buffer, {"data": data}, do_compression=True)
+    write_atomically(path, buffer.getvalue())
