@@ -6,9 +6,7 @@ import numpy as np
 
 from fhrcore.events import Event
 from fhrcore.features import Acceleration, Contraction, Deceleration, Period
-from fhrcore.features.limits import BRADYCARDIA_BPM, TACHYCARDIA_BPM
 from fhrcore.features.spans import MINUTE_S, within
-from fhrcore.filters import round_half_up
 from fhrcore.guidelines import Classification, Guideline, Verdict, get_guideline
 from fhrcore.guidelines.deceleration_types import atypical_signs, nadir_lag_s
 from fhrcore.guidelines.nichd import acceleration_type
@@ -24,7 +22,6 @@ Json = dict[str, Any]
 def to_dict(analysis: "Analysis", guideline: str | None = None) -> Json:
     chosen = get_guideline(guideline).name
     summary, start_time = analysis.summary, analysis.recording.start_time
-    whole_bpm = None if summary.baseline_bpm is None else float(round_half_up(summary.baseline_bpm))
     return {
         "schema": SCHEMA,
         "duration_s": analysis.recording.duration_s,
@@ -36,8 +33,8 @@ def to_dict(analysis: "Analysis", guideline: str | None = None) -> Json:
         "channel": analysis.channel,
         "guideline": chosen,
         "baseline_bpm": summary.baseline_bpm,
-        "tachycardia": None if whole_bpm is None else whole_bpm > TACHYCARDIA_BPM,
-        "bradycardia": None if whole_bpm is None else whole_bpm < BRADYCARDIA_BPM,
+        "tachycardia": summary.tachycardia,
+        "bradycardia": summary.bradycardia,
         "signal_loss": round(summary.signal_loss, 3),
         "scan": None,
         "classification": {name: _classification(each) for name, each in analysis.classification.items()},

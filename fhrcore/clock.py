@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from fhrcore.errors import UsageError
 from fhrcore.events import Event
 
 SHORT_SPAN_S = 600
@@ -22,6 +23,19 @@ class Clock:
             return f"{self.time_of_day(span.start)}–{self.time_of_day(span.end)}"
         digits = 1 if span.duration_s < SHORT_SPAN_S else 0
         return f"minutes {round(span.start / 60, digits):g}–{round(span.end / 60, digits):g}"
+
+    def seconds_at(self, text: str) -> float:
+        """From minutes, such as 12.5, or from the first time that the clock shows a time of day, such as 14:30."""
+        try:
+            if ":" not in text:
+                return float(text.replace(",", ".")) * 60
+            shown = datetime.strptime(text.strip(), "%H:%M")
+        except ValueError:
+            raise UsageError(f"{text!r} is not a time; give minutes, such as 30, or a time such as 14:30") from None
+        if self.start_time is None:
+            raise UsageError(f"the recording has no clock time to find {text} by; give minutes, or add --start-time")
+        ahead_s = (shown - self.start_time.replace(second=0, microsecond=0, tzinfo=None)).seconds
+        return max(0, ahead_s - self.start_time.second)
 
 
 def minutes(duration_s: float) -> str:

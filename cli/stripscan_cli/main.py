@@ -5,6 +5,7 @@ import sys
 import typer
 
 from fhrcore.errors import StripscanError
+from stripscan_cli.analyze import analyze
 from stripscan_cli.batch import agreement, batch
 
 app = typer.Typer(
@@ -13,6 +14,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(analyze)
 app.command()(batch)
 app.command()(agreement)
 

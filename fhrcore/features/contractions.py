@@ -17,7 +17,8 @@ LEAST_HEIGHT = 10
 # A belt's gain is arbitrary, so a bump must also reach this share of the tallest within 5 minutes of it.
 LEAST_SHARE_OF_TALLEST, NEIGHBOURHOOD_S = 0.25, 10 * MINUTE_S
 LEAST_SPACING_S = 60
-SHORTEST_S, LONGEST_S = 30, 5 * MINUTE_S
+SHORTEST_S, LONGEST_S = 30, 4 * MINUTE_S
+TONE_S = 5 * MINUTE_S
 # The start and end are where the trace is a tenth of the way up. The peak is the middle of the top tenth.
 FOOT_SHARE, TOP_SHARE = 0.1, 0.9
 DEAD_RANGE, DEAD_S = 2, 5 * MINUTE_S
@@ -47,13 +48,13 @@ def usable_toco(toco: Signal) -> Mask:
 
 
 def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
-    """Bumps of 10 units or more that last 30 s to 5 minutes, with their peaks at least a minute apart."""
+    """Bumps of 10 units or more that last 30 s to 4 minutes, with their peaks at least a minute apart."""
     lost = ~np.isfinite(toco)
     if lost.all():
         return ()
     each_second = bridge(toco, lost)[::SAMPLE_RATE_HZ]
     smooth = gaussian_filter1d(median_filter(each_second, SPIKE_S, mode="nearest"), SMOOTHING_S, mode="nearest")
-    above_tone = smooth - maximum_filter1d(minimum_filter1d(smooth, LONGEST_S + 1), LONGEST_S + 1)
+    above_tone = smooth - maximum_filter1d(minimum_filter1d(smooth, TONE_S + 1), TONE_S + 1)
     least = np.maximum(LEAST_HEIGHT, LEAST_SHARE_OF_TALLEST * maximum_filter1d(above_tone, NEIGHBOURHOOD_S + 1))
     peaks = _distinct_peaks(above_tone, least)
     valleys = [left + int(above_tone[left:right].argmin()) for left, right in pairwise(peaks)]
@@ -61,7 +62,9 @@ def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
     found = (
         _outline(above_tone, left, peak, right) for left, peak, right in zip(limits, peaks, limits[1:], strict=False)
     )
-    return tuple(each for each in found if each.duration_s >= SHORTEST_S and lost[each.samples].mean() < 0.5)
+    return tuple(
+        each for each in found if SHORTEST_S <= each.duration_s <= LONGEST_S and lost[each.samples].mean() < 0.5
+    )
 
 
 def _distinct_peaks(values: Signal, least: Signal) -> list[int]:

@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 from fhrcore.events import Event, covered
 from fhrcore.features.contractions import Contraction, find_contractions, tachysystole_episodes, usable_toco
 from fhrcore.features.limits import BRADYCARDIA_BPM, INCREASED_BPM, REDUCED_BPM, TACHYCARDIA_BPM
-from fhrcore.features.overlooked import held_baseline, shallow_dips, with_long_falls
+from fhrcore.features.overlooked import held_baseline, parted_at_recoveries, shallow_dips, with_long_falls
 from fhrcore.features.shapes import Acceleration, Deceleration, Trace, measure_acceleration, measure_deceleration
 from fhrcore.features.sinusoid import sinusoidal_episodes
 from fhrcore.features.spans import MINUTE_S, episodes, minute_episodes, minutes_in, overlap_s, spans_of
@@ -38,9 +38,11 @@ class Features:
     """`baseline` and the masks are at 4 Hz. The two series per minute are NaN where they cannot be measured.
 
     `measured` is the real signal, `missing` what results treat as lost, and `resting` the real signal between events.
+    `level` is what events are measured from: the baseline, but for where it has followed a deceleration down.
     """
 
     baseline: Signal
+    level: Signal
     measured: Mask
     missing: Mask
     resting: Mask
@@ -96,13 +98,14 @@ def extract_features(
     """Measure a recording, given a method's baseline and events. A figure that `fidelity` withholds is NaN."""
     length = len(signal)
     variability_gain, variation_gain = fidelity.variability_gain or np.nan, fidelity.variation_gain or np.nan
-    deviation = signal.bridged - held_baseline(baseline)
+    level = held_baseline(baseline)
+    deviation = signal.bridged - level
     wiggle = ripple(signal.bridged) * (fidelity.variability_gain or 1)
     course = boxcar(median_filter(deviation, COURSE_SAMPLES, mode="nearest"), SAMPLE_RATE_HZ // 2)
     trace = Trace(deviation, course, wiggle, flat(wiggle) & (fidelity.variability_gain is not None), signal.measured)
     accelerations = [event for event in accelerations if len(deviation[event.samples])]
     decelerations = [event for event in decelerations if len(deviation[event.samples])]
-    decelerations = with_long_falls(decelerations, course, signal.measured)
+    decelerations = parted_at_recoveries(with_long_falls(decelerations, course, signal.measured), course)
 
     def resting_without(dips: Sequence[Event]) -> Mask:
         return signal.measured & ~covered([*accelerations, *decelerations, *dips], length)
@@ -121,6 +124,7 @@ def extract_features(
     contractions = find_contractions(toco)
     return Features(
         baseline=baseline,
+        level=level,
         measured=signal.measured,
         missing=signal.missing,
         resting=resting,

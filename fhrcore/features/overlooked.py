@@ -1,21 +1,23 @@
-"""Decelerations that the guidelines count, and that a method's detector is not built to find."""
+"""From a method's decelerations to those that the guidelines count, which its detector is not built to find."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import grey_closing
 
-from fhrcore.detection import EVENT_HEIGHT_BPM
+from fhrcore.detection import EVENT_DURATION_S, EVENT_HEIGHT_BPM
 from fhrcore.events import Event, covered
 from fhrcore.features.limits import BRADYCARDIA_BPM
-from fhrcore.features.shapes import RECOVERED_BPM
 from fhrcore.features.spans import MINUTE_S, overlap_s, spans_of
-from fhrcore.recording import SAMPLES_PER_MINUTE, Mask, Signal
+from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Mask, Signal
 
 SHALLOW_DEPTH_BPM, SHALLOW_S = 10, 30
 BASELINE_CHANGE_MINUTES = 10
 DEEP_SAG_BPM = 30
 LONG_FALL_S = 2 * MINUTE_S
+# The trace has come back when it is this near to the baseline, or within this share of the depth.
+RECOVERED_BPM, RECOVERED_SHARE = 5, 0.2
 # A detector's event stands for a long fall if it covers this much of it.
 FOUND_SHARE = 0.9
 
@@ -46,6 +48,27 @@ def with_long_falls(decelerations: Sequence[Event], course: Signal, measured: Ma
     ]
     others = [found for found in decelerations if not any(overlap_s(fall, found) for fall in falls)]
     return tuple(sorted(falls + others))
+
+
+def parted_at_recoveries(decelerations: Sequence[Event], course: Signal) -> tuple[Event, ...]:
+    """Part each event of 2 minutes or more where the trace comes back, so that a run is not taken as one prolonged."""
+    parts: list[Event] = []
+    for event in decelerations:
+        cuts_s = _recoveries_s(-course[event.samples]) if event.duration_s >= LONG_FALL_S else []
+        bounds = [event.start, *(event.start + cut_s for cut_s in cuts_s), event.end]
+        parts += map(Event, bounds, bounds[1:])
+    return tuple(parts)
+
+
+def _recoveries_s(depth: Signal) -> list[float]:
+    """The highest point between each two troughs that are decelerations in their own right."""
+    troughs = [
+        trough
+        for trough in spans_of(depth > max(RECOVERED_BPM, RECOVERED_SHARE * depth.max()))
+        if trough.duration_s > EVENT_DURATION_S and depth[trough.samples].max() > EVENT_HEIGHT_BPM
+    ]
+    between = (Event(earlier.end, later.start) for earlier, later in pairwise(troughs))
+    return [rest.start + int(depth[rest.samples].argmin()) / SAMPLE_RATE_HZ for rest in between]
 
 
 def shallow_dips(decelerations: Sequence[Event], course: Signal, measured: Mask) -> tuple[Event, ...]:

@@ -8,8 +8,10 @@ import numpy as np
 from fhrcore.events import Event
 from fhrcore.features.contractions import TEN_MINUTES_S, Contraction
 from fhrcore.features.extract import Features
+from fhrcore.features.limits import BRADYCARDIA_BPM, TACHYCARDIA_BPM
 from fhrcore.features.shapes import Acceleration, Deceleration
 from fhrcore.features.spans import MINUTE_S, contains, divide, minutes_in
+from fhrcore.filters import round_half_up
 from fhrcore.recording import SAMPLE_RATE_HZ
 
 LEAST_RESTING_S = 2 * MINUTE_S
@@ -29,6 +31,19 @@ class Period:
         """The median of the baseline where there is signal."""
         levels = self.features.baseline[self.span.samples][~self.features.missing[self.span.samples]]
         return round(float(np.median(levels)), 1) if len(levels) else None
+
+    @property
+    def whole_baseline_bpm(self) -> int | None:
+        return None if self.baseline_bpm is None else int(round_half_up(self.baseline_bpm))
+
+    @property
+    def tachycardia(self) -> bool | None:
+        """Of the period's one baseline figure, however short the period is."""
+        return None if self.whole_baseline_bpm is None else self.whole_baseline_bpm > TACHYCARDIA_BPM
+
+    @property
+    def bradycardia(self) -> bool | None:
+        return None if self.whole_baseline_bpm is None else self.whole_baseline_bpm < BRADYCARDIA_BPM
 
     @property
     def resting_s(self) -> float:

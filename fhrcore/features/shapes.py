@@ -16,8 +16,6 @@ from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 # A slope is timed between these shares of its height, where the variability disturbs it least. A rounded slope
 # takes a further 0.72 of that time at each end, and anything beyond is a lingering start or a flat floor.
 SLOPE_SHARES, SLOPE_END_SHARE = (0.2, 0.8), 0.72
-# The trace has come back when it is this near to the baseline, so that a run of decelerations is not one long one.
-RECOVERED_BPM = 5
 # A late nadir can come well after its contraction has passed.
 PAIRING_BEFORE_S, PAIRING_AFTER_S = 15, 45
 SHOULDER_S, AFTERMATH_S = 20, 60
@@ -83,7 +81,7 @@ def measure_acceleration(event: Event, trace: Trace) -> Acceleration:
 def measure_deceleration(event: Event, trace: Trace, contractions: Sequence[Contraction]) -> Deceleration:
     depth, course = -trace.deviation[event.samples], -trace.course[event.samples]
     bottom = _middle_of_deepest(course)
-    falling, rising = _back_to_recovery(course[: bottom + 1]), _back_to_recovery(course[bottom:][::-1])
+    falling, rising = course[: bottom + 1], course[bottom:][::-1]
     (onset, arrival), (recovery, departure) = _slope(falling), _slope(rising)
     # The two slopes count samples towards the bottom, one forwards and one backwards in time.
     bottom_s = event.start + bottom / SAMPLE_RATE_HZ
@@ -122,13 +120,6 @@ def _middle_of_deepest(course: Signal) -> int:
     """A running median flattens the tip of a trough, so the first of its deepest samples is too early."""
     deepest = np.flatnonzero(course == course.max())
     return int(deepest[len(deepest) // 2])
-
-
-def _back_to_recovery(slope: Signal) -> Signal:
-    """A slope that ends at the extreme, without any earlier excursion from which the trace had come back."""
-    away = np.maximum.accumulate(slope) > slope[-1] / 2
-    back = np.flatnonzero(away[:-1] & (slope[:-1] <= min(RECOVERED_BPM, slope[-1] * SLOPE_SHARES[0])))
-    return slope[back[-1] :] if len(back) else slope
 
 
 def _slope(slope: Signal) -> tuple[float, float]:

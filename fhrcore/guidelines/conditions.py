@@ -63,11 +63,14 @@ class Baseline(Outside):
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         spans = list(lasting(chart.once(self.episodes), period, BASELINE_EPISODE_S))
-        if not spans and period.baseline_bpm is not None and self.holds(period.baseline_bpm):
-            spans = [period.span]
         for span in spans:
-            bpm = round_half_up(Period(chart.features, span).baseline_bpm or 0)
-            yield Sighting(f"baseline {bpm:.0f} bpm ({self.limit}) for {minutes(span.duration_s)}", span)
+            yield Sighting(f"{self._words(Period(chart.features, span))} for {minutes(span.duration_s)}", span)
+        if not spans and period.baseline_bpm is not None and self.holds(period.baseline_bpm):
+            yield Sighting(self._words(period), period.span)
+
+    def _words(self, period: Period) -> str:
+        name = "bradycardia" if self.above == inf else "tachycardia"
+        return f"{name} with a baseline of {period.whole_baseline_bpm} bpm ({self.limit})"
 
 
 @dataclass(frozen=True)

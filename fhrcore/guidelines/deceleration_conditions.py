@@ -29,7 +29,8 @@ class Single:
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         for each in chart.of_types(self.types, _reaching_into(chart, period)):
             for span in lasting([each.dip], period, self.over_min * MINUTE_S):
-                yield Sighting(f"a deceleration of {minutes(each.dip.duration_s)}, {each.depth_bpm:.0f} bpm deep", span)
+                size = f"{minutes(span.duration_s)} and {each.depth_bpm:.0f} bpm"
+                yield Sighting(f"a {chart.types[each]} deceleration of {size}", span)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,129 @@
+"""`stripscan analyze`."""
+
+import json
+import math
+import shutil
+import sys
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from stripscan_cli import options
+from stripscan_cli.scan_options import CorrectionsFile, corrections_for, print_warnings
+
+if TYPE_CHECKING:
+    from stripscan.report.summary import Summary
+
+MOST_REASONS, MOST_DOUBTS = 6, 3
+LABEL_WIDTH, PIPED_WIDTH = 17, 120
+COLOURS = {"NORMAL": "green", "SUSPICIOUS": "yellow", "PATHOLOGICAL": "red"}
+
+
+def _option(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text, rich_help_panel="Reading")
+
+
+def analyze(
+    inputs: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="INPUT...", help="A scan or photo, the pages of one strip in order, or a .fhr, .fhrm, .hea or .csv."
+        ),
+    ],
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also draw the reading, as .html, .pdf or .png.")
+    ] = None,
+    as_json: options.Json = False,
+    guideline: Annotated[str, _option("NAME", "figo, rcog or nichd.")] = "figo",
+    start: Annotated[str | None, _option("TIME", "Read from here: minutes, or a time such as 14:30.")] = None,
+    end: Annotated[str | None, _option("TIME", "Read up to here. The rest still serves as context.")] = None,
+    method: Annotated[str | None, _option("NAME", "The baseline method; `stripscan methods` lists them.")] = None,
+    detector: Annotated[str | None, _option("NAME", "Of events: standard, or the method's original.")] = None,
+    preprocess: Annotated[str, _option("NAME", "standard, or toolbox as in the FHRMA toolbox.")] = "standard",
+    channel: Annotated[str | None, _option("NAME", "The heart to read, if there are two: fhr1, fhr2, mhr.")] = None,
+    speed: options.Speed = None,
+    bpm_range: options.BpmRange = None,
+    start_time: options.StartTime = None,
+    corrections: CorrectionsFile = None,
+) -> None:
+    """Read a scan or a signal: baseline, variability, events, and the category with its reasons."""
+    from fhrcore.clock import Clock
+    from fhrcore.files import protect_inputs
+    from fhrcore.guidelines import get_guideline
+    from fhrcore.methods import get_method
+    from stripscan.reading import interpret, is_signal_file, read_input
+    from stripscan.report import check_report_name, write_report
+    from stripscan.report.summary import summarise
+
+    # A mistyped name is refused before the scan is read.
+    get_guideline(guideline)
+    get_method(method)
+    if report is not None:
+        protect_inputs([*inputs, *filter(None, [corrections])], [report])
+        check_report_name(report)
+
+    is_scan = not is_signal_file(inputs[0])
+    saved = corrections_for(inputs, corrections) if is_scan else None
+    source = read_input(inputs, speed_cm_min=speed, bpm_range=bpm_range, start_time=start_time, corrections=saved)
+    if source.scan is not None:
+        print_warnings(source.scan)
+    elif (speed, bpm_range, corrections) != (None, None, None):
+        print("stripscan: note: a signal file has no use for --speed, --bpm-range or --corrections", file=sys.stderr)
+
+    clock = Clock(source.recording.start_time)
+    window = (0 if start is None else clock.seconds_at(start), math.inf if end is None else clock.seconds_at(end))
+    reading = interpret(
+        source,
+        method=method,
+        detector=detector,
+        preprocess=preprocess,
+        channel=channel,
+        window=window,
+        guideline=guideline,
+    )
+    if report is not None:
+        write_report(reading, report)
+    if as_json:
+        print(json.dumps(reading.to_dict(), indent=2))
+    else:
+        _print_summary(summarise(reading))
+    if report is not None:
+        print(f"stripscan: wrote {report}", file=sys.stderr)
+
+
+def _print_summary(summary: "Summary") -> None:
+    from stripscan.report.summary import DISCLAIMER
+
+    _show(f"{summary.title}: {summary.subtitle}", bold=True)
+    print()
+    if summary.caution:
+        _show(summary.caution, fg="red", bold=True)
+    _show(summary.verdict, fg=COLOURS.get(summary.category.name), bold=True)
+    for reason in _first_of(summary.reasons, MOST_REASONS):
+        _show(reason, label="  - ")
+    _show(summary.other_verdicts, dim=True)
+    print()
+    timeline = _first_of([f"{span}: {category}" for span, category in summary.timeline], MOST_REASONS)
+    rows = [(label, [text]) for label, text in summary.figures]
+    for label, lines in (*rows, ("Timeline", timeline), ("Not judged", _first_of(summary.not_judged, MOST_DOUBTS))):
+        for index, line in enumerate(lines):
+            _show(line, label=("" if index else label).ljust(LABEL_WIDTH))
+    print()
+    _show(DISCLAIMER, dim=True)
+
+
+def _show(text: str, label: str = "", **style: Any) -> None:
+    """Wrapped under its label, in what the terminal can encode."""
+    encoding = sys.stdout.encoding or "utf-8"
+    text = text.replace("–", "-").encode(encoding, "replace").decode(encoding)
+    width = max(2 * LABEL_WIDTH, shutil.get_terminal_size((PIPED_WIDTH, 0)).columns - 1)
+    indent = " " * len(label)
+    typer.secho(
+        textwrap.fill(text, width, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False), **style
+    )
+
+
+def _first_of(lines: list[str], most: int) -> list[str]:
+    return lines if len(lines) <= most + 1 else [*lines[:most], f"and {len(lines) - most} more, in --report and --json"]

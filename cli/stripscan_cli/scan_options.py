@@ -1,0 +1,35 @@
+"""Finding a scan's saved corrections and passing on its warnings, for the commands that read one scan."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from stripscan_cli.options import PAPER
+
+if TYPE_CHECKING:
+    from stripscan.corrections import Corrections
+    from stripscan.scan import Scan
+
+CorrectionsFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--corrections",
+        metavar="FILE",
+        help="Corrections from `stripscan view`. Those beside the scan are used without being named.",
+        rich_help_panel=PAPER,
+    ),
+]
+
+
+def corrections_for(paths: Sequence[Path], named: Path | None) -> "Corrections | None":
+    from stripscan import corrections_file
+
+    return corrections_file.find(paths) if named is None else corrections_file.load(named, paths)
+
+
+def print_warnings(scan: "Scan") -> None:
+    for warning in scan.warnings:
+        print(f"stripscan: {'review' if warning.needs_review else 'note'}: {warning.message}", file=sys.stderr)

@@ -1,0 +1,43 @@
+"""The report on A4 pages, true to scale when printed at 100 %."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from matplotlib import rc_context
+from matplotlib.backends.backend_pdf import PdfPages
+
+from fhrcore.files import atomic
+from stripscan.reading import Reading
+from stripscan.report.blocks import Block, legend_block, row_block, stack, summary_blocks
+from stripscan.report.rows import rows_of
+from stripscan.report.sheet import FAINT, MARGIN_MM, Sheet
+from stripscan.report.summary import summarise
+
+PAGE_MM = (210, 297)
+TOP_MM, FOOTER_MM = 8, 15
+WIDTH_MM, BODY_MM = PAGE_MM[0] - 2 * MARGIN_MM, PAGE_MM[1] - TOP_MM - FOOTER_MM
+LONGEST_NAME = 60
+TRUETYPE = 42
+
+
+def write(reading: Reading, path: Path) -> None:
+    summary, rows = summarise(reading), rows_of(reading, WIDTH_MM)
+    pages = _pages([*summary_blocks(reading, summary, WIDTH_MM), *(row_block(reading, row) for row in rows)])
+    with atomic(path) as scratch, rc_context({"pdf.fonttype": TRUETYPE}), PdfPages(scratch) as document:
+        for number, blocks in enumerate(pages, 1):
+            sheet = stack(blocks, Sheet(*PAGE_MM), TOP_MM)
+            legend_block(rows[0]).draw(sheet, TOP_MM + BODY_MM)
+            footer = (
+                f"{summary.title[:LONGEST_NAME]}, page {number} of {len(pages)}. True to scale when printed at 100 %."
+            )
+            sheet.text(MARGIN_MM, TOP_MM + BODY_MM + 5, footer, 7, color=FAINT)
+            sheet.save(document, "pdf")
+
+
+def _pages(blocks: Iterable[Block]) -> list[list[Block]]:
+    pages: list[list[Block]] = [[]]
+    for block in blocks:
+        if sum(each.height_mm for each in pages[-1]) + block.height_mm > BODY_MM:
+            pages.append([])
+        pages[-1].append(block)
+    return pages

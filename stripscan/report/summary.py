@@ -1,0 +1,181 @@
+"""The reading in words. The terminal and every report show this same text."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+from fhrcore.clock import minutes
+from fhrcore.events import Event
+from fhrcore.features.spans import within
+from fhrcore.guidelines import Classification, Grade
+from fhrcore.guidelines.nichd import acceleration_type
+from stripscan.reading import Reading, Source
+
+DISCLAIMER = "For research and audit. Not a medical device."
+MOST_SPANS = 3
+BPM_SOURCES = {"labels": "from the printed numbers", "grid": "from the grid", "given": "as given"}
+SPEED_SOURCES = {
+    "printed": "as printed",
+    "timestamps": "from the time stamps",
+    "given": "as given",
+    "assumed": "ASSUMED",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`timeline` is empty for a single half hour. `not_judged` does not repeat the reasons."""
+
+    title: str
+    subtitle: str
+    verdict: str
+    category: Grade
+    other_verdicts: str
+    caution: str | None
+    reasons: list[str]
+    figures: list[tuple[str, str]]
+    timeline: list[tuple[str, str]]
+    not_judged: list[str]
+    warnings: list[str]
+
+
+def summarise(reading: Reading) -> Summary:
+    chosen, scan = reading.classification, reading.source.scan
+    others = [each for each in reading.analysis.classification.values() if each is not chosen]
+    reasons = chosen.overall.reasons
+    in_doubt = scan is not None and scan.quality == "review"
+    return Summary(
+        # A file's name may hold bytes that are not text.
+        title=reading.source.name.encode(errors="replace").decode(),
+        subtitle=_subtitle(reading),
+        verdict=verdict_of(chosen),
+        category=chosen.overall.category,
+        other_verdicts="; ".join(map(verdict_of, others)),
+        caution="The scan needs review: compare the trace with the paper before using this." if in_doubt else None,
+        reasons=reasons,
+        figures=_figures(reading),
+        timeline=_timeline(reading),
+        not_judged=[text for text in chosen.not_judged if text not in reasons],
+        warnings=[] if scan is None else [warning.message for warning in scan.warnings],
+    )
+
+
+def verdict_of(classification: Classification) -> str:
+    guideline, provisional = classification.guideline, classification.overall.provisional
+    text = f"{guideline.title}: {category_words(classification, classification.overall.category)}"
+    return text if provisional is None else f"{text} (provisionally {category_words(classification, provisional)})"
+
+
+def category_words(classification: Classification, category: Grade) -> str:
+    name = classification.guideline.category_name(category)
+    return f"category {name}" if name.isupper() else name
+
+
+def _subtitle(reading: Reading) -> str:
+    analysis = reading.analysis
+    recording, window = analysis.recording, analysis.summary.span
+    parts = [minutes(recording.duration_s)]
+    if recording.start_time is not None:
+        parts[0] += f" from {recording.start_time:%Y-%m-%d %H:%M}"
+    if window.duration_s < recording.duration_s:
+        parts.append(f"read for {analysis.clock.span(window)}")
+    if analysis.channel is not None or recording.separate_hearts:
+        parts.append(f"channel {analysis.channel or 'fhr1'}")
+    return ", ".join(parts)
+
+
+def _figures(reading: Reading) -> list[tuple[str, str]]:
+    analysis, summary = reading.analysis, reading.analysis.summary
+    episodes = summary.features.episodes()
+
+    def during(*names: str) -> list[str]:
+        found = {name: within(episodes[name], summary.span) for name in names}
+        return [f"{name.replace('_', ' ')} {_spans(reading, spans)}" for name, spans in found.items() if spans]
+
+    rate = summary.contractions_per_10_min
+    contractions = "no usable TOCO" if rate is None else f"{len(summary.contractions)}, {rate:.1f} per 10 min"
+    fidelity = analysis.fidelity
+    rows = {
+        "Baseline": [_baseline(reading)],
+        "Baseline grade": _baseline_grade(reading, during("tachycardia", "bradycardia")),
+        "Variability": [
+            _measure(summary.variability_bpm, "bpm", fidelity.variability_note),
+            *during("reduced_variability", "increased_variability", "sinusoidal"),
+        ],
+        "Short-term var.": [_measure(summary.short_term_variation_ms, "ms", fidelity.variation_note)],
+        "Accelerations": [_by_type(map(acceleration_type, summary.accelerations))],
+        "Decelerations": _decelerations(reading),
+        "Contractions": [contractions, *during("tachysystole")],
+        "Signal loss": [f"{summary.signal_loss:.0%}"],
+        "Scan": _scan(reading.source),
+    }
+    return [(label, "; ".join(parts)) for label, parts in rows.items() if parts]
+
+
+def _spans(reading: Reading, spans: tuple[Event, ...]) -> str:
+    if len(spans) > MOST_SPANS:
+        return f"in {len(spans)} episodes, {minutes(sum(span.duration_s for span in spans))} in all"
+    return "at " + ", ".join(map(reading.analysis.clock.span, spans))
+
+
+def _baseline(reading: Reading) -> str:
+    analysis, by_rows = reading.analysis, reading.row_histogram_bpm
+    if analysis.baseline_bpm is None:
+        return "no signal"
+    text = f"{analysis.summary.whole_baseline_bpm} bpm ({analysis.method})"
+    return text if by_rows is None else f"{text}, {by_rows:.0f} bpm (row-histogram)"
+
+
+def _baseline_grade(reading: Reading, episodes: list[str]) -> list[str]:
+    rcog, summary = reading.analysis.classification["rcog"], reading.analysis.summary
+    grade = f"{rcog.guideline.grade_name(rcog.baseline)} (RCOG)"
+    if episodes or summary.baseline_bpm is None:
+        return [grade, *episodes]
+    if summary.tachycardia or summary.bradycardia:
+        return [grade, "tachycardia" if summary.tachycardia else "bradycardia"]
+    return [grade, "no tachycardia or bradycardia"]
+
+
+def _measure(value: float | None, unit: str, note: str | None) -> str:
+    if value is None:
+        return note or "too little signal between events"
+    return f"{value:.1f} {unit}" if note is None else f"{value:.1f} {unit} ({note})"
+
+
+def _by_type(types: Iterable[str]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in Counter(types).most_common()) or "none"
+
+
+def _decelerations(reading: Reading) -> list[str]:
+    found = reading.analysis.summary.decelerations
+    parts = [_by_type(reading.classification.types[each] for each in found)]
+    if found:
+        deepest, longest = max(each.depth_bpm for each in found), max(each.dip.duration_s for each in found)
+        parts.append(f"up to {deepest:.0f} bpm and {length_words(longest)}")
+    return parts
+
+
+def length_words(duration_s: float) -> str:
+    return f"{duration_s:.0f} s" if duration_s < 120 else minutes(duration_s)
+
+
+def _scan(source: Source) -> list[str]:
+    if source.scan is None:
+        return []
+    paper = source.scan.calibration
+    return [
+        source.scan.quality + (", with saved corrections" if source.corrected else ""),
+        f"{paper.bpm_range[0]:g}–{paper.bpm_range[1]:g} bpm {BPM_SOURCES[paper.bpm_source]}",
+        f"{paper.speed_cm_min:g} cm/min {SPEED_SOURCES[paper.speed_source]}",
+    ]
+
+
+def _timeline(reading: Reading) -> list[tuple[str, str]]:
+    """Successive half hours of one category are one line."""
+    chosen, lines = reading.classification, []
+    for category, group in groupby(chosen.timeline, key=lambda verdict: verdict.category):
+        verdicts = list(group)
+        span = Event(verdicts[0].span.start, verdicts[-1].span.end)
+        lines.append((reading.analysis.clock.span(span), category_words(chosen, category)))
+    return lines if len(chosen.timeline) > 1 else []
