@@ -1,0 +1,40 @@
+"""A recording as a table: a row for each sample, a column for each channel and usually one for the time."""
+
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from fhrcore.errors import InputError
+from fhrcore.formats.channels import SPELLINGS, named_channels, to_recording
+from fhrcore.formats.tables import Table, read_table, write_table
+from fhrcore.formats.time_column import TIME_COLUMNS, parse_moment, read_times
+from fhrcore.recording import MOST_SAMPLES, SAMPLE_RATE_HZ, Recording
+
+COLUMNS = SPELLINGS | TIME_COLUMNS | {"start_time": ()}
+
+
+def read(path: Path) -> Recording:
+    table = read_table(path, COLUMNS, required=["fhr1"], max_rows=MOST_SAMPLES + 1000)
+    if not len(table):
+        raise InputError("there are no rows below the headings; export the recording again", path)
+    channels = {name: table.numbers(name) for name in SPELLINGS if name in table}
+    times_s, step_s, start_time = read_times(table)
+    return to_recording(times_s, step_s, channels, start_time or _start_time(table), path)
+
+
+def write(recording: Recording, path: Path) -> None:
+    """Missing samples are blank. The start time, if there is one, stands in the first row of its own column."""
+    columns: dict[str, list[object]] = {"time_s": (np.arange(len(recording)) / SAMPLE_RATE_HZ).tolist()}
+    for name, values in named_channels(recording).items():
+        columns[name if name == "toco" else f"{name}_bpm"] = np.where(np.isfinite(values), values, np.nan).tolist()
+    if recording.start_time:
+        columns["start_time"] = [recording.start_time.isoformat(" ")] + [None] * (len(recording) - 1)
+    write_table(path, list(columns), zip(*columns.values(), strict=True))
+
+
+def _start_time(table: Table) -> datetime | None:
+    text = table.texts("start_time")[0]
+    if text and parse_moment(text) is None:
+        raise table.refusal(0, "start_time", "is not a date and time; write it as 2024-03-01 14:30, or leave it blank")
+    return parse_moment(text)
