@@ -7,6 +7,8 @@ import typer
 from fhrcore.errors import StripscanError
 from stripscan_cli.analyze import analyze
 from stripscan_cli.batch import agreement, batch
+from stripscan_cli.evaluate import evaluate, methods
+from stripscan_cli.signals import convert, export
 
 app = typer.Typer(
     help="Turn scans of paper CTG strips into signals, and read them. For research and audit; not a medical device.",
@@ -17,6 +19,10 @@ app = typer.Typer(
 app.command()(analyze)
 app.command()(batch)
 app.command()(agreement)
+app.command()(methods)
+app.command()(evaluate)
+app.command()(export)
+app.command()(convert)
 
 
 def run() -> None:

@@ -53,6 +53,11 @@ class Method:
     trained_on: str = ""
 
     @property
+    def detectors(self) -> list[str]:
+        """The names of its detectors, the default first."""
+        return list(dict.fromkeys([self.default_detector, "standard", *(["original"] if self.detect else [])]))
+
+    @property
     def summary(self) -> str:
         """The first line of the baseline function's docstring."""
         return (self.baseline.__doc__ or "").strip().partition("\n")[0]
