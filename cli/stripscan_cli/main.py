@@ -7,8 +7,10 @@ import typer
 from fhrcore.errors import StripscanError
 from stripscan_cli.analyze import analyze
 from stripscan_cli.batch import agreement, batch
+from stripscan_cli.digitize import digitize
 from stripscan_cli.evaluate import evaluate, methods
 from stripscan_cli.signals import convert, export
+from stripscan_cli.view import view
 
 app = typer.Typer(
     help="Turn scans of paper CTG strips into signals, and read them. For research and audit; not a medical device.",
@@ -17,6 +19,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(analyze)
+app.command()(digitize)
+app.command()(view)
 app.command()(batch)
 app.command()(agreement)
 app.command()(methods)

@@ -1,0 +1,149 @@
+"""What the page is told, as plain data. This is between the server and its own page, and may change with both."""
+
+import base64
+import zlib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fhrcore.annotation import points_along
+from fhrcore.errors import InputError, StripscanError
+from fhrcore.evaluation import Reference
+from fhrcore.events import runs
+from fhrcore.guidelines.table import SEVERITIES
+from fhrcore.methods import method_names
+from fhrcore.preprocess import heart_rate, preprocess
+from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
+from stripscan import corrections_file
+from stripscan.reading import Reading
+from stripscan.scan import Scan, Strip
+from stripscan.viewer.pictures import TILE_WIDTH_PX
+from stripscan.viewer.workspace import Opened, Workspace
+
+Json = dict[str, Any]
+
+DOUBTFUL_CONFIDENCE = 0.5
+# Coarser than a method's own baseline, so that the points are few enough to move by hand.
+EDITABLE_TOLERANCE_BPM = 1.0
+SHORTEST_GRID_MINUTES = 0.1
+
+
+def library(workspace: Workspace) -> Json:
+    def bounds(limits: tuple[float, float]) -> Json:
+        return {"min": limits[0], "max": limits[1]}
+
+    return {
+        "items": [
+            {"id": index, "name": item.entry.name, "is_scan": item.entry.is_scan} | _verdict(*item.verdict)
+            for index, item in enumerate(workspace.items)
+        ],
+        "is_batch": workspace.results is not None,
+        "methods": method_names(),
+        "first_methods": workspace.methods,
+        "guideline": workspace.guideline,
+        "reference": workspace.reference and workspace.reference.path.name,
+        "limits": {
+            "speed": bounds(corrections_file.SPEED_LIMITS_CM_MIN),
+            "bpm": bounds(corrections_file.BPM_LIMITS),
+            "minutes": bounds((SHORTEST_GRID_MINUTES, corrections_file.MAX_STRIP_MINUTES)),
+        },
+    }
+
+
+def record(opened: Opened, reference: Reference | None, channel: str | None) -> Json:
+    verdict = _verdict(*opened.verdict())
+    if isinstance(opened.outcome, StripscanError):
+        return verdict | {"error": opened.outcome.message}
+    recording, scan = opened.source.recording, opened.source.scan
+    channel = channel or opened.entry.options.channel
+    start = recording.start_time
+    expert = reference.find(opened.entry.inputs[0]) if reference else None
+    return verdict | {
+        "duration_s": recording.duration_s,
+        "start_time": start and start.isoformat(),
+        "clock_s": start and start.hour * 3600 + start.minute * 60 + start.second,
+        "channel": channel or "fhr1",
+        "channels": _hearts(recording),
+        "signals": _signals(recording, channel) | {"confidence": _packed(scan.confidence if scan else None)},
+        "scan": scan and _scan(scan),
+        "reference": expert and expert.to_dict(),
+    }
+
+
+def analysis(reading: Reading) -> Json:
+    """The JSON of `analyze`, with the baseline's samples, and the marks that an annotation can start from."""
+    found, told = reading.analysis, reading.to_dict()
+    for name, classification in found.classification.items():
+        for finding, entry in zip(
+            classification.overall.findings, told["classification"][name]["findings"], strict=True
+        ):
+            entry["severity"] = SEVERITIES.index(finding.grade) if finding.grade in SEVERITIES else None
+    return told | {
+        "baseline_samples": _packed(np.where(found.signal.missing, np.nan, found.baseline)),
+        "marks": {
+            "baseline_points": points_along(found.baseline, EDITABLE_TOLERANCE_BPM),
+            "accelerations": [(event.start, event.end) for event in found.accelerations],
+            "decelerations": [(event.start, event.end) for event in found.decelerations],
+        },
+    }
+
+
+def _verdict(status: str, reason: str) -> Json:
+    return {"status": status, "reason": reason}
+
+
+def _packed(signal: Signal | None) -> str | None:
+    return None if signal is None else base64.b64encode(signal.astype("<f4").tobytes()).decode()
+
+
+def _has_signal(signal: Signal | None) -> bool:
+    return signal is not None and not np.isnan(signal).all()
+
+
+def _hearts(recording: Recording) -> list[str]:
+    """The hearts to choose from. A second sensor on one fetus is not another heart."""
+    present = {
+        "fhr1": recording.fhr1,
+        "fhr2": recording.fhr2 if recording.separate_hearts else None,
+        "mhr": recording.mhr,
+    }
+    return [name for name, rate in present.items() if _has_signal(rate)]
+
+
+def _signals(recording: Recording, channel: str | None) -> Json:
+    raw = heart_rate(recording, channel)
+    try:
+        bridged = preprocess(recording, channel=channel).fhr
+    except InputError:  # too little to analyse, which is still worth seeing
+        bridged = raw
+    others = [name for name in _hearts(recording) if name != (channel or "fhr1")]
+    fetal = [heart_rate(recording, name) for name in others if name != "mhr"]
+    return {
+        "raw": _packed(raw),
+        "bridged": _packed(bridged),
+        "other": _packed(fetal[0] if fetal else None),
+        "maternal": _packed(recording.mhr if "mhr" in others else None),
+        "toco": _packed(recording.toco if _has_signal(recording.toco) else None),
+    }
+
+
+def _scan(scan: Scan) -> Json:
+    doubtful = ~np.isnan(scan.recording.fhr1) & (scan.confidence < DOUBTFUL_CONFIDENCE)
+    return scan.to_dict() | {
+        "strips": [_strip(index, strip) for index, strip in enumerate(scan.strips)],
+        "tile_px": TILE_WIDTH_PX,
+        "doubtful_spans_s": (np.transpose(runs(doubtful)) / SAMPLE_RATE_HZ).tolist(),
+    }
+
+
+def _strip(index: int, strip: Strip) -> Json:
+    axes = {"time": strip.time, "bpm": strip.bpm, "toco": strip.toco}
+    return {
+        "index": index,
+        "height_px": strip.picture.shape[0],
+        "width_px": strip.picture.shape[1],
+        # The page keeps its tiles for as long as this stays the same.
+        "checksum": zlib.crc32(np.ascontiguousarray(strip.picture).data),
+        **{name: axis and {key: float(value) for key, value in asdict(axis).items()} for name, axis in axes.items()},
+    }

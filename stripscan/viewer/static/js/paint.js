@@ -1,0 +1,92 @@
+// Drawing on canvases. `yOf` is always a function from a value on the pane's scale to its height in pixels.
+
+import { GUTTER_PX, SAMPLE_RATE_HZ, timeAt, view, xOf } from "./viewport.js";
+
+const styles = getComputedStyle(document.documentElement);
+const colours = new Map();
+
+/** The colours are in the style sheet, which the legend and the buttons share. */
+export function colour(name) {
+  if (!colours.has(name)) colours.set(name, styles.getPropertyValue(`--${name}`).trim());
+  return colours.get(name);
+}
+
+/** A cleared context whose unit is the CSS pixel, at the screen's full sharpness. */
+export function blank(canvas, width = canvas.clientWidth, height = canvas.clientHeight) {
+  const [columns, rows] = [width, height].map((size) => Math.round(size * devicePixelRatio));
+  if (canvas.width !== columns || canvas.height !== rows) Object.assign(canvas, { width: columns, height: rows });
+  const context = canvas.getContext("2d");
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.clearRect(0, 0, width, height);
+  return Object.assign(context, { font: `11px ${styles.fontFamily}`, textBaseline: "middle", lineJoin: "round" });
+}
+
+export function stroke(context, name, width, dash = []) {
+  Object.assign(context, { strokeStyle: colour(name), lineWidth: width });
+  context.setLineDash(dash);
+  context.stroke();
+}
+
+export function box(context, name, x, y, width, height, opacity = 1) {
+  Object.assign(context, { fillStyle: colour(name), globalAlpha: opacity });
+  context.fillRect(x, y, width, height);
+  context.globalAlpha = 1;
+}
+
+export function text(context, words, x, y, name = "muted", textAlign = "left") {
+  Object.assign(context, { fillStyle: colour(name), textAlign });
+  context.fillText(words, x, y);
+}
+
+export function dot(context, x, y, radius, name) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  context.fillStyle = colour(name);
+  context.fill();
+  stroke(context, "paper", 1.5);
+}
+
+export const onScreen = ([start_s, end_s]) => xOf(end_s) >= GUTTER_PX && xOf(start_s) <= view.width_px;
+
+/** The first and last samples on screen, of those in a span. */
+function shownSamples(samples, [start_s, end_s]) {
+  const first = Math.floor(Math.max(start_s, timeAt(GUTTER_PX), 0) * SAMPLE_RATE_HZ);
+  const last = Math.ceil(Math.min(end_s, timeAt(view.width_px)) * SAMPLE_RATE_HZ);
+  return [first, Math.min(last, samples.length - 1)];
+}
+
+/** A signal as a line, with the pen lifted where it is missing. */
+export function trace(context, samples, yOf, name, width, span = [0, Infinity]) {
+  if (!samples) return;
+  const [first, last] = shownSamples(samples, span);
+  let penDown = false;
+  context.beginPath();
+  for (let index = first; index <= last; index++) {
+    const [x, y] = [xOf(index / SAMPLE_RATE_HZ), yOf(samples[index])];
+    if (!penDown && !Number.isNaN(y)) context.moveTo(x - 0.5, y); // so that a lone sample shows
+    penDown = !Number.isNaN(y);
+    if (penDown) context.lineTo(x, y);
+  }
+  stroke(context, name, width);
+}
+
+/** The area between a signal and a level, which is a function of the sample's index. */
+export function shade(context, samples, levelAt, span, yOf, name, opacity) {
+  const [first, last] = shownSamples(samples, span);
+  context.beginPath();
+  for (let index = first; index <= last; index++) context.lineTo(xOf(index / SAMPLE_RATE_HZ), yOf(samples[index] || levelAt(index)));
+  for (let index = last; index >= first; index--) context.lineTo(xOf(index / SAMPLE_RATE_HZ), yOf(levelAt(index)));
+  Object.assign(context, { fillStyle: colour(name), globalAlpha: opacity });
+  context.fill();
+  context.globalAlpha = 1;
+}
+
+/** A span as a tint over the pane's height, with a bar and the first of the labels that fits at its top. */
+export function band(context, [start_s, end_s], height, name, labels = [], opacity = 0.1) {
+  const [left, right] = [xOf(start_s), xOf(end_s)];
+  box(context, name, left, 0, right - left, height, opacity);
+  box(context, name, left, 0, right - left, 3);
+  const [from, to] = [Math.max(left, GUTTER_PX), Math.min(right, view.width_px)];
+  const label = labels.find((words) => context.measureText(words).width < to - from + 16);
+  if (label) text(context, label, (from + to) / 2, 12, name, "center");
+}

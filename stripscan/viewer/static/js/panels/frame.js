@@ -1,0 +1,111 @@
+// What surrounds the panes: the top bar, the tool bar, and messages.
+
+import { download } from "../api.js";
+import { button, byId, chooser, element, fill, pill, segments } from "../dom.js";
+import { length, STATUSES } from "../format.js";
+import { sourceName, zoomBy } from "../panes/stack.js";
+import { itemPath, reload, report, setMode, step } from "../session.js";
+import { ANNOTATION, isMethod, openItem, PICTURE, REFERENCE, shownPanes, showPanes, state, update, watch } from "../state.js";
+
+const ZOOM_STEP = 1.25;
+const SAVING = { idle: "", saving: "Saving…", saved: "✓ Saved", failed: "Not saved" };
+const HEARTS = { fhr1: "First heart rate", fhr2: "Second heart rate", mhr: "Maternal heart rate" };
+
+function drawTitle() {
+  const item = openItem();
+  if (!item) return;
+  const { record, library } = state;
+  const count = library.items.length;
+  const about = [record?.signals && length(record.duration_s), record?.start_time?.slice(0, 16).replace("T", " ")];
+  document.title = `${item.name} – stripscan`;
+  fill(
+    byId("title"),
+    count > 1 && [
+      button("‹", () => step(-1), { "aria-label": "Previous recording", title: "Previous (K)", disabled: item.id === 0 }),
+      button("›", () => step(1), { "aria-label": "Next recording", title: "Next (J)", disabled: item.id === count - 1 }),
+    ],
+    element("h1", { title: item.name }, item.name),
+    (item.is_scan || item.status === "refused") && item.status in STATUSES && pill(...STATUSES[item.status]),
+    element("span", { class: "note" }, about.filter(Boolean).join(" · ")),
+  );
+  const modes = [["read", "Read"], ["annotate", "Annotate"], ...(item.is_scan ? [["scan", "Check scan"]] : [])];
+  fill(byId("modes"), segments("Mode", modes, state.mode, setMode));
+}
+
+function drawExports() {
+  const { record, library } = state;
+  byId("export").disabled = !record?.signals;
+  if (!record?.signals) return;
+  const stem = openItem().name.split("/").at(-1).replace(/\.[^.]*$/, "");
+  const offer = (label, path, name) => button(label, () => download(path(), name).catch(report), { popovertarget: "exports" });
+  const ofItem = (label, name) => {
+    const path = () => itemPath(`export/${name}`, { method: state.panes.read.find(isMethod), guideline: state.guideline });
+    return offer(label, path, `${stem}.${name}`);
+  };
+  fill(
+    byId("exports"),
+    ofItem("Report (PDF)", "report.pdf"),
+    ofItem("Signal (.fhr)", "signal.fhr"),
+    ofItem("Signal (CSV)", "signal.csv"),
+    ofItem("Annotation for the MATLAB toolbox (.mat)", "expert.mat"),
+    library.items.length > 1 && offer("All annotations for the MATLAB toolbox (.mat)", () => "expert.mat", "expert.mat"),
+  );
+}
+
+function paneChooser() {
+  const { record, library } = state;
+  const others = [record.scan && PICTURE, record.reference && REFERENCE, ANNOTATION, ...library.methods];
+  const options = others.filter((source) => source && !shownPanes().includes(source)).map((source) => [source, sourceName(source)]);
+  return chooser("Add a pane", [["", "+ Compare with…"], ...options], "", (source) => showPanes([...shownPanes(), source]));
+}
+
+function heartChooser() {
+  const choose = (channel) => {
+    update({ channel });
+    reload();
+  };
+  const { channels, channel } = state.record;
+  return channels.length > 1 && chooser("Heart to analyse", channels.map((name) => [name, HEARTS[name]]), channel, choose);
+}
+
+function drawToolbar() {
+  if (!state.record?.signals) return;
+  const paper = state.record.scan?.calibration;
+  const speeds = [...new Set([1, 3, state.speed_cm_min, paper?.speed_cm_min ?? 1])].sort((a, b) => a - b);
+  const ranges = [...new Set([[50, 210], [30, 240], state.bpmRange, paper?.bpm_range ?? [50, 210]].map(String))];
+  const chooseRange = (range) => update({ bpmRange: range.split(",").map(Number) });
+  fill(
+    byId("toolbar"),
+    segments("Speed shown", speeds.map((speed) => [speed, `${speed} cm/min`]), state.speed_cm_min, (speed_cm_min) => update({ speed_cm_min })),
+    chooser("Scale shown", ranges.map((range) => [range, `${range.replace(",", "–")} bpm`]), String(state.bpmRange), chooseRange),
+    element(
+      "div",
+      { class: "segments" },
+      button("−", () => zoomBy(1 / ZOOM_STEP), { "aria-label": "Zoom out" }),
+      button("Fit", () => update({ zoom: 1 })),
+      button("+", () => zoomBy(ZOOM_STEP), { "aria-label": "Zoom in" }),
+    ),
+    heartChooser(),
+    paneChooser(),
+  );
+}
+
+function drawMessages() {
+  const { record, busy, notice, saving, annotation, corrections } = state;
+  const banner = (words, ...extras) => words && element("p", { class: "banner" }, element("span", {}, words), extras);
+  fill(
+    byId("banners"),
+    banner(saving.failure && `Your last changes are not saved yet. ${saving.failure}`),
+    banner(annotation?.problem),
+    banner(corrections?.problem),
+    banner(notice, button("×", () => update({ notice: "" }), { class: "quiet", "aria-label": "Dismiss" })),
+  );
+  Object.assign(byId("saving"), { textContent: SAVING[saving.phase], className: saving.phase });
+  Object.assign(byId("busy"), { textContent: busy, hidden: !busy });
+  byId("traces").hidden = !record?.signals;
+}
+
+watch(["library", "itemId", "record", "mode"], drawTitle);
+watch(["record"], drawExports);
+watch(["record", "mode", "panes", "speed_cm_min", "bpmRange"], drawToolbar);
+watch(["record", "busy", "notice", "saving", "annotation", "corrections"], drawMessages);

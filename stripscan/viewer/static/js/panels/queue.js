@@ -1,0 +1,33 @@
+// The list of recordings. In a batch result, those that wait for a person come first.
+
+import { button, byId, element, fill } from "../dom.js";
+import { STATUSES } from "../format.js";
+import { needsReview, open } from "../session.js";
+import { state, watch } from "../state.js";
+
+const LISTED = 300; // an archive may hold tens of thousands; the search reaches the rest
+
+const search = byId("search");
+
+function row({ id, name, status, reason, is_scan }) {
+  const [words, tone] = (is_scan || status === "refused" ? STATUSES[status] : null) ?? [is_scan ? "Scan" : "Signal", "unknown"];
+  const face = [element("i", { class: `dot ${tone}` }), element("b", {}, name), element("small", {}, reason ? `${words}: ${reason}` : words)];
+  return element("li", {}, button(face, () => open(id), { title: `${name}\n${reason}`.trim(), "aria-current": id === state.itemId }));
+}
+
+function draw() {
+  const items = state.library?.items ?? [];
+  byId("queue").hidden = items.length < 2;
+  const wanted = search.value.trim().toLowerCase();
+  const found = items.filter((item) => item.name.toLowerCase().includes(wanted));
+  const first = Math.max(0, found.findIndex((item) => item.id === state.itemId) - LISTED / 2);
+  const unlisted = found.length - found.slice(first, first + LISTED).length;
+  const waiting = items.filter(needsReview).length;
+  const progress = waiting ? `${waiting} of ${items.length} to review` : `${items.length} recordings`;
+  byId("progress").textContent = state.library?.is_batch && !waiting ? `${progress}, none to review` : progress;
+  fill(byId("items"), found.slice(first, first + LISTED).map(row), unlisted > 0 && element("li", { class: "hint" }, `Search to find the other ${unlisted}.`));
+  byId("items").querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
+}
+
+search.addEventListener("input", draw);
+watch(["library", "itemId"], draw);

@@ -1,0 +1,109 @@
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import fhrcore
+from fhrcore import annotation
+from fhrcore.annotation import Annotation
+from fhrcore.recording import Recording
+from fhrcore.simulate import simulate
+
+
+def ink_bpm(tab, source, x_px):
+    """The heart rate at which a column of the canvas is darkest, on paper of 50 to 210 bpm."""
+    return (
+        tab.pane(source)
+        .locator("canvas")
+        .evaluate(
+            """async (canvas, x) => {
+            await new Promise(requestAnimationFrame);
+            const { data } = canvas.getContext("2d").getImageData(x, 0, 1, canvas.height);
+            const light = Array.from({ length: canvas.height }, (_, y) => data[4 * y + 1] + data[4 * y + 2]);
+            return 210 - (160 * light.indexOf(Math.min(...light))) / canvas.height;
+        }""",
+            x_px,
+        )
+    )
+
+
+def test_the_trace_is_drawn_true_to_scale_and_scrolls_through_hours(tmp_path, serve, visit):
+    rate = np.repeat([120.0, 180.0, 130.0, 95.0], np.array([2, 2, 176, 60]) * 240)
+    fhrcore.write(Recording(rate, start_time=datetime(2020, 3, 1, 23, 0)), tmp_path / "steps.fhr")
+    tab = visit(serve(tmp_path / "steps.fhr", methods=["maeda"]))
+    tab.button("Annotate").click()
+    box = tab.pane(":annotation").locator("canvas").bounding_box()
+    three_cm = 40 + 3 * box["height"] / 8
+    readout = tab.page.locator("#readout")
+
+    assert ink_bpm(tab, ":annotation", three_cm) == pytest.approx(180, abs=1)
+    tab.button("3 cm/min").click()
+    assert ink_bpm(tab, ":annotation", three_cm) == pytest.approx(120, abs=1)
+    tab.page.mouse.move(box["x"] + three_cm + 3, box["y"] + 50)
+    expect(readout).to_contain_text("23:01:0")
+    expect(readout).to_contain_text("FHR120 bpm")
+
+    tab.page.keyboard.press("End")
+    expect(readout).to_contain_text("02:5")
+    expect(readout).to_contain_text("FHR95 bpm")
+    tab.page.mouse.wheel(0, -100_000)
+    expect(readout).to_contain_text("23:01:0")
+    tab.page.locator("#overview").click()
+    tab.page.mouse.move(box["x"] + three_cm, box["y"] + 50)
+    expect(readout).to_contain_text("FHR130 bpm")
+
+
+def test_the_category_is_that_of_analyze_and_a_reason_leads_to_its_place(tmp_path, serve, visit):
+    recording = simulate(90, seed=1, deceleration_share=0, losses_per_hour=0)
+    recording.fhr1[60 * 240 : 67 * 240] -= 60
+    fhrcore.write(recording, tmp_path / "late.fhr")
+    told = fhrcore.analyze(recording).to_dict()["classification"]
+    assert told["figo"]["category"] == "pathological"
+
+    tab = visit(serve(tmp_path / "late.fhr"))
+    expect(tab.page.locator(".verdict")).to_contain_text("Pathological")
+    tab.page.get_by_role("button", name=told["figo"]["reasons"][0]).click()
+    tab.page.locator(".pane canvas").first.hover()
+    expect(tab.page.locator("#readout")).to_contain_text("Prolonged deceleration")
+    tab.button("NICHD").click()
+    expect(tab.page.locator(".verdict strong")).to_have_text(f"Category {told['nichd']['category']}")
+
+
+def test_methods_stack_with_their_indices_against_a_reference(signal_file, tmp_path, serve, visit):
+    steady = fhrcore.analyze(fhrcore.read(signal_file), "row-histogram")
+    level = float(steady.baseline[0])
+    expert = Annotation(((0, level + 4),), decelerations=steady.decelerations, recording="labour.fhr")
+    annotation.save(expert, tmp_path / "expert.json")
+
+    tab = visit(serve(signal_file, methods=["maeda"], reference=tmp_path / "expert.json"))
+    expect(tab.pane(":reference")).to_contain_text("expert.json")
+    tab.page.get_by_label("Add a pane").select_option("row-histogram")
+    expect(tab.pane("row-histogram").locator("[data-index=rmsd_bpm]")).to_have_text("RMSD 4.0 bpm")
+    expect(tab.pane("row-histogram").locator("[data-index=dec_f_measure]")).to_have_text("F dec 1.00")
+    expect(tab.pane("maeda").locator("[data-index]")).to_have_count(6)
+
+    tab.page.reload()
+    expect(tab.page.locator(".pane h3")).to_have_text(["maeda", "Expert reference", "row-histogram", "TOCO"])
+
+
+def test_either_of_two_hearts_can_be_read(tmp_path, serve, visit):
+    twins = replace(simulate(20, baseline_bpm=125), fhr2=simulate(20, baseline_bpm=175).fhr1, separate_hearts=True)
+    fhrcore.write(twins, tmp_path / "twins.fhr")
+    tab = visit(serve(tmp_path / "twins.fhr", methods=["maeda"]))
+    expect(tab.pane("maeda")).to_contain_text("baseline 12")
+    tab.page.get_by_label("Heart to analyse").select_option("fhr2")
+    expect(tab.pane("maeda")).to_contain_text("baseline 17")
+
+
+def test_a_folder_lists_names_as_text_and_a_bad_file_costs_only_itself(signal_file, serve, visit):
+    odd_name = "a &lt;b&gt; & 'Müller' #1.fhr"
+    (signal_file.parent / odd_name).write_bytes(b"cut")
+    tab = visit(serve(signal_file.parent))
+    expect(tab.page.locator("#title h1")).to_have_text(odd_name)
+    expect(tab.page.locator("#refusal")).to_contain_text("could not be read")
+    tab.page.keyboard.press("j")
+    expect(tab.page.locator(".verdict")).to_be_visible()
+    tab.page.get_by_label("Search by name").fill("müll")
+    expect(tab.page.locator("#items b")).to_have_text([odd_name])
