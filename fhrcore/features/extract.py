@@ -102,7 +102,9 @@ def extract_features(
     deviation = signal.bridged - level
     wiggle = ripple(signal.bridged) * (fidelity.variability_gain or 1)
     course = boxcar(median_filter(deviation, COURSE_SAMPLES, mode="nearest"), SAMPLE_RATE_HZ // 2)
-    trace = Trace(deviation, course, wiggle, flat(wiggle) & (fidelity.variability_gain is not None), signal.measured)
+    trace = Trace(
+        level, deviation, course, wiggle, flat(wiggle) & (fidelity.variability_gain is not None), signal.measured
+    )
     accelerations = [event for event in accelerations if len(deviation[event.samples])]
     decelerations = [event for event in decelerations if len(deviation[event.samples])]
     decelerations = parted_at_recoveries(with_long_falls(decelerations, course, signal.measured), course)

@@ -16,6 +16,7 @@ from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 # A slope is timed between these shares of its height, where the variability disturbs it least. A rounded slope
 # takes a further 0.72 of that time at each end, and anything beyond is a lingering start or a flat floor.
 SLOPE_SHARES, SLOPE_END_SHARE = (0.2, 0.8), 0.72
+FOOT_S, FOOT_BPM = 12, 0.5
 # A late nadir can come well after its contraction has passed.
 PAIRING_BEFORE_S, PAIRING_AFTER_S = 15, 45
 SHOULDER_S, AFTERMATH_S = 20, 60
@@ -23,8 +24,9 @@ SHOULDER_S, AFTERMATH_S = 20, 60
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """What shapes are measured on, in bpm above the baseline. `course` is `deviation` without its faster waves."""
+    """What shapes are measured on, in bpm above `level`. `course` is `deviation` without its faster waves."""
 
+    level: Signal
     deviation: Signal
     course: Signal
     ripple: Signal
@@ -46,7 +48,7 @@ class Deceleration(Event):
 
     `variability_bpm` is the band within the dip and `flat_s` how much of the dip has a band under 5 bpm.
     `rebound_bpm` is the highest rise between two troughs, `shoulder_bpm` the highest point just before or after, and
-    `aftermath_bpm` the level that the following minute stays beyond, above the baseline or (negative) below it.
+    `aftermath_bpm` the level that the following minute stays beyond, above the baseline at its start or (negative) below.
     """
 
     nadir_s: float
@@ -79,12 +81,13 @@ def measure_acceleration(event: Event, trace: Trace) -> Acceleration:
 
 
 def measure_deceleration(event: Event, trace: Trace, contractions: Sequence[Contraction]) -> Deceleration:
-    depth, course = -trace.deviation[event.samples], -trace.course[event.samples]
-    bottom = _middle_of_deepest(course)
+    depth, whole = -trace.deviation[event.samples], _with_feet(event, trace.course)
+    course = -trace.course[whole]
+    bottom = event.samples.start - whole.start + _middle_of_deepest(-trace.course[event.samples])
     falling, rising = course[: bottom + 1], course[bottom:][::-1]
     (onset, arrival), (recovery, departure) = _slope(falling), _slope(rising)
     # The two slopes count samples towards the bottom, one forwards and one backwards in time.
-    bottom_s = event.start + bottom / SAMPLE_RATE_HZ
+    bottom_s = (whole.start + bottom) / SAMPLE_RATE_HZ
     dip = Event(
         bottom_s - (len(falling) - 1 - onset) / SAMPLE_RATE_HZ, bottom_s + (len(rising) - recovery) / SAMPLE_RATE_HZ
     )
@@ -106,7 +109,7 @@ def measure_deceleration(event: Event, trace: Trace, contractions: Sequence[Cont
         flat_s=float((trace.flat[dip.samples] & seen).sum()) / SAMPLE_RATE_HZ,
         rebound_bpm=float((enclosed - in_dip).max()),
         shoulder_bpm=float(trace.course[Event(dip.start - SHOULDER_S, dip.end + SHOULDER_S).samples].max()),
-        aftermath_bpm=_aftermath(trace.course[Event(dip.end + SHOULDER_S / 2, dip.end + AFTERMATH_S).samples]),
+        aftermath_bpm=_aftermath(dip, trace),
         measured_share=float(seen.mean()),
         contraction=_contraction_of(dip, nadir_s, contractions),
     )
@@ -114,6 +117,17 @@ def measure_deceleration(event: Event, trace: Trace, contractions: Sequence[Cont
 
 def _area(excursion: Signal) -> float:
     return float(excursion.clip(min=0).sum()) / SAMPLE_RATE_HZ
+
+
+def _with_feet(event: Event, course: Signal) -> slice:
+    """The samples of a deceleration and of its feet, which a detector cuts off where a wave touches the baseline."""
+
+    def foot(outwards: Signal) -> int:
+        rise = np.minimum(outwards[: FOOT_S * SAMPLE_RATE_HZ], -FOOT_BPM)
+        return int(rise.argmax())
+
+    first, last = event.samples.start, min(event.samples.stop, len(course)) - 1
+    return slice(first - foot(course[first::-1]), last + foot(course[last:]) + 1)
 
 
 def _middle_of_deepest(course: Signal) -> int:
@@ -131,7 +145,9 @@ def _slope(slope: Signal) -> tuple[float, float]:
     return max(0, under_way - margin), min(len(slope) - 1, nearly_there + margin)
 
 
-def _aftermath(course: Signal) -> float:
+def _aftermath(dip: Event, trace: Trace) -> float:
+    after = Event(dip.end + SHOULDER_S / 2, dip.end + AFTERMATH_S).samples
+    course = trace.course[after] + trace.level[after] - trace.level[dip.samples.start]
     return float(np.clip(0, course.min(), course.max())) if len(course) else 0.0
 
 
