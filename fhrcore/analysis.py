@@ -17,6 +17,7 @@ from fhrcore.recording import Recording, Signal
 if TYPE_CHECKING:
     from fhrcore.features import Period
     from fhrcore.guidelines import Classification
+    from fhrcore.methods.long_term_variability import LongTermVariability
 
 SHORTEST_WINDOW_S = 1
 
@@ -62,6 +63,14 @@ class Analysis:
         from fhrcore.guidelines import GUIDELINES, classify
 
         return {name: classify(each, self.summary, self.clock, self.fidelity) for name, each in GUIDELINES.items()}
+
+    @cached_property
+    def long_term_variability(self) -> "LongTermVariability | None":
+        """Of the window, as Wei, Lu and Liu measure it. This is not the variability that the guidelines grade."""
+        from fhrcore.methods.long_term_variability import long_term_variability
+
+        outside = Event(0, self.window[0]), Event(self.window[1], self.recording.duration_s)
+        return long_term_variability(self.signal, (*self.accelerations, *self.decelerations, *outside))
 
     def to_dict(self, guideline: str | None = None) -> dict[str, Any]:
         """What `--json` prints; docs/analysis-json.md gives its form. `guideline` names the types of the events."""

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from fhrcore.analysis import Analysis
 
 SCHEMA = 1
+# Long-term variability takes seconds to load, so it is given only with the method whose paper it comes from.
+LONG_TERM_METHOD = "emd-kohonen"
 Json = dict[str, Any]
 
 
@@ -44,6 +46,7 @@ def to_dict(analysis: "Analysis", guideline: str | None = None) -> Json:
             "ms": _rounded(summary.short_term_variation_ms),
             "note": analysis.fidelity.variation_note,
         },
+        "long_term_variability": _long_term_variability(analysis),
         "uterine_activity": {"usable": summary.toco_usable, "per_10_min": _rounded(summary.contractions_per_10_min)},
         "episodes": {
             name: [_span(span) for span in within(spans, summary.span)]
@@ -74,6 +77,12 @@ def _variability(summary: Period) -> Json:
             for minute in minutes
         ],
     }
+
+
+def _long_term_variability(analysis: "Analysis") -> Json | None:
+    if analysis.method != LONG_TERM_METHOD or (found := analysis.long_term_variability) is None:
+        return None
+    return {"amplitude_bpm": _rounded(found.amplitude_bpm), "cycles_per_min": _rounded(found.cycles_per_min)}
 
 
 def _acceleration(each: Acceleration) -> Json:
@@ -113,6 +122,7 @@ def _classification(classification: Classification) -> Json:
     guideline, overall = classification.guideline, classification.overall
     return _verdict(overall, guideline) | {
         "baseline": guideline.grade_name(classification.baseline),
+        "remarks": classification.remarks,
         "not_judged": classification.not_judged,
         "findings": [
             {"feature": each.feature, "grade": guideline.grade_name(each.grade), "text": each.text} | _span(each.span)

@@ -4,8 +4,11 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import fhrcore
 import stripscan
@@ -21,6 +24,8 @@ from fhrcore.recording import Recording
 from stripscan.corrections import Corrections
 from stripscan.paper_cost import fidelity_of
 from stripscan.scan import Scan
+
+ROW_HISTOGRAM = "row-histogram"
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,11 +105,24 @@ def interpret(
     """Analyse a source, withholding or correcting what its paper has cost. `window` is in seconds."""
     guideline = get_guideline(guideline).name
     fidelity = fidelity_of(None if source.scan is None else source.scan.to_dict())
+    analyze = partial(
+        fhrcore.analyze,
+        source.recording,
+        detector=detector,
+        preprocess=preprocess,
+        window=window,
+        channel=channel,
+        fidelity=fidelity,
+    )
     try:
-        analysis = fhrcore.analyze(source.recording, method, detector, preprocess, window, channel, fidelity)
+        analysis = analyze(method)
     except InputError as error:
         raise InputError(error.message, source.paths[0] if source.paths else None) from error
-    return Reading(source, analysis, guideline, _row_histogram_bpm(source, analysis))
+    by_rows = _row_histogram_bpm(source, analysis)
+    if analysis.method == ROW_HISTOGRAM and by_rows is not None:
+        # One method must not show two figures: the one from the window, or from the scan's own pixels, holds.
+        analysis = replace(analyze(lambda signal: np.full(len(signal), by_rows)), method=ROW_HISTOGRAM)
+    return Reading(source, analysis, guideline, by_rows)
 
 
 def _row_histogram_bpm(source: Source, analysis: Analysis) -> float | None:

@@ -103,6 +103,8 @@ def _print_summary(summary: "Summary") -> None:
     _show(summary.verdict, fg=COLOURS.get(summary.category.name), bold=True)
     for reason in _first_of(summary.reasons, MOST_REASONS):
         _show(reason, label="  - ")
+    for remark in _first_of(summary.remarks, MOST_DOUBTS):
+        _show(remark, label="  - note: ")
     _show(summary.other_verdicts, dim=True)
     print()
     timeline = _first_of([f"{span}: {category}" for span, category in summary.timeline], MOST_REASONS)

@@ -48,7 +48,7 @@ class Deceleration(Event):
 
     `variability_bpm` is the band within the dip and `flat_s` how much of the dip has a band under 5 bpm.
     `rebound_bpm` is the highest rise between two troughs, `shoulder_bpm` the highest point just before or after, and
-    `aftermath_bpm` the level that the following minute stays beyond, above the baseline at its start or (negative) below.
+    `aftermath_bpm` how far the following minute stays above the earlier baseline or, if negative, below it.
     """
 
     nadir_s: float

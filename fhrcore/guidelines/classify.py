@@ -62,6 +62,10 @@ class Classification:
         return self.guideline.category_name(self.overall.category)
 
     @property
+    def remarks(self) -> list[str]:
+        return [each.text for each in self.overall.findings if each.grade is Grade.REMARK]
+
+    @property
     def not_judged(self) -> list[str]:
         doubts = [each.text for each in self.overall.findings if each.grade is Grade.UNJUDGED]
         return doubts if self.too_short_for is None else [*doubts, self.too_short_for]
@@ -134,7 +138,7 @@ def _category(guideline: Guideline, grades: dict[str, Grade]) -> Grade:
     if guideline.suspicious_limit is not None and suspicious >= guideline.suspicious_limit:
         return Grade.PATHOLOGICAL
     worst = max(grades.values())
-    return Grade.NORMAL if worst is Grade.UNCERTAIN else worst
+    return Grade.NORMAL if worst is Grade.REMARK else worst
 
 
 def _without_echoes(findings: Iterable[Finding]) -> list[Finding]:

@@ -40,5 +40,7 @@ FIGO = Guideline(
         Rule("decelerations", Grade.SUSPICIOUS, Persistent(ANY, 20)),
         Rule("decelerations", Grade.SUSPICIOUS, Repetitive(ANY)),
         Rule("decelerations", Grade.UNJUDGED, Unpaired(ANY)),
+        # The table leaves a lone one of up to 5 minutes normal, which a reader should not have to discover.
+        Rule("decelerations", Grade.REMARK, Single(("prolonged",))),
     ),
 )

@@ -50,6 +50,6 @@ RCOG = Guideline(
         Rule("decelerations", Grade.UNJUDGED, BetweenRows(Repetitive((*VARIABLE, "late")))),
         Rule("decelerations", Grade.UNJUDGED, BetweenRows(Present(("late",), fewest=2))),
         Rule("decelerations", Grade.UNJUDGED, Unpaired((*VARIABLE, "late", "gradual"))),
-        Rule("accelerations", Grade.UNCERTAIN, no_accelerations),
+        Rule("accelerations", Grade.REMARK, no_accelerations),
     ),
 )

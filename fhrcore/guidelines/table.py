@@ -12,10 +12,10 @@ T = TypeVar("T")
 
 
 class Grade(IntEnum):
-    """From best to worst. UNCERTAIN is only remarked on; UNJUDGED keeps a trace from being called normal."""
+    """From best to worst. REMARK is normal by the table but worth saying; UNJUDGED is never called normal."""
 
     NORMAL = 0
-    UNCERTAIN = 1
+    REMARK = 1
     UNJUDGED = 2
     SUSPICIOUS = 3
     PATHOLOGICAL = 4
@@ -72,7 +72,7 @@ class Guideline:
     def grade_name(self, grade: Grade) -> str:
         if grade in SEVERITIES:
             return self.grades[SEVERITIES.index(grade)]
-        return "uncertain" if grade is Grade.UNCERTAIN else "not judged"
+        return "remarked on" if grade is Grade.REMARK else "not judged"
 
     def category_name(self, grade: Grade) -> str:
         return self.categories[SEVERITIES.index(grade)] if grade in SEVERITIES else "unclassified"

@@ -106,7 +106,7 @@ def summary_blocks(reading: Reading, summary: Summary, width_mm: float) -> Itera
     if summary.caution:
         yield from lines(summary.caution, weight="bold", color=colour.DECELERATION)
     yield from lines(summary.verdict, size=13, weight="bold", color=GRADE_COLOURS[summary.category][0])
-    for reason in summary.reasons:
+    for reason in (*summary.reasons, *(f"note: {remark}" for remark in summary.remarks)):
         yield from lines(reason, label="•", indent_mm=4)
     yield from lines(summary.other_verdicts, color=colour.FAINT)
     yield space(3)

@@ -19,7 +19,7 @@ DOUBT, LOST = "#f0a500", "#8d969e"
 # Text on white, and a tint to put behind text.
 GRADE_COLOURS = {
     Grade.NORMAL: ("#17703c", "#d5efdd"),
-    Grade.UNCERTAIN: (FAINT, "#e6e9ec"),
+    Grade.REMARK: (FAINT, "#e6e9ec"),
     Grade.UNJUDGED: (FAINT, "#e6e9ec"),
     Grade.SUSPICIOUS: ("#935c00", "#fde7b0"),
     Grade.PATHOLOGICAL: ("#b3261e", "#f8c9c4"),

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
+from fhrcore.analysis_json import LONG_TERM_METHOD
 from fhrcore.clock import minutes
 from fhrcore.events import Event
 from fhrcore.features.spans import within
 from fhrcore.guidelines import Classification, Grade
 from fhrcore.guidelines.nichd import acceleration_type
-from stripscan.reading import Reading, Source
+from stripscan.reading import ROW_HISTOGRAM, Reading, Source
 
 DISCLAIMER = "For research and audit. Not a medical device."
 MOST_SPANS = 3
@@ -34,6 +35,7 @@ class Summary:
     other_verdicts: str
     caution: str | None
     reasons: list[str]
+    remarks: list[str]
     figures: list[tuple[str, str]]
     timeline: list[tuple[str, str]]
     not_judged: list[str]
@@ -54,6 +56,7 @@ def summarise(reading: Reading) -> Summary:
         other_verdicts="; ".join(map(verdict_of, others)),
         caution="The scan needs review: compare the trace with the paper before using this." if in_doubt else None,
         reasons=reasons,
+        remarks=chosen.remarks,
         figures=_figures(reading),
         timeline=_timeline(reading),
         not_judged=[text for text in chosen.not_judged if text not in reasons],
@@ -104,6 +107,7 @@ def _figures(reading: Reading) -> list[tuple[str, str]]:
             *during("reduced_variability", "increased_variability", "sinusoidal"),
         ],
         "Short-term var.": [_measure(summary.short_term_variation_ms, "ms", fidelity.variation_note)],
+        "Long-term var.": _long_term_variability(reading),
         "Accelerations": [_by_type(map(acceleration_type, summary.accelerations))],
         "Decelerations": _decelerations(reading),
         "Contractions": [contractions, *during("tachysystole")],
@@ -124,14 +128,18 @@ def _baseline(reading: Reading) -> str:
     if analysis.baseline_bpm is None:
         return "no signal"
     text = f"{analysis.summary.whole_baseline_bpm} bpm ({analysis.method})"
-    return text if by_rows is None else f"{text}, {by_rows:.0f} bpm (row-histogram)"
+    if by_rows is None or analysis.method == ROW_HISTOGRAM:
+        return text
+    return f"{text}, {by_rows:.0f} bpm ({ROW_HISTOGRAM})"
 
 
 def _baseline_grade(reading: Reading, episodes: list[str]) -> list[str]:
     rcog, summary = reading.analysis.classification["rcog"], reading.analysis.summary
     grade = f"{rcog.guideline.grade_name(rcog.baseline)} (RCOG)"
-    if episodes or summary.baseline_bpm is None:
-        return [grade, *episodes]
+    if summary.baseline_bpm is None:
+        return [grade]
+    if episodes:
+        return [f"{grade} overall", *episodes]
     if summary.tachycardia or summary.bradycardia:
         return [grade, "tachycardia" if summary.tachycardia else "bradycardia"]
     return [grade, "no tachycardia or bradycardia"]
@@ -141,6 +149,12 @@ def _measure(value: float | None, unit: str, note: str | None) -> str:
     if value is None:
         return note or "too little signal between events"
     return f"{value:.1f} {unit}" if note is None else f"{value:.1f} {unit} ({note})"
+
+
+def _long_term_variability(reading: Reading) -> list[str]:
+    if reading.analysis.method != LONG_TERM_METHOD or (found := reading.analysis.long_term_variability) is None:
+        return []
+    return [f"{found.amplitude_bpm:.1f} bpm at {found.cycles_per_min:.1f} cycles/min, by the method's own measure"]
 
 
 def _by_type(types: Iterable[str]) -> str:

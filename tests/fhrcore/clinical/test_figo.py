@@ -110,7 +110,10 @@ def test_repetitive_prolonged_decelerations(trace):
 
 @pytest.mark.parametrize(("minutes", "expected"), [(4.8, NORMAL), (5.2, PATHOLOGICAL)])
 def test_one_long_deceleration(trace, minutes, expected):
-    assert category(trace().prolonged(10, minutes)) == expected
+    figo = trace().prolonged(10, minutes).by("figo")
+    assert figo["category"] == expected
+    [said] = figo["remarks" if expected == NORMAL else "reasons"]
+    assert "prolonged deceleration" in said
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_atypical_signs(trace, sign, plant):
 
 def test_absent_accelerations_are_remarked_on_and_leave_the_category_alone(trace):
     without, present = trace().by("rcog"), trace().rise(12).by("rcog")
-    assert (without["category"], without["grades"]["accelerations"]) == ("normal", "uncertain")
+    assert (without["category"], without["grades"]["accelerations"]) == ("normal", "remarked on")
     assert (present["category"], present["grades"]["accelerations"]) == ("normal", REASSURING)
 
 
