@@ -15,12 +15,13 @@ from fhrcore.recording import Signal
 Baseline = Callable[[Preprocessed], Signal]
 Detector = Callable[[Preprocessed, Signal], Events]
 
-DEFAULT_METHOD = "wmfb"
+DEFAULT_METHOD = "learned"
 ENTRY_POINT_GROUP = "stripscan.methods"
 
 # Each is a module of this package with PAPER, `baseline` and, if it has a detector of its own, `detect`.
 # One that was fitted says to what in TRAINED_ON, and one that tells lost signal from real sets MINDS_GAPS.
 BUILT_IN = (
+    "learned",
     "wmfb",
     "ayres",
     "cazares",
@@ -38,7 +39,10 @@ BUILT_IN = (
     "virtual-mean",
 )
 # The others agree better with experts under standard detection.
-BEST_WITH_OWN_DETECTOR = ("wmfb",)
+BEST_WITH_OWN_DETECTOR = (
+    "learned",
+    "wmfb",
+)
 
 
 @dataclass(frozen=True)
