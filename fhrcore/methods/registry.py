@@ -39,10 +39,7 @@ BUILT_IN = (
     "virtual-mean",
 )
 # The others agree better with experts under standard detection.
-BEST_WITH_OWN_DETECTOR = (
-    "learned",
-    "wmfb",
-)
+BEST_WITH_OWN_DETECTOR = ("learned", "wmfb")
 
 
 @dataclass(frozen=True)

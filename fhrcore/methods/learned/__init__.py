@@ -15,6 +15,8 @@ from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
 
 PAPER = "this project; trained on FHRMA (Boudet et al.)"
+TRAINED_ON = "44 of the FHRMA training recordings"
+MINDS_GAPS = True
 
 _shipped = cache(weights.load)
 # The baseline and the events come from one computation, but are asked for in turn.
