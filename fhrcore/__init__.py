@@ -1,7 +1,8 @@
 """Fetal heart rate signals: formats, baselines, events, guidelines and evaluation."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from fhrcore.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from fhrcore.analysis import Analysis as Analysis
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     from fhrcore.preprocess import Preprocessed as Preprocessed
     from fhrcore.recording import Recording as Recording
 
-# Loaded on first use, so that importing the errors or the command line costs no numerical library.
 _HOMES = {
     "Analysis": "analysis",
     "Event": "events",
@@ -25,12 +25,7 @@ _HOMES = {
     "write": "formats",
 }
 __all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = lazy_exports(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -1,1 +1,14 @@
 """Paper CTG strips: from a scan to a signal."""
+
+from typing import TYPE_CHECKING
+
+from fhrcore.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from stripscan.overlay import write_overlay as write_overlay
+    from stripscan.pipeline import digitize as digitize
+    from stripscan.scan import Scan as Scan
+
+_HOMES = {"Scan": "scan", "digitize": "pipeline", "write_overlay": "overlay"}
+__all__ = list(_HOMES)
+__getattr__ = lazy_exports(__name__, _HOMES)

@@ -11,6 +11,14 @@ from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 Picture = NDArray[np.uint8]
 BpmSource = Literal["labels", "grid", "given"]
 SpeedSource = Literal["printed", "timestamps", "given", "assumed"]
+SOURCE_WORDS = {
+    "labels": "from the printed numbers",
+    "grid": "judged from the grid",
+    "timestamps": "from the time stamps",
+    "printed": "printed",
+    "given": "given",
+    "assumed": "assumed",
+}
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,13 @@ class Calibration:
     bpm_source: BpmSource
     speed_cm_min: float
     speed_source: SpeedSource
+
+    def __str__(self) -> str:
+        low, high = self.bpm_range
+        return (
+            f"{low:g}-{high:g} bpm ({SOURCE_WORDS[self.bpm_source]}), "
+            f"{self.speed_cm_min:g} cm/min ({SOURCE_WORDS[self.speed_source]})"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -1,0 +1,76 @@
+"""Apply a person's erasures and guides to the traces of a strip."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stripscan.contrast import darkness
+from stripscan.corrections import Channel, Corrections, Guide
+from stripscan.grid.lattice import Lattice
+from stripscan.layout import FoundStrip
+from stripscan.path import Trace, as_trace, best_path
+from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.runs import Runs, group_pixels, joined
+from stripscan.traces import Traces
+
+GUIDE_REACH_PX = 4 * NOMINAL_PX_PER_MM
+PLAIN_INK_DARKNESS = 45
+PLAIN_INK_BELIEF = (0.25, 0.45)
+"""Ink that the network did not take for trace counts near a guide, but for less than ink that it did."""
+GUIDED_CONFIDENCE = 0.8
+
+
+def amend(traces: Traces, strip: FoundStrip, index: int, corrections: Corrections) -> Traces:
+    flat = strip.flat
+
+    def amended(trace: Trace, channel: Channel, rows: Lattice, ink: Runs) -> Trace:
+        for erasure in corrections.erasures:
+            if (erasure.strip, erasure.channel) == (index, channel):
+                start, end = sorted(_columns(flat, np.array([erasure.start_along, erasure.end_along])))
+                trace = _replaced(trace, start, end, ink[np.empty(0, np.intp)])
+        for guide in corrections.guides:
+            if (guide.strip, guide.channel) == (index, channel) and len(guide.points) > 1:
+                trace = _guided(trace, guide, flat, rows, ink)
+        return trace
+
+    fhr = amended(traces.fhr, "fhr", flat.fhr_rows, strip.ink.hearts)
+    toco = amended(traces.toco, "toco", flat.toco_rows, strip.ink.toco) if traces.toco and flat.toco_rows else None
+    return replace(traces, fhr=fhr, toco=toco)
+
+
+def _columns(flat: FlatStrip, along: np.ndarray) -> np.ndarray:
+    return np.round(flat.left + np.clip(along, 0, 1) * (flat.right - flat.left)).astype(int)
+
+
+def _guided(trace: Trace, guide: Guide, flat: FlatStrip, rows: Lattice, ink: Runs) -> Trace:
+    along, up = np.array(sorted(guide.points)).T
+    columns = _columns(flat, along)
+    start, end = int(columns[0]), int(columns[-1])
+    line = np.interp(np.arange(len(trace.rows)), columns, rows.positions[-1] - up * rows.length)
+    candidates = joined([ink[(ink.column >= start) & (ink.column <= end)], _plain_ink(flat, start, end)])
+    near = candidates[np.abs(candidates.centre - line[candidates.column]) < GUIDE_REACH_PX]
+    return _replaced(trace, start, end, near[best_path(near)])
+
+
+def _plain_ink(flat: FlatStrip, start: int, end: int) -> Runs:
+    """Whatever is dark once the grid, which is the same all along each row and column, is taken away."""
+    left = max(start - 400, 0)
+    dark = darkness(flat.picture[:, left : end + 400]).mean(axis=2)
+    grid = np.maximum(np.median(dark, axis=0), np.median(dark, axis=1, keepdims=True))
+    excess = (dark - grid)[:, start - left : end + 1 - left].T
+    column, row = np.nonzero(excess > PLAIN_INK_DARKNESS)
+    belief = np.interp(excess[column, row], (PLAIN_INK_DARKNESS, 200), PLAIN_INK_BELIEF)
+    return group_pixels(column + start, row, belief, excess[column, row])
+
+
+def _replaced(trace: Trace, start: int, end: int, runs: Runs) -> Trace:
+    """With these runs, which a person has vouched for, in place of all that was between two columns."""
+    width = len(trace.rows)
+    inside = (np.arange(width) >= start) & (np.arange(width) <= end)
+    new = as_trace(runs, runs[np.empty(0, np.intp)], width)
+    return Trace(
+        np.where(inside, new.rows, trace.rows),
+        np.where(inside, GUIDED_CONFIDENCE * ~np.isnan(new.rows), trace.confidence),
+        np.where(inside, 0, trace.passed_over),
+        joined([trace.runs[~inside[trace.runs.column]], runs]),
+    )

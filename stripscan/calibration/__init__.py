@@ -1,0 +1,1 @@
+"""Calibrate both axes from what is printed on the paper."""

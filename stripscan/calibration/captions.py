@@ -1,0 +1,105 @@
+"""What the monitor printed about time: its speed, its clock and the date."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+from stripscan.calibration.ocr import Text, read_text
+from stripscan.ink import Box
+from stripscan.rectify import NOMINAL_PX_PER_MM
+from stripscan.scan import Picture
+
+MAX_READINGS = 14
+MIN_CAPTION_PX = 4.5 * NOMINAL_PX_PER_MM
+SAME_LINE_PX = 2 * NOMINAL_PX_PER_MM
+SURE_CHARACTER = 0.5
+SURE_DATE_CHARACTER = 0.85
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+YEARS = range(1970, 2100)
+
+CM_SPEED = re.compile(r"(?P<value>0[.,]5|1[.,]5|(?<![.,])[123li|](?:[.,]0)?)\s?c(?:m|rn|n)\s?[/1l7|]?\s?[mn分]", re.I)
+MM_SPEED = re.compile(r"(?P<value>[123li][0o])\s?m[mn]\s?/\s?m|sp(?:ee)?d\W{0,2}(?P<after>[123li][0o])\s?m[mn]", re.I)
+CLOCK = re.compile(r"(?<![\d:])([01]?\d|2[0-3]) ?[:：] ?([0-5]\d)(?:[:：]([0-5]\d))?")
+NUMERIC_DATE = re.compile(r"(?<![\d:])(\d{1,4})([-/.])(\d{1,2})\2(\d{4}|\d{1,2})")
+WORDED_DATE = re.compile(rf"(?<![\d:])(\d{{1,2}})[ .-]?({'|'.join(MONTHS)})[a-z]*[ .,-]*(\d{{4}})", re.I)
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """A printed time of day, at the column where it begins. `day` is set only if its date can be read one way."""
+
+    x_px: float
+    clock_s: int
+    day: date | None = None
+
+
+@dataclass(frozen=True)
+class Captions:
+    speeds_cm_min: tuple[float, ...] = ()
+    stamps: tuple[Stamp, ...] = ()
+
+
+def read_captions(picture: Picture, boxes: list[Box]) -> Captions:
+    """Longest line of captions first, each from its ends inwards, until speed and clock have confirmed each other."""
+    speeds, stamps = [], []
+    for box in _reading_order([box for box in boxes if box.width >= MIN_CAPTION_PX])[:MAX_READINGS]:
+        text = read_text(picture, box)
+        speeds += parse_speeds(text.characters)
+        stamps += _stamps(text)
+        if len(stamps) >= (2 if len(speeds) >= 2 else 4):
+            break
+    return Captions(tuple(speeds), tuple(sorted(stamps, key=lambda stamp: stamp.x_px)))
+
+
+def _reading_order(boxes: list[Box]) -> list[Box]:
+    lines: list[list[Box]] = []
+    for box in sorted(boxes, key=lambda box: box.y):
+        if not lines or box.y - lines[-1][0].y > SAME_LINE_PX:
+            lines.append([])
+        lines[-1].append(box)
+    order = []
+    for line in sorted(lines, key=lambda line: -max(box.width for box in line)):
+        widest = max(box.width for box in line)
+        middle = (min(box.x for box in line) + max(box.x for box in line)) / 2
+        order += sorted(line, key=lambda box: (box.width < 0.6 * widest, -abs(box.x - middle)))[: MAX_READINGS // 2]
+    return order
+
+
+def parse_speeds(text: str) -> list[float]:
+    """In cm/min."""
+    digits = str.maketrans("liI|LoO,", "1111100.")
+    in_cm = [float(match["value"].translate(digits)) for match in CM_SPEED.finditer(text)]
+    in_mm = [float((match["value"] or match["after"]).translate(digits)) for match in MM_SPEED.finditer(text)]
+    return in_cm + [speed / 10 for speed in in_mm]
+
+
+def parse_date(text: str) -> date | None:
+    """None unless there is one way to read it: 03/04/2011 and 14/03/09 each have two."""
+    readings = []
+    if match := WORDED_DATE.search(text):
+        readings = [(int(match[3]), MONTHS.index(match[2].lower()) + 1, int(match[1]))]
+    elif match := NUMERIC_DATE.search(text):
+        first, middle, last = int(match[1]), int(match[3]), int(match[4])
+        readings = [(first, middle, last), (last, middle, first), (last, first, middle)]
+        if len(match[1]) <= 2 and len(match[4]) <= 2:
+            readings = [(year + (1900 if year >= 70 else 2000), month, day) for year, month, day in readings]
+    dates = set()
+    for year, month, day in readings:
+        with suppress(ValueError):
+            dates |= {date(year, month, day)} if year in YEARS else set()
+    return dates.pop() if len(dates) == 1 else None
+
+
+def _stamps(text: Text) -> list[Stamp]:
+    digits_sure = all(
+        chance > SURE_DATE_CHARACTER
+        for letter, chance in zip(text.characters, text.chances, strict=True)
+        if letter.isdigit()
+    )
+    day = parse_date(text.characters) if digits_sure else None
+    return [
+        Stamp(float(text.x_px[match.start()]), 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0), day)
+        for match in CLOCK.finditer(text.characters)
+        if text.chances[match.start() : match.end()].mean() > SURE_CHARACTER
+    ]

@@ -1,0 +1,48 @@
+"""Read one line of the monitor's print."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import cv2
+import numpy as np
+
+from fhrcore.recording import Signal
+from stripscan.ink import Box
+from stripscan.networks import text_network
+from stripscan.scan import Picture
+
+INPUT_HEIGHT_PX = 48
+MAX_INPUT_WIDTH_PX = 1280
+MARGIN_ABOVE, MARGIN_BESIDE = 0.22, 0.6
+"""Shares of the text's height."""
+
+
+@dataclass(frozen=True, eq=False)
+class Text:
+    """`x_px` and `chances` are the place and the chance of each character."""
+
+    characters: str
+    x_px: Signal
+    chances: Signal
+
+
+def read_text(picture: Picture, box: Box) -> Text:
+    above, beside = max(3, round(MARGIN_ABOVE * box.height)), round(MARGIN_BESIDE * box.height)
+    left, top = max(box.left - beside, 0), max(box.top - above, 0)
+    crop = cv2.cvtColor(picture[top : box.bottom + above, left : box.right + beside], cv2.COLOR_RGB2GRAY)
+    width = int(np.clip(round(crop.shape[1] * INPUT_HEIGHT_PX / len(crop) / 8) * 8, 32, MAX_INPUT_WIDTH_PX))
+    grey = cv2.resize(crop, (width, INPUT_HEIGHT_PX), interpolation=cv2.INTER_CUBIC).astype(np.float32)
+    ink, paper = np.percentile(grey, [2, 85])
+    stretched = np.clip(2 * (grey - ink) / max(paper - ink, 8) - 1, -1, 1).astype(np.float32)
+    steps = text_network().run(None, {"x": np.broadcast_to(stretched, (1, 3, *stretched.shape)).copy()})[0][0]
+
+    likeliest = steps.argmax(axis=1)
+    at = np.flatnonzero((likeliest > 0) & (np.diff(likeliest, prepend=0) != 0))
+    characters = "".join(_alphabet()[index] for index in likeliest[at])
+    return Text(characters, left + (at + 0.5) * crop.shape[1] / len(steps), steps[at, likeliest[at]])
+
+
+@cache
+def _alphabet() -> list[str]:
+    """The first class is the blank between characters."""
+    return ["", *text_network().get_modelmeta().custom_metadata_map["character"].splitlines(), " "]

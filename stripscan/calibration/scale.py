@@ -1,0 +1,164 @@
+"""The scale of a panel. Its printed numbers vote, by their chances, for a value at each line of the grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fhrcore.recording import Signal
+from stripscan.calibration.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_numbers
+from stripscan.grid.lattice import Lattice
+from stripscan.ink import Box
+from stripscan.rectify import NOMINAL_PX_PER_MM
+from stripscan.scan import Axis, Picture
+
+ILLEGIBLE = 0.02
+"""The chance below which a reading says nothing for a value; a vote is the logarithm of how far it is above."""
+LEGIBLE, CERTAIN = 0.3, 0.85
+SURE_ROWS, SURE_LEAD = 3, 8.0
+USUAL_RANGE_VOTE = 2.0
+MAX_COLUMNS = 6
+SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
+FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
+VANISHED_LINES_PX = 9 * NOMINAL_PX_PER_MM
+"""Lines this far apart are the heavy ones alone, and a number may stand halfway between two."""
+SEARCH_STEP_PX, SEARCH_WIDTH_PX = 3 * NOMINAL_PX_PER_MM, 200 * NOMINAL_PX_PER_MM
+
+
+@dataclass(frozen=True)
+class ScaleKind:
+    """What a scale of this kind can look like. `usual` has the low end, the high end and the step between numbers."""
+
+    per_line: tuple[float, ...]
+    spans: tuple[float, float]
+    tops: tuple[float, float]
+    lowest_number: int
+    usual: tuple[tuple[int, int, int], ...]
+
+
+BPM = ScaleKind((2, 2.5, 4, 5, 10, 15, 20, 25, 30, 40, 50), (60, 380), (130, 300), 30, ((50, 210, 20), (30, 240, 30)))
+TOCO = ScaleKind((2, 2.5, 5, 10, 12.5, 20, 25, 50), (20, 160), (20, 160), 0, ((0, 100, 20), (0, 100, 25)))
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`rows_read` counts the lines whose number was read as the scale has it, and `rows_against` those on which only
+    something else was. `lead` is by how many votes it beats the next scale. `usual_layout` says that the lines, and
+    the places of the numbers, legible or not, are those of a usual paper with this scale.
+    """
+
+    axis: Axis
+    rows_read: int
+    rows_against: int
+    lead: float
+    usual_layout: bool
+    number_step: int
+    between_lines: bool
+    doubled: bool
+
+    @property
+    def sure(self) -> bool:
+        return self.rows_read >= SURE_ROWS and self.lead >= SURE_LEAD and self.rows_read > 2 * self.rows_against
+
+
+def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKind) -> Scale | None:
+    """The likeliest scale, from the columns in which `boxes` line up. None if there are no such columns."""
+    reach = FURTHEST_FROM_LINE_PX
+    columns = _columns([box for box in boxes if rows.positions[0] - reach < box.y < rows.positions[-1] + reach])
+    if not columns:
+        return None
+    offset_px, between_lines = _offset_from_lines([box for column in columns for box in column], rows)
+    columns_px = np.array([np.median([box.x for box in column]) for column in columns])
+    lines, rows_px = _places(rows)
+    return _vote(read_numbers(picture, columns_px, rows_px + offset_px), lines, rows, kind, between_lines)
+
+
+def search_scale(picture: Picture, rows: Lattice, kind: ScaleKind) -> Scale | None:
+    """Slower: try every column of the first folds, for numbers that the ink network did not point out."""
+    lines, rows_px = _places(rows)
+    chances = read_numbers(picture, np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX), rows_px)
+    fullness = (1 - chances[..., NO_NUMBER]).sum(axis=1)
+    peaks = np.flatnonzero((fullness >= np.r_[0, fullness[:-1]]) & (fullness > np.r_[fullness[1:], 0]))
+    return _vote(chances[peaks[np.argsort(-fullness[peaks])[:3]]], lines, rows, kind, between_lines=False)
+
+
+def _places(rows: Lattice) -> tuple[Signal, Signal]:
+    """Where a number can be: in lines from the bottom one, and in pixels."""
+    lines = np.arange(0, len(rows) - 0.9, 0.5 if rows.pitch > VANISHED_LINES_PX else 1.0)
+    return lines, rows.positions[-1] - lines * rows.pitch
+
+
+def _columns(boxes: list[Box]) -> list[list[Box]]:
+    """The fullest columns, and among equals the leftmost, so that a second scale beside the first is read too."""
+    columns: list[list[Box]] = []
+    for box in sorted(boxes, key=lambda box: box.x):
+        if not columns or box.x - columns[-1][0].x > SAME_COLUMN_PX:
+            columns.append([])
+        columns[-1].append(box)
+    fullest = max(map(len, columns), default=0)
+    return [column for column in columns if len(column) >= max(2, 0.45 * fullest)][:MAX_COLUMNS]
+
+
+def _offset_from_lines(boxes: list[Box], rows: Lattice) -> tuple[float, bool]:
+    """How far below their own lines the numbers are, and whether that is in doubt.
+
+    Most papers centre a number on its line. Some stand it on the line, and then that line is the heavier one.
+    """
+    place = (np.array([box.y for box in boxes]) - rows.positions[0]) / rows.pitch
+    nearest = float(np.angle(np.exp(2j * np.pi * place).mean()) / (2 * np.pi))
+    if abs(nearest) * rows.pitch > FURTHEST_FROM_LINE_PX:
+        return 0, False
+
+    def merit(offset: float) -> float:
+        heaviness = (
+            rows.strengths.take(np.round(place - offset).astype(int), mode="clip").mean() / rows.strengths.mean()
+        )
+        return float(6 * heaviness - (offset * rows.pitch / NOMINAL_PX_PER_MM) ** 2 * (2 if offset < 0 else 3))
+
+    offsets = [nearest + step for step in (-1, 0, 1) if abs(nearest + step) * rows.pitch <= FURTHEST_FROM_LINE_PX]
+    best, *others = sorted(offsets, key=merit, reverse=True)
+    return best * rows.pitch, bool(others) and merit(best) - merit(others[0]) < 1.5
+
+
+def _vote(chances: np.ndarray, lines: Signal, rows: Lattice, kind: ScaleKind, between_lines: bool) -> Scale | None:
+    """`chances` are by column, line and class. Below, the first axis of an array is the candidate scale."""
+    spaces = len(rows) - 1
+    candidates = [
+        (top - step * spaces, step)
+        for step in kind.per_line
+        if kind.spans[0] <= step * spaces <= kind.spans[1]
+        for top in np.arange(0, kind.tops[1] + 1, step if step < 5 or step % 5 else 5)
+        if top >= kind.tops[0]
+    ]
+    if len(candidates) < 2 or not len(chances):
+        return None
+    low, per_line = np.array(candidates).T
+    high, expected = low + per_line * spaces, low[:, None] + per_line[:, None] * lines
+    printable = np.isin(expected, NUMBERS) & (expected >= kind.lowest_number)
+    classes = np.where(printable, np.searchsorted(NUMBERS, expected), 0)
+    chance = chances[:, np.arange(len(lines)), classes].transpose(1, 0, 2) * printable[:, None]
+
+    # The same number in the same blur is misread the same way, so further columns count for less.
+    total = np.log1p(chance / ILLEGIBLE).sum(axis=(1, 2)) / np.sqrt(len(chances))
+    numbered = (1 - chances[..., NO_NUMBER]).mean(axis=0) > LEGIBLE
+    usual_layout = np.zeros(len(low), bool)
+    for usual_low, usual_high, step in kind.usual:
+        is_usual = (low == usual_low) & (high == usual_high)
+        placed = ((expected % step == 0) & numbered).sum(axis=1)
+        usual_layout |= is_usual & (placed >= max(SURE_ROWS, 0.7 * numbered.sum()))
+    total += USUAL_RANGE_VOTE * usual_layout
+    best, second = np.argsort(-total)[:2]
+
+    agree = chance[best] > LEGIBLE
+    against = ~agree & (chances[..., :NO_NUMBER].max(axis=2) > CERTAIN) & (expected[best] >= kind.lowest_number)
+    rival_rows = (against & (chance > CERTAIN)).any(axis=1).sum(axis=1).max()
+    values = expected[best][agree.any(axis=0)].astype(int)
+    return Scale(
+        Axis(float(rows.positions[-1]), float(rows.positions[0]), float(low[best]), float(high[best])),
+        rows_read=len(values),
+        rows_against=int((against.any(axis=0) & ~agree.any(axis=0)).sum()),
+        lead=float(total[best] - total[second]),
+        usual_layout=bool(usual_layout[best]),
+        number_step=int(np.gcd.reduce(values)) if len(values) else 0,
+        between_lines=between_lines,
+        doubled=bool(rival_rows >= SURE_ROWS or (chances[..., TWO_NUMBERS] > 0.5).any(axis=0).sum() >= SURE_ROWS),
+    )

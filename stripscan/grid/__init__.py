@@ -1,0 +1,1 @@
+"""Find the grid on a page and straighten it, by following its lines."""

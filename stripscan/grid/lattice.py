@@ -1,0 +1,130 @@
+"""Evenly spaced lines among the peaks of a profile, where the spacing may drift and lines may be missing."""
+
+import itertools
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from fhrcore.recording import Signal
+from stripscan.grid.follow import ridges
+
+MIN_PITCH_PX = 4.0
+TOLERANCE = 0.14
+"""Of the pitch: how far from its expected place a line may lie."""
+MIN_TOLERANCE_PX = 1.1
+FAINTEST_SHARE = 0.07
+FAINTEST_PEAK = 0.006
+MISS_COST = 0.45
+MIN_LINES = 4
+SMOOTHNESS = 12.0
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """`strengths` are shares of a typical strong peak."""
+
+    positions: Signal
+    strengths: Signal
+
+    def where(self, keep: np.ndarray) -> "Peaks":
+        return Peaks(self.positions[keep], self.strengths[keep])
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Every line from the first to the last. One that was not seen has strength 0 and an estimated position."""
+
+    positions: Signal
+    strengths: Signal
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def __getitem__(self, lines: slice) -> "Lattice":
+        return Lattice(self.positions[lines], self.strengths[lines])
+
+    @property
+    def length(self) -> float:
+        return float(self.positions[-1] - self.positions[0])
+
+    @property
+    def pitch(self) -> float:
+        return self.length / (len(self) - 1)
+
+    @property
+    def score(self) -> float:
+        return float(np.where(self.strengths > 0, np.sqrt(np.minimum(self.strengths, 1)), -MISS_COST).sum())
+
+
+def find_peaks(profile: np.ndarray) -> Peaks:
+    ridge = ridges(profile.astype(float))
+    before, at, after = ridge[:-2], ridge[1:-1], ridge[2:]
+    index = np.flatnonzero((at > before) & (at >= after) & (at > FAINTEST_PEAK))
+    if not len(index):
+        return Peaks(np.empty(0), np.empty(0))
+    before, at, after = before[index], at[index], after[index]
+    peaks = Peaks(index + 1 + (after - before) / (2 * (2 * at - before - after)), at / np.percentile(at, 85))
+    return peaks.where(peaks.strengths > FAINTEST_SHARE)
+
+
+def best_lattice(peaks: Peaks, max_missing: int) -> Lattice | None:
+    """The run that explains most, with at most `max_missing` lines missing in a row."""
+    positions = peaks.positions.tolist()
+    best, explained = None, set()
+    strong = np.flatnonzero(peaks.strengths > 0.5).tolist()
+    seeds = [*zip(range(len(positions)), range(1, len(positions)), strict=False), *itertools.pairwise(strong)]
+    for first, second in seeds:
+        pitch = positions[second] - positions[first]
+        if (first, second) in explained or pitch < MIN_PITCH_PX:
+            continue
+        run = [
+            *reversed(_walk(positions, first, -pitch, max_missing)),
+            first,
+            *_walk(positions, first, pitch, max_missing),
+        ]
+        explained.update(itertools.pairwise(run))
+        lines = np.array(run)
+        seen = np.flatnonzero(lines >= 0)
+        if len(seen) >= MIN_LINES:
+            at = np.interp(np.arange(len(lines)), seen, peaks.positions[lines[seen]])
+            lattice = Lattice(at, np.where(lines >= 0, peaks.strengths[lines], 0))
+            best = lattice if best is None or lattice.score > best.score else best
+    return best if best is not None and best.score > 0 else None
+
+
+def _walk(positions: list[float], start: int, pitch: float, max_missing: int) -> list[int]:
+    """The peak at each further step from `start`, or −1 where there is none."""
+    run: list[int] = []
+    here, missing, hits = positions[start], 0, 0
+    while missing <= max_missing:
+        expected = here + pitch * (missing + 1)
+        after = min(max(bisect_left(positions, expected), 1), len(positions) - 1)
+        nearest = after if positions[after] - expected < expected - positions[after - 1] else after - 1
+        error = positions[nearest] - expected
+        if abs(error) > max(TOLERANCE * abs(pitch), MIN_TOLERANCE_PX) or abs(pitch) < MIN_PITCH_PX / 2:
+            missing += 1
+            continue
+        run += [-1] * missing + [nearest]
+        hits += 1
+        pitch += error / (missing + 1) / min(hits + 1, 4)
+        here, missing = expected + 0.8 * error, 0
+    return run
+
+
+def smoothed(lattice: Lattice) -> Lattice:
+    """With each line where its neighbours say it should be, so that a trace or a fold beside one does not bend it."""
+    count = len(lattice)
+    if count < MIN_LINES:
+        return lattice
+    # The bands of DᵀD for second differences D, in the upper form that solveh_banded takes.
+    inner = np.ones(count - 2)
+    bands = SMOOTHNESS * np.array(
+        [np.r_[0, 0, inner], np.r_[0, np.convolve(inner, [-2, -2])], np.convolve(inner, [1, 4, 1])]
+    )
+    weights = seen = (lattice.strengths > 0) + 1e-3
+    for _ in range(3):
+        fitted = linalg.solveh_banded(bands + np.outer([0, 0, 1], weights), weights * lattice.positions)
+        weights = seen / (1 + ((fitted - lattice.positions) / 0.7) ** 2)
+    return Lattice(fitted, lattice.strengths)

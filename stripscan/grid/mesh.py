@@ -1,0 +1,89 @@
+"""A bent coordinate system laid over a page."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from fhrcore.recording import Signal
+
+Plane = NDArray[np.float32]
+
+STEP_PX = 16
+COLUMNS_PER_CHUNK = 1024
+"""Keeps each piece far below OpenCV's limit of 32,767 px."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """`nodes[row, column]` is the page's (x, y) at the straightened pixel (column, row) × STEP_PX."""
+
+    nodes: Signal
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The height and width of the straightened picture."""
+        return (self.nodes.shape[0] - 1) * STEP_PX + 1, (self.nodes.shape[1] - 1) * STEP_PX + 1
+
+    def transposed(self) -> "Mesh":
+        return Mesh(self.nodes.swapaxes(0, 1))
+
+    def turned(self, quarters: int) -> "Mesh":
+        return Mesh(np.rot90(self.nodes, quarters))
+
+    def rescaled(self, factor: float | Signal) -> "Mesh":
+        """The same mesh on the page enlarged by `factor`."""
+        return Mesh((self.nodes + 0.5) * factor - 0.5)
+
+    def shifted_down(self, shift_px: Signal) -> "Mesh":
+        """Each node moved along its column."""
+        rows, columns = np.indices(shift_px.shape)
+        first, share = between(rows + shift_px / STEP_PX, len(self.nodes))
+        above, below = self.nodes[first, columns], self.nodes[first + 1, columns]
+        return Mesh(above + (below - above) * share[..., None])
+
+    def locate(self, columns: Signal, rows: Signal) -> tuple[Plane, Plane]:
+        """The page's x and y at every crossing of the given straightened columns and rows."""
+        left, across = between(columns / STEP_PX, self.nodes.shape[1])
+        top, down = between(rows / STEP_PX, self.nodes.shape[0])
+        near = self.nodes[:, left.min() : left.max() + 2]
+        left = left - left.min()
+        lines = (near[:, left] + (near[:, left + 1] - near[:, left]) * across[:, None]).astype(np.float32)
+        weights = np.zeros((len(rows), len(lines)), np.float32)
+        weights[np.arange(len(rows)), top] = 1 - down
+        weights[np.arange(len(rows)), top + 1] = down
+        return weights @ np.ascontiguousarray(lines[..., 0]), weights @ np.ascontiguousarray(lines[..., 1])
+
+    def sample(
+        self,
+        image: np.ndarray,
+        columns: Signal | None = None,
+        rows: Signal | None = None,
+        outside: float = 0,
+        interpolation: int = cv2.INTER_LINEAR,
+    ) -> np.ndarray:
+        """The image at the given straightened columns and rows; all of them by default."""
+        rows = np.arange(self.shape[0], dtype=float) if rows is None else rows
+        columns = np.arange(self.shape[1], dtype=float) if columns is None else columns
+        result = np.full((len(rows), len(columns), *image.shape[2:]), outside, image.dtype)
+        for first in range(0, len(columns), COLUMNS_PER_CHUNK):
+            chunk = np.s_[first : first + COLUMNS_PER_CHUNK]
+            x, y = self.locate(columns[chunk], rows)
+            left, top = max(int(x.min()) - 3, 0), max(int(y.min()) - 3, 0)
+            source = image[top : max(int(y.max()) + 4, 0), left : max(int(x.max()) + 4, 0)]
+            if source.size:
+                result[:, chunk] = cv2.remap(source, x - left, y - top, interpolation, borderValue=(outside,) * 3)
+        return result
+
+
+def between(position: Signal, count: int) -> tuple[NDArray[np.intp], Signal]:
+    """The node before each position and the share of the way to the next, which extrapolates past the ends."""
+    first = np.clip(np.floor(position), 0, count - 2).astype(np.intp)
+    return first, position - first
+
+
+def extended(x: Signal, known_x: Signal, known_y: Signal) -> Signal:
+    """Linear interpolation that carries on straight past both ends."""
+    first = np.clip(np.searchsorted(known_x, x) - 1, 0, len(known_x) - 2)
+    return np.asarray(known_y[first] + (x - known_x[first]) * (np.diff(known_y) / np.diff(known_x))[first])

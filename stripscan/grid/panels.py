@@ -1,0 +1,146 @@
+"""The ruled panels on a straightened page, and how they pair up into strips."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from fhrcore.recording import Mask, Signal
+from stripscan.grid.lattice import MIN_LINES, Lattice, best_lattice, find_peaks, smoothed
+from stripscan.grid.mesh import Plane
+
+MAX_MISSING_ROWS, MAX_MISSING_COLUMNS = 3, 6
+MIN_PANEL_PX = 30
+UNRULED_SHARE = 0.2
+"""Vertical lines fainter than this share of the panel's own have ended."""
+HIDDEN_SHARE = 0.75
+EDGE_SHARE = 0.3
+FHR_HEIGHT_SHARE = 0.76
+"""A panel is for the heart rate if it is at least this share of the tallest one."""
+MAX_GAP_SHARE = 0.45
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`row_contrast` is how clearly the horizontal lines show in each column of the straightened page."""
+
+    rows: Lattice
+    columns: Lattice
+    left: float
+    right: float
+    row_contrast: Signal
+
+    @property
+    def top(self) -> float:
+        return float(self.rows.positions[0])
+
+    @property
+    def bottom(self) -> float:
+        return float(self.rows.positions[-1])
+
+    @property
+    def height(self) -> float:
+        return self.rows.length
+
+
+@dataclass(frozen=True, eq=False)
+class PanelPair:
+    fhr: Panel
+    toco: Panel | None
+
+
+def find_panels(marks: Plane) -> list[Panel]:
+    """From the top of the page down."""
+    peaks = find_peaks(marks.mean(axis=1))
+    panels = []
+    while (rows := best_lattice(peaks, MAX_MISSING_ROWS)) is not None:
+        rows = _ruled_part(marks, rows)
+        # A coarse run down several panels can outscore each panel's own, so look again within this one.
+        near = np.abs(peaks.positions - rows.positions[[0, -1]].mean()) < rows.length / 2 + rows.pitch
+        own = best_lattice(peaks.where(near), MAX_MISSING_ROWS)
+        rows = _ruled_part(marks, own) if own is not None and own.pitch < 0.8 * rows.pitch else rows
+        if len(rows) >= MIN_LINES and rows.length >= MIN_PANEL_PX and (panel := _measure(marks, smoothed(rows))):
+            panels.append(panel)
+        # The end lines stay, for a panel that follows with no gap.
+        peaks = peaks.where((peaks.positions <= rows.positions[0]) | (peaks.positions >= rows.positions[-1]))
+        if len(rows) < 3 or not rows.strengths[1:-1].any():
+            peaks = peaks.where((peaks.positions < rows.positions[0]) | (peaks.positions > rows.positions[-1]))
+    panels = [
+        panel for panel in panels if not any(_overlaps(panel, earlier) for earlier in panels[: panels.index(panel)])
+    ]
+    return sorted(panels, key=lambda panel: panel.top)
+
+
+def pair_up(panels: list[Panel]) -> list[PanelPair]:
+    """Each tall panel, with the shorter one just below it."""
+    tallest = max((panel.height for panel in panels), default=0)
+    pairs = []
+    for panel, below in zip(panels, [*panels[1:], None], strict=False):
+        if panel.height >= FHR_HEIGHT_SHARE * tallest:
+            is_toco = (
+                below is not None
+                and below.height < FHR_HEIGHT_SHARE * tallest
+                and below.top - panel.bottom < MAX_GAP_SHARE * panel.height
+            )
+            pairs.append(PanelPair(panel, below if is_toco else None))
+    return pairs
+
+
+def _overlaps(one: Panel, other: Panel) -> bool:
+    return min(one.bottom, other.bottom) - max(one.top, other.top) > 2
+
+
+def _between_lines(marks: Plane, rows: Lattice) -> Plane:
+    """The mean darkness of each column in the middle of each space between two lines."""
+    tops, heights = rows.positions[:-1], np.diff(rows.positions)
+    spaces = zip(np.round(tops + 0.3 * heights).astype(int), np.round(tops + 0.7 * heights).astype(int), strict=True)
+    return np.array([marks[max(first, 0) : max(last, 0) + 1].mean(axis=0) for first, last in spaces])
+
+
+def _ruled_part(marks: Plane, rows: Lattice) -> Lattice:
+    """The longest stretch of the lines that vertical lines run through, which ends at a panel's edge."""
+    spaces = _between_lines(marks, rows)
+    columns = find_peaks(np.median(spaces, axis=0))
+    if len(columns.positions) < MIN_LINES:
+        return rows
+    heavy = np.round(columns.positions[columns.strengths >= np.median(columns.strengths)]).astype(int)
+    flanks = [spaces.take(heavy + offset, axis=1, mode="clip") for offset in (-4, 4)]
+    on_line = np.maximum.reduce([spaces.take(heavy + offset, axis=1, mode="clip") for offset in (-1, 0, 1)])
+    ruling = np.median(on_line - np.maximum(*flanks), axis=1)
+    darkness = np.median(on_line, axis=1)
+    hidden_by_ink = darkness > HIDDEN_SHARE * np.median(darkness)
+    first, end = _longest((ruling > UNRULED_SHARE * np.median(ruling)) | hidden_by_ink)
+    seen = first + np.flatnonzero(rows.strengths[first : end + 1])
+    return rows[seen[0] : seen[-1] + 1] if len(seen) > 1 else rows
+
+
+def _measure(marks: Plane, rows: Lattice) -> Panel | None:
+    spaces = _between_lines(marks, rows)
+    on_lines = marks[np.clip(np.round(rows.positions).astype(int), 0, len(marks) - 1)]
+    contrast = np.average(on_lines, axis=0, weights=rows.strengths) - spaces.mean(axis=0)
+    # A vertical line hides the horizontal ones, so narrow dips are closed.
+    contrast = ndimage.grey_closing(ndimage.uniform_filter1d(contrast, 3), 13)
+    contrast /= max(np.percentile(contrast, 80), 1e-6)
+    lined = ndimage.binary_opening(contrast > EDGE_SHARE, np.ones(15))
+    bridge = max(3, round(rows.length / 3))
+    left, right = _longest(ndimage.grey_closing(np.pad(lined, bridge), bridge)[bridge:-bridge])
+    peaks = find_peaks(np.sort(spaces, axis=0)[: max(2, round(0.7 * len(spaces)))].mean(axis=0))
+    inside = (peaks.positions > left - 8) & (peaks.positions < right + 8)
+    columns = best_lattice(peaks.where(inside), MAX_MISSING_COLUMNS)
+    if columns is None:
+        return None
+    columns = smoothed(columns)
+    return Panel(rows, columns, _edge(left, columns), _edge(right - 1, columns), contrast)
+
+
+def _edge(position: float, columns: Lattice) -> float:
+    """The vertical line on which the horizontal ones end, if there is one."""
+    nearest = columns.positions[np.abs(columns.positions - position).argmin()]
+    return float(nearest if abs(nearest - position) < 5 else position)
+
+
+def _longest(mask: Mask) -> tuple[int, int]:
+    """The start and the end (exclusive) of the longest true run."""
+    runs = np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
+    start, end = runs[np.diff(runs).argmax()] if len(runs) else (0, 0)
+    return int(start), int(end)

@@ -1,0 +1,126 @@
+"""A first straightening, from the directions in which the lines run in each tile of the page."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft, ndimage, sparse
+from scipy.sparse.linalg import spsolve
+
+from fhrcore.recording import Signal
+from stripscan.grid.mesh import STEP_PX, Mesh, Plane, between
+
+TILE_PX = 64
+TILE_STRIDE_PX = 56
+CYCLES_PER_TILE = (4, 26)
+MAX_TILT_DEG = 14
+"""How far perspective and curl may turn a line from the page's main direction."""
+NODES_PER_KNOT = 8
+STIFFNESS = 0.6
+OUTLIER_DEG = (4.0, 2.0, 1.2, 0.8)
+"""Each round of the fit trusts a narrower band about the last."""
+PADDING_PX = 48
+
+
+def rough_mesh(marks: Plane) -> Mesh:
+    """A mesh whose rows and columns run along the two families of lines, to within a fraction of a degree."""
+    centres, strength = _directions(marks)
+    overall = ndimage.gaussian_filter1d((strength[:, :90] + strength[:, 90:]).sum(axis=0), 1.5, mode="wrap")
+    turn_deg = (int(overall.argmax()) + 45) % 90 - 45
+    cos, sin = np.cos(np.radians(turn_deg)), np.sin(np.radians(turn_deg))
+    turn = np.array([[cos, -sin], [sin, cos]])
+
+    height, width = marks.shape
+    outline = np.array([(0, 0), (width, 0), (0, height), (width, height)]) @ turn
+    low, high = outline.min(axis=0) - PADDING_PX, outline.max(axis=0) + PADDING_PX
+    flat = np.dstack(np.meshgrid(*(np.arange(low[axis], high[axis], STEP_PX) for axis in (0, 1))))
+    at_nodes = (centres @ turn - low) / STEP_PX
+    row_slopes, column_slopes = (
+        np.tan(np.radians(_fit_surface(at_nodes, *_tilts(strength, turn_deg + quarter), flat.shape[:2])))
+        for quarter in (0, 90)
+    )
+    drop = _integrate(row_slopes)
+    rows, columns = np.indices(drop.shape)
+    column_slopes = ndimage.map_coordinates(column_slopes, [rows + drop / STEP_PX, columns], order=1, mode="nearest")
+    return Mesh(flat @ turn.T).shifted_down(drop).transposed().shifted_down(_integrate(-column_slopes.T)).transposed()
+
+
+def _directions(marks: Plane) -> tuple[Signal, Plane]:
+    """The centre of each tile, and how strongly its lines run at each whole degree from 0 to 179."""
+    tiles = sliding_window_view(marks, (TILE_PX, TILE_PX))[::TILE_STRIDE_PX, ::TILE_STRIDE_PX]
+    window = np.outer(np.hanning(TILE_PX), np.hanning(TILE_PX)).astype(np.float32)
+    strength = np.concatenate([np.abs(fft.rfft2(row * window)).reshape(len(row), -1) @ _rays() for row in tiles])
+    strength /= np.median(strength, axis=1, keepdims=True) + 0.1 * strength.mean() + 1e-9
+    rows, columns = np.indices(tiles.shape[:2]).reshape(2, -1)
+    return np.c_[columns, rows] * TILE_STRIDE_PX + (TILE_PX - 1) / 2, strength
+
+
+@cache
+def _rays() -> Plane:
+    """Weights that sum a tile's spectrum along the ray on which lines of each direction put their energy."""
+    down, across = np.meshgrid(fft.fftfreq(TILE_PX, 1 / TILE_PX), np.arange(TILE_PX // 2 + 1), indexing="ij")
+    radius = np.hypot(down, across)
+    used = (radius >= CYCLES_PER_TILE[0]) & (radius <= CYCLES_PER_TILE[1])
+    angle = np.radians(np.arange(180))
+    off_ray = np.outer(across, np.cos(angle)) + np.outer(down, np.sin(angle))
+    # Half a spectrum holds the vertical axis twice.
+    weights = np.exp(-(off_ray**2)) * (used * np.sqrt(radius) * np.where(across == 0, 0.5, 1)).reshape(-1, 1)
+    return np.where(weights > 1e-4, weights / weights.sum(axis=0), 0).astype(np.float32)
+
+
+def _tilts(strength: Plane, around_deg: int) -> tuple[Signal, Signal]:
+    """Each tile's strongest direction near the given one, in degrees from it, and a weight from 0 to 1."""
+    near = strength[:, (around_deg + np.arange(-MAX_TILT_DEG, MAX_TILT_DEG + 1)) % 180]
+    best = near[:, 1:-1].argmax(axis=1) + 1
+    before, peak, after = (near[np.arange(len(near)), best + step] for step in (-1, 0, 1))
+    is_peak = (peak > before) & (peak > after)
+    offset = np.where(is_peak, (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-9), 0)
+    contrast = peak / (np.median(near, axis=1) + 0.2)
+    return best + offset - MAX_TILT_DEG, is_peak * np.clip(contrast - 1.05, 0, 1)
+
+
+def _fit_surface(points: Signal, values: Signal, weights: Signal, shape: tuple[int, ...]) -> Signal:
+    """A smooth surface over the mesh's nodes, through values at (column, row) points, that ignores outliers."""
+    rows, columns = ((side - 1) // NODES_PER_KNOT + 2 for side in shape)
+
+    def hats(position: Signal, count: int) -> sparse.csr_array:
+        first, share = between(position / NODES_PER_KNOT, count)
+        index = np.arange(len(position))
+        return sparse.csr_array(
+            (np.r_[1 - share, share], (np.r_[index, index], np.r_[first, first + 1])), (len(index), count)
+        )
+
+    def differences(count: int, order: int) -> sparse.csr_array:
+        matrix = sparse.eye_array(count, format="csr")
+        for _ in range(min(order, count - 1)):
+            matrix = matrix[1:] - matrix[:-1]
+        return matrix.T @ matrix
+
+    def roughness(order: int) -> sparse.csr_array:
+        return sparse.kronsum(differences(columns, order), differences(rows, order))
+
+    design = sparse.csr_array(
+        sparse.kron(hats(points[:, 1], rows), np.ones((1, columns)), "csr").multiply(
+            sparse.kron(np.ones((1, rows)), hats(points[:, 0], columns), "csr")
+        )
+    )
+    penalty = STIFFNESS * (roughness(2) + 0.1 * roughness(1)) + 1e-4 * sparse.eye_array(rows * columns)
+    trust, stiffening = weights, 20
+    for outlier_deg in OUTLIER_DEG:
+        weighted = design.T * trust
+        knots = spsolve(sparse.csc_array(weighted @ design + stiffening * penalty), weighted @ values)
+        trust, stiffening = weights / (1 + ((design @ knots - values) / outlier_deg) ** 2) ** 2, max(1, stiffening // 4)
+    at_rows, at_columns = (np.arange(side, dtype=float) for side in shape)
+    return np.asarray(hats(at_rows, rows) @ knots.reshape(rows, columns) @ hats(at_columns, columns).T)
+
+
+def _integrate(slopes: Signal) -> Signal:
+    """How far, in pixels, the line through each node of the middle column has dropped at each other column."""
+    rows, columns = slopes.shape
+    index, drop = np.arange(rows), np.zeros(slopes.shape)
+    for step, last in ((1, columns), (-1, -1)):
+        for column in range(columns // 2 + step, last, step):
+            before = drop[:, column - step]
+            slope = np.interp(index + before / STEP_PX, index, (slopes[:, column] + slopes[:, column - step]) / 2)
+            drop[:, column] = before + step * STEP_PX * slope
+    return drop

@@ -1,0 +1,51 @@
+"""From a page to a picture of its marks in which every grid line is horizontal or vertical."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from stripscan.grid.follow import follow_lines
+from stripscan.grid.mesh import Mesh, Plane
+from stripscan.grid.slopes import rough_mesh
+from stripscan.scan import Picture
+
+MAX_ENLARGEMENT = 2.2
+WIDEST_LINE_PX = 11
+DARK_FLOOR = 25
+"""Keeps the noise of a black background from counting as marks."""
+LINE_PERCENTILE = 93
+FAINTEST_CEILING = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Straightened:
+    """`marks` is 0 on bare paper and 1 on a heavy line or anything darker. `mesh` leads back to the page."""
+
+    marks: Plane
+    mesh: Mesh
+
+    def turned(self, quarters: int) -> "Straightened":
+        return Straightened(np.rot90(self.marks, quarters), self.mesh.turned(quarters))
+
+
+def straighten(pixels: Picture, short_side_px: int) -> Straightened:
+    """Works on a copy whose shorter side is `short_side_px`, or less for a small picture."""
+    height, width = pixels.shape[:2]
+    native = min(height, width)
+    zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
+    size = round(width * zoom), round(height * zoom)
+    grey = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
+    marks = find_marks(cv2.resize(grey, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC))
+    mesh = rough_mesh(marks)
+    mesh = mesh.shifted_down(follow_lines(mesh.sample(marks)))
+    mesh = mesh.transposed().shifted_down(follow_lines(cv2.transpose(mesh.sample(marks)))).transposed()
+    return Straightened(mesh.sample(marks), mesh.rescaled(np.array([width, height]) / size))
+
+
+def find_marks(grey: np.ndarray) -> Plane:
+    """Darkness against the paper nearby, capped so that the trace counts for no more than a line."""
+    paper = cv2.morphologyEx(cv2.blur(grey, (3, 3)), cv2.MORPH_CLOSE, np.ones((WIDEST_LINE_PX,) * 2, np.uint8))
+    marks = cv2.subtract(paper, grey).astype(np.float32) / (paper.astype(np.float32) + DARK_FLOOR)
+    ceiling = max(1.3 * float(np.percentile(marks[::5, ::5], LINE_PERCENTILE)), FAINTEST_CEILING)
+    return np.asarray(np.minimum(marks / np.float32(ceiling), 1), np.float32)

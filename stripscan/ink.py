@@ -1,0 +1,101 @@
+"""Remove the grid: tell the traces and the printed text from everything else on a flat strip."""
+
+import itertools
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from stripscan.contrast import darkness
+from stripscan.networks import ink_network
+from stripscan.runs import Runs, group_pixels, joined
+from stripscan.scan import Picture
+
+CHUNK_PX = 1280
+CONTEXT_PX = 48
+FAINTEST_BELIEF = 0.08
+TEXT_STRIDE_PX = 4
+TEXT_LOGIT = -0.7
+WORD_GAP_PX = 36
+MIN_TEXT_PX = 8
+FHR, SECOND, TOCO, CENTRE = range(4)
+"""The network's trace outputs."""
+
+
+@dataclass(frozen=True)
+class Box:
+    """The right and bottom edges are exclusive."""
+
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def x(self) -> float:
+        return (self.left + self.right - 1) / 2
+
+    @property
+    def y(self) -> float:
+        return (self.top + self.bottom - 1) / 2
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+
+@dataclass(frozen=True, eq=False)
+class Ink:
+    """`hearts` is the ink of any heart rate; `dark_heart` and `light_heart` split it, in case there are two.
+
+    Each kind is looked for over the whole height, and means something only within its own panel.
+    """
+
+    hearts: Runs
+    dark_heart: Runs
+    light_heart: Runs
+    toco: Runs
+    numbers: list[Box]
+    captions: list[Box]
+
+
+def find_ink(picture: Picture) -> Ink:
+    width = picture.shape[1]
+    chunks = -(-width // CHUNK_PX)
+    edges = [round(width * index / chunks / 16) * 16 for index in range(chunks + 1)]
+    runs, text = [], []
+    for start, end in itertools.pairwise(edges):
+        left = max(start - CONTEXT_PX, 0)
+        dark = cv2.dnn.blobFromImage(darkness(picture[:, left : end + CONTEXT_PX]), 1 / 255)
+        traces, words = (output[0] for output in ink_network().run(None, {"dark": dark}))
+        own = traces[..., (start - left) // 2 : (end - left) // 2]
+        runs.append([_runs(own, kinds, start) for kinds in ([FHR, SECOND], [FHR], [SECOND], [TOCO])])
+        text.append(words[..., (start - left) // TEXT_STRIDE_PX : (end - left) // TEXT_STRIDE_PX] > TEXT_LOGIT)
+    hearts, dark_heart, light_heart, toco = (joined(list(kind)) for kind in zip(*runs, strict=True))
+    numbers, captions = np.concatenate(text, axis=2).astype(np.uint8)
+    return Ink(hearts, dark_heart, light_heart, toco, _boxes(numbers, 0), _boxes(captions, WORD_GAP_PX))
+
+
+def _runs(logits: NDArray[np.float32], kinds: list[int], first_column: int) -> Runs:
+    """`logits` has each output as four planes, one for each pixel of a 2 × 2 cell."""
+    planes = logits.reshape(4, 2, 2, *logits.shape[1:])
+    floor = np.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
+    found = np.flatnonzero(np.logical_or.reduce([planes[kind] > floor for kind in kinds]))
+    at = down, across, cell_row, cell_column = np.unravel_index(found, planes.shape[1:])
+    row, column = 2 * cell_row + down, 2 * cell_column + across + first_column
+    belief = np.minimum(np.sum([1 / (1 + np.exp(-np.maximum(planes[kind][at], -30))) for kind in kinds], axis=0), 1)
+    weight = belief**2 * np.exp(np.clip(planes[CENTRE][at], -30, 30))
+    order = np.lexsort((row, column))
+    return group_pixels(column[order], row[order], belief[order], weight[order])
+
+
+def _boxes(mask: NDArray[np.uint8], gap_px: int) -> list[Box]:
+    """The boxes around each patch of text, words up to `gap_px` apart counting as one."""
+    closed = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, np.ones((1, gap_px // TEXT_STRIDE_PX | 1), np.uint8))
+    patches = cv2.connectedComponentsWithStats(closed, connectivity=4)[2][1:, :4] * TEXT_STRIDE_PX
+    return [Box(x, y, x + w, y + h) for x, y, w, h in patches.tolist() if min(w, h) >= MIN_TEXT_PX]

@@ -1,0 +1,110 @@
+"""Find the strips on a page, the right way up, and read what is printed on each."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stripscan.calibration.captions import Captions, read_captions
+from stripscan.calibration.scale import BPM, TOCO, Scale, read_scale, search_scale
+from stripscan.corrections import Corners
+from stripscan.grid.corners import grid_from_corners
+from stripscan.grid.lattice import MIN_LINES
+from stripscan.grid.mesh import Mesh
+from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
+from stripscan.grid.straighten import straighten
+from stripscan.ink import Ink, find_ink
+from stripscan.pages import Page
+from stripscan.rectify import FlatStrip, rectify
+
+WORKING_SIDES_PX = (900, 1500)
+"""The second is for a page on which the strip is small."""
+MIN_PAGE_PX = 100
+LOWEST_SCALE_BPM = 25
+MIN_WIDTH_SHARE = 0.25
+"""A strip narrower than this share of its height is a table or a picture's edge."""
+
+
+@dataclass(frozen=True, eq=False)
+class FoundStrip:
+    """A strip before calibration. `dpi` is the file's claim, and `minutes` its length if a person gave it."""
+
+    flat: FlatStrip
+    ink: Ink
+    bpm: Scale | None
+    toco: Scale | None
+    captions: Captions
+    page: int
+    dpi: float | None
+    minutes: float | None = None
+
+    @property
+    def upright(self) -> bool:
+        return self.bpm is not None and (self.bpm.sure or self.bpm.doubled)
+
+
+def find_strips(page: Page) -> list[FoundStrip]:
+    """From the top down. Each orientation is tried, likeliest first, until the numbers read as a scale."""
+    fallback: list[FoundStrip] = []
+    native_px = min(page.pixels.shape[:2])
+    for side_px in WORKING_SIDES_PX if native_px >= MIN_PAGE_PX else ():
+        straightened = straighten(page.pixels, side_px)
+        views = [straightened.turned(quarters) for quarters in (0, 2, 1, 3)]
+        layouts = [(view.mesh, find_panels(view.marks)) for view in views]
+        for mesh, panels in sorted(layouts, key=lambda layout: -_plausibility(layout[1])):
+            pairs = [pair for pair in pair_up(panels) if _is_wide(pair.fhr)]
+            strips = [_read(page, mesh, pair) for pair in pairs]
+            if any(strip.upright for strip in strips):
+                return strips
+            fallback = strips if _support(strips) > _support(fallback) else fallback
+        if native_px <= side_px:
+            break
+    return fallback
+
+
+def strip_within(page: Page, corners: Corners) -> FoundStrip:
+    """The strip whose grid a person has pointed out."""
+    return _read(page, *grid_from_corners(page.pixels, corners.points), corners.minutes)
+
+
+def _read(page: Page, mesh: Mesh, pair: PanelPair, minutes: float | None = None) -> FoundStrip:
+    flat = rectify(page.pixels, mesh, pair)
+    ink = find_ink(flat.picture)
+    bpm = read_scale(flat.picture, ink.numbers, flat.fhr_rows, BPM)
+    if not (bpm and (bpm.sure or bpm.doubled)):
+        found = (bpm, search_scale(flat.picture, flat.fhr_rows, BPM))
+        bpm = max(filter(None, found), key=lambda scale: (scale.sure, scale.lead), default=None)
+    if bpm and bpm.sure and bpm.axis.low < LOWEST_SCALE_BPM and bpm.number_step and (parted := _parted(pair, bpm)):
+        return _read(page, mesh, parted)
+    toco = read_scale(flat.picture, ink.numbers, flat.toco_rows, TOCO) if flat.toco_rows else None
+    return FoundStrip(flat, ink, bpm, toco, read_captions(flat.picture, ink.captions), page.number, page.dpi, minutes)
+
+
+def _parted(pair: PanelPair, bpm: Scale) -> PanelPair | None:
+    """Two panels with no gap and the same ruling look like one, until the numbers show where the heart rate ends."""
+    rows = pair.fhr.rows
+    values = np.linspace(bpm.axis.high, bpm.axis.low, len(rows))
+    last = int(np.abs(values - (30 if bpm.number_step == 30 else 50)).argmin())
+    if len(rows) - last < MIN_LINES:
+        return None
+    return PanelPair(replace(pair.fhr, rows=rows[: last + 1]), replace(pair.fhr, rows=rows[last:]))
+
+
+def _is_wide(panel: Panel) -> bool:
+    return panel.right - panel.left > MIN_WIDTH_SHARE * panel.height
+
+
+def _plausibility(panels: list[Panel]) -> float:
+    """Highest for tall panels that each have a short one close below, and next for a wide panel alone."""
+    pairs = pair_up(panels)
+    if not pairs:
+        return 0
+    closeness = [2 - (pair.toco.top - pair.fhr.bottom) / pair.fhr.height for pair in pairs if pair.toco]
+    return sum(closeness) + sum(pair.fhr.right - pair.fhr.left > pair.fhr.height for pair in pairs) / len(pairs)
+
+
+def _support(strips: list[FoundStrip]) -> int:
+    """For a page whose numbers cannot be read in any orientation. The likelier orientation wins a tie."""
+    numbers = sum(strip.bpm.rows_read for strip in strips if strip.bpm and strip.bpm.rows_read > 1)
+    return (
+        bool(strips) + numbers + any(strip.bpm and strip.bpm.usual_layout and strip.flat.toco_rows for strip in strips)
+    )

@@ -1,0 +1,76 @@
+"""The best path through runs of ink: at most one run in a column, with gaps allowed."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fhrcore.recording import Signal
+from stripscan.runs import Runs
+
+WORTHLESS_BELIEF = 0.2
+"""A run earns its belief less this."""
+JUMP_COST = 1.6
+COST_PER_PX = 0.07
+GAP_COST = 0.15
+LOOKBACK_PX = 8
+RIVAL_DISTANCE_PX = 6
+RIVAL_WEIGHT = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """For each column of a strip, the trace's row (NaN where it has none) and a confidence from 0 to 1.
+
+    `passed_over` is the belief in the best run that was not taken, and `runs` are the ones that were.
+    """
+
+    rows: Signal
+    confidence: Signal
+    passed_over: Signal
+    runs: Runs
+
+
+def best_path(runs: Runs) -> NDArray[np.intp]:
+    """The indices of the runs that together earn most, after the cost of each step between two of them."""
+    columns, tops, bottoms = runs.column.tolist(), runs.top.tolist(), runs.bottom.tolist()
+    earned, came_from = (runs.belief - WORTHLESS_BELIEF).tolist(), [-1] * len(runs)
+    recent: deque[int] = deque()
+    leader, leader_earned, ranked = -1, 0.0, 0
+    for index, column in enumerate(columns):
+        while columns[ranked] < column:
+            if earned[ranked] > leader_earned:
+                leader, leader_earned = ranked, earned[ranked]
+            recent.append(ranked)
+            ranked += 1
+        while recent and columns[recent[0]] < column - LOOKBACK_PX:
+            recent.popleft()
+        source, best = leader, leader_earned - JUMP_COST
+        for earlier in recent:
+            apart = max(tops[index] - bottoms[earlier], tops[earlier] - bottoms[index], 0)
+            total = earned[earlier] - COST_PER_PX * apart - (GAP_COST if column - columns[earlier] > 1 else 0)
+            if total > best:
+                source, best = earlier, total
+        earned[index] += best
+        came_from[index] = source
+    path, index = [], int(np.argmax(earned)) if earned and max(earned) > 0 else -1
+    while index >= 0:
+        path.append(index)
+        index = came_from[index]
+    return np.array(path[::-1], np.intp)
+
+
+def follow(runs: Runs, width: int) -> Trace:
+    path = best_path(runs)
+    return as_trace(runs[path], runs.without(path), width)
+
+
+def as_trace(taken: Runs, others: Runs, width: int) -> Trace:
+    rows = taken.per_column(taken.centre, width, np.nan)
+    rivals = others[~(np.abs(others.centre - rows[others.column]) < RIVAL_DISTANCE_PX)]
+    passed_over = rivals.per_column(rivals.belief, width, 0)
+    belief = taken.per_column(taken.belief, width, 0)
+    return Trace(
+        rows, belief * (1 - RIVAL_WEIGHT * np.minimum(passed_over / np.maximum(belief, 1e-6), 1)), passed_over, taken
+    )

@@ -1,0 +1,190 @@
+"""The whole way from picture files to a recording: pages, strips, calibration, traces, samples, verdict."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from fhrcore.errors import InputError, UsageError
+from fhrcore.files import AnyPath
+from fhrcore.methods.row_histogram import weighted_baseline
+from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
+from stripscan import verdict
+from stripscan.amend import amend
+from stripscan.calibration import clock
+from stripscan.calibration.heights import Heights, calibrate_heights
+from stripscan.calibration.timing import Timing, calibrate_time
+from stripscan.corrections import Corrections
+from stripscan.join import join, overlap
+from stripscan.layout import FoundStrip, find_strips, strip_within
+from stripscan.pages import Page, as_paths, load_pages
+from stripscan.resample import Samples, resample
+from stripscan.scan import Axis, Calibration, Scan, ScanWarning, Strip
+from stripscan.traces import Traces, find_traces
+
+SPEED_LIMITS_CM_MIN = (0.1, 10)
+BPM_LIMITS = (0, 400)
+MIN_BPM_SPAN = 20
+MIN_TRACE_S, MIN_TRACE_SHARE = 20, 0.02
+BLANK_INK_SHARE = 0.002
+HIGH_CONFIDENCE = 0.7
+"""From here a sample's quality byte is 2 rather than 1."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One strip, read. Its time axis starts at 0 until its place in the recording is known."""
+
+    found: FoundStrip
+    heights: Heights
+    timing: Timing
+    time: Axis
+    traces: Traces
+    samples: Samples
+
+
+def digitize(
+    paths: AnyPath | Iterable[AnyPath],
+    *,
+    speed_cm_min: float | None = None,
+    bpm_range: tuple[float, float] | None = None,
+    start_time: datetime | None = None,
+    corrections: Corrections | None = None,
+) -> Scan:
+    """Read a scan, or the scans of one recording in order, as a 4 Hz signal.
+
+    The speed, the heart rates at the bottom and top lines of the grid, and the time at its left edge are read from
+    the paper unless given; `corrections` outrank all three. Where there is no trace the signal is NaN.
+    Raises InputError for a file that cannot be read, or that has no grid, no legible scale or no trace.
+    """
+    files, corrections = as_paths(paths), corrections or Corrections()
+    speed_cm_min, bpm_range = corrections.speed_cm_min or speed_cm_min, corrections.bpm_range or bpm_range
+    _check_options(files, speed_cm_min, bpm_range)
+    try:
+        found, warnings = _find_all(files, corrections)
+        parts = [_read(found, index, speed_cm_min, bpm_range, corrections) for index in range(len(found))]
+        scan = _assemble(parts, warnings, start_time)
+    except InputError as error:
+        raise InputError(error.message, error.path or files[0]) from None
+    if corrections.accepted:
+        return replace(scan, warnings=tuple(replace(warning, needs_review=False) for warning in scan.warnings))
+    return scan
+
+
+def _check_options(files: list[Path], speed_cm_min: float | None, bpm_range: tuple[float, float] | None) -> None:
+    if not files:
+        raise UsageError("no scan was given; name at least one file")
+    if speed_cm_min is not None and not SPEED_LIMITS_CM_MIN[0] <= speed_cm_min <= SPEED_LIMITS_CM_MIN[1]:
+        raise UsageError(f"a speed of {speed_cm_min:g} is not possible; give it in cm/min, usually 1, 2 or 3")
+    if bpm_range and not BPM_LIMITS[0] <= bpm_range[0] <= bpm_range[1] - MIN_BPM_SPAN <= BPM_LIMITS[1]:
+        low, high = bpm_range
+        raise UsageError(f"a bpm range of {low:g} to {high:g} is not possible; give the low end first, such as 50 210")
+
+
+def _find_all(files: list[Path], corrections: Corrections) -> tuple[list[FoundStrip], list[ScanWarning]]:
+    found, warnings = [], []
+    for page in load_pages(files):
+        clicked = [strip_within(page, corners) for corners in corrections.corners if corners.page == page.number]
+        strips = clicked or find_strips(page)
+        found += strips
+        if not strips and not _is_blank(page):
+            message = f"No CTG grid was found on page {page.number + 1} ({page.path.name}), so it was left out."
+            warnings.append(ScanWarning("page_skipped", message))
+    if not found:
+        raise InputError(
+            "no CTG grid was found; scan the strip flat and in focus with its grid showing, "
+            "or click its corners in `stripscan view`"
+        )
+    return found, warnings
+
+
+def _is_blank(page: Page) -> bool:
+    grey = cv2.cvtColor(page.pixels[::2, ::2], cv2.COLOR_RGB2GRAY)
+    height, width = grey.shape
+    middle = grey[height // 12 : height - height // 12, width // 12 : width - width // 12]
+    return bool(np.mean(middle < 0.8 * np.median(middle)) < BLANK_INK_SHARE)
+
+
+def _read(
+    found: list[FoundStrip],
+    index: int,
+    speed_cm_min: float | None,
+    bpm_range: tuple[float, float] | None,
+    corrections: Corrections,
+) -> _Part:
+    strip, flat = found[index], found[index].flat
+    others = [found[other] for other in sorted(range(len(found)), key=lambda other: abs(other - index))[1:]]
+    heights = calibrate_heights(strip, others, bpm_range)
+    timing = calibrate_time(strip, heights.bpm, others, speed_cm_min)
+    time = Axis(flat.left, flat.right, 0, (flat.right - flat.left) * timing.s_per_px)
+    traces = amend(find_traces(flat, strip.ink), strip, index, corrections)
+    samples = resample(traces, verdict.column_confidence(flat, traces.fhr), time, heights.bpm, heights.toco)
+    return _Part(strip, heights, timing, time, traces, samples)
+
+
+def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datetime | None) -> Scan:
+    starts = [0]
+    for earlier, later in itertools.pairwise(parts):
+        shared = overlap(earlier.samples, later.samples)
+        starts.append(starts[-1] + len(earlier.samples) - shared)
+        if shared:
+            start_s, shared_s = starts[-1] / SAMPLE_RATE_HZ, shared / SAMPLE_RATE_HZ
+            span = ((start_s, start_s + shared_s),)
+            warnings.append(
+                ScanWarning("overlap_merged", "Two scans overlap, and were merged, at {minutes}.", False, span)
+            )
+    samples = join([part.samples for part in parts], starts)
+    if np.count_nonzero(samples.confidence > verdict.SURE_CONFIDENCE) < max(
+        MIN_TRACE_S * SAMPLE_RATE_HZ, MIN_TRACE_SHARE * len(parts[0].samples)
+    ):
+        raise InputError("a grid was found, but no heart rate trace on it; if the trace is faint, scan it in colour")
+
+    strips = [_placed(part, start / SAMPLE_RATE_HZ) for part, start in zip(parts, starts, strict=True)]
+    stamped = [(strip.time, part.found.captions.stamps) for part, strip in zip(parts, strips, strict=True)]
+    px_per_mm = min(part.timing.px_per_mm * part.found.flat.page_px for part in parts)
+    for part, strip in zip(parts, strips, strict=True):
+        warnings += [*part.heights.warnings, *part.timing.warnings]
+        warnings += verdict.strip_warnings(part.found.flat, part.traces, strip.time)
+    told_by_ink = all(part.traces.told_by_ink for part in parts if part.traces.second)
+    warnings += clock.clock_warnings(stamped) + verdict.recording_warnings(samples, px_per_mm, told_by_ink)
+
+    heights, timing = parts[0].heights, min((part.timing for part in parts), key=lambda one: one.source != "assumed")
+    if timing.source == "assumed" and start_time is None:
+        stamped = []
+    trace_pixels_bpm = [part.heights.bpm.value_at(part.traces.fhr.runs.pixel_rows()) for part in parts]
+    return Scan(
+        _recording(samples, start_time or clock.start_time(stamped)),
+        Calibration((heights.bpm.low, heights.bpm.high), heights.source, timing.speed_cm_min, timing.source),
+        verdict.merged(warnings),
+        samples.confidence,
+        tuple(strips),
+        weighted_baseline(np.concatenate(trace_pixels_bpm)),
+        px_per_mm,
+    )
+
+
+def _placed(part: _Part, start_s: float) -> Strip:
+    flat = part.found.flat
+    rows = np.r_[flat.fhr_rows.positions, flat.toco_rows.positions if flat.toco_rows else []]
+    time = replace(part.time, low=start_s, high=start_s + part.time.high)
+    return Strip(flat.picture, part.found.page, time, part.heights.bpm, part.heights.toco, rows, flat.columns.positions)
+
+
+def _recording(samples: Samples, start_time: datetime | None) -> Recording:
+    def present(channel: Signal) -> Signal | None:
+        return None if np.isnan(channel).all() else channel
+
+    quality = np.where(np.isnan(samples.fhr), 0, np.where(samples.confidence >= HIGH_CONFIDENCE, 2, 1))
+    second = present(samples.second)
+    return Recording(
+        fhr1=samples.fhr,
+        toco=present(samples.toco),
+        fhr2=second,
+        quality=quality.astype(np.uint8),
+        start_time=start_time,
+        separate_hearts=second is not None,
+    )

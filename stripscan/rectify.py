@@ -1,0 +1,76 @@
+"""Cut one strip out of a page, flat and at a standard size, with its lines evenly spaced."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from fhrcore.recording import Signal
+from stripscan.grid.lattice import Lattice
+from stripscan.grid.mesh import Mesh, extended
+from stripscan.grid.panels import PanelPair
+from stripscan.scan import Picture
+
+NOMINAL_PX_PER_MM = 8
+FHR_HEIGHT_PX = 616
+"""The usual panels of 70 and 80 mm come out near the nominal resolution, which the ink network was trained at."""
+SIDE_MARGIN_PX, TOP_MARGIN_PX, BOTTOM_MARGIN_PX = 72, 48, 40
+CAPTION_MARGIN_PX = 120
+"""Below an FHR panel that has no TOCO panel, where the monitor prints."""
+SIZE_MULTIPLE_PX = 16
+ALIASING_SHRINK = 1.8
+
+
+@dataclass(frozen=True, eq=False)
+class FlatStrip:
+    """Positions are in pixels of `picture`, and `page_px` is how many of the page's pixels make one of them.
+
+    `lines_seen` says, for each column, how clearly the horizontal lines show there: about 1, and 0 if they are lost.
+    """
+
+    picture: Picture
+    fhr_rows: Lattice
+    toco_rows: Lattice | None
+    columns: Lattice
+    left: float
+    right: float
+    page_px: float
+    lines_seen: Signal
+
+
+def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
+    fhr, toco = pair.fhr, pair.toco
+    zoom = FHR_HEIGHT_PX / fhr.height
+    fhr_rows = _evened(fhr.rows, TOP_MARGIN_PX, FHR_HEIGHT_PX)
+    flat_rows, bent_rows, toco_rows = fhr_rows.positions, fhr.rows.positions, None
+    if toco:
+        gap = max((toco.top - fhr.bottom) * zoom, 1e-3)
+        toco_rows = _evened(toco.rows, fhr_rows.positions[-1] + gap, toco.height * zoom)
+        flat_rows, bent_rows = np.r_[flat_rows, toco_rows.positions], np.r_[bent_rows, toco.rows.positions]
+    height = flat_rows[-1] + (BOTTOM_MARGIN_PX if toco else CAPTION_MARGIN_PX)
+
+    columns = _evened(fhr.columns, 0, fhr.columns.length * zoom)
+    left, right = extended(np.array([fhr.left, fhr.right]), fhr.columns.positions, columns.positions)
+    columns = Lattice(columns.positions + SIDE_MARGIN_PX - left, columns.strengths)
+    right += SIDE_MARGIN_PX - left
+
+    at_rows = extended(_pixels_up_to(height), flat_rows, bent_rows)
+    at_columns = extended(_pixels_up_to(right + SIDE_MARGIN_PX), columns.positions, fhr.columns.positions)
+    x, y = mesh.locate(np.array([(fhr.left + fhr.right) / 2]), np.array([fhr.top, fhr.bottom]))
+    page_px = float(np.hypot(np.ptp(x), np.ptp(y))) / FHR_HEIGHT_PX
+    if page_px > ALIASING_SHRINK:
+        shrink = 1 / round(page_px)
+        pixels = np.asarray(cv2.resize(pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
+        mesh = mesh.rescaled(shrink)
+    picture = mesh.sample(pixels, at_columns, at_rows, 255, cv2.INTER_CUBIC if page_px < 0.7 else cv2.INTER_LINEAR)
+    lines_seen = np.interp(at_columns, np.arange(len(fhr.row_contrast)), fhr.row_contrast)
+    return FlatStrip(picture, fhr_rows, toco_rows, columns, SIDE_MARGIN_PX, float(right), page_px, lines_seen)
+
+
+def _evened(lattice: Lattice, start: float, length: float) -> Lattice:
+    return Lattice(np.linspace(start, start + length, len(lattice)), lattice.strengths)
+
+
+def _pixels_up_to(end: float) -> Signal:
+    return np.arange(math.ceil(end / SIZE_MULTIPLE_PX) * SIZE_MULTIPLE_PX, dtype=float)

@@ -1,0 +1,52 @@
+"""Trace ink as a table of vertical runs of pixels, which is all that the later stages need of the picture."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fhrcore.recording import Signal
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """In order of column. `bottom` is inclusive, and `belief` is the chance that the run is trace."""
+
+    column: NDArray[np.intp]
+    top: NDArray[np.intp]
+    bottom: NDArray[np.intp]
+    centre: Signal
+    belief: Signal
+
+    def __len__(self) -> int:
+        return len(self.column)
+
+    def __getitem__(self, keep: np.ndarray) -> "Runs":
+        return Runs(*(getattr(self, field.name)[keep] for field in fields(self)))
+
+    def without(self, indices: NDArray[np.intp]) -> "Runs":
+        return self[np.delete(np.arange(len(self)), indices)]
+
+    def per_column(self, values: np.ndarray, width: int, empty: float) -> Signal:
+        """The largest of the runs' values in each column."""
+        result = np.full(width, empty, float)
+        np.fmax.at(result, self.column, values)
+        return result
+
+    def pixel_rows(self) -> NDArray[np.intp]:
+        heights = self.bottom - self.top + 1
+        return np.repeat(self.bottom + 1 - heights.cumsum(), heights) + np.arange(heights.sum())
+
+
+def joined(parts: list[Runs]) -> Runs:
+    runs = Runs(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Runs)))
+    return runs[np.argsort(runs.column, kind="stable")]
+
+
+def group_pixels(column: NDArray[np.intp], row: NDArray[np.intp], belief: np.ndarray, weight: np.ndarray) -> Runs:
+    """Runs from pixels in order of column and then row. The centre of each is its weighted mean row."""
+    starts = np.flatnonzero((np.diff(column, prepend=-1) != 0) | (np.diff(row, prepend=-2) != 1))
+    ends = np.r_[starts[1:], len(row)][: len(starts)] - 1
+    weight = weight.astype(float)
+    centre = np.add.reduceat(weight * row, starts) / np.add.reduceat(weight, starts)
+    return Runs(column[starts], row[starts], row[ends], centre, np.maximum.reduceat(belief, starts).astype(float))

@@ -1,0 +1,113 @@
+"""The evidence for believing a strip's trace, and the warnings where it falls short."""
+
+import numpy as np
+from scipy import ndimage
+
+from fhrcore.events import runs
+from fhrcore.recording import Mask, Signal
+from stripscan.path import Trace
+from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.resample import Samples
+from stripscan.scan import Axis, ScanWarning
+from stripscan.traces import Traces
+
+MM = NOMINAL_PX_PER_MM
+SURE_CONFIDENCE = 0.5
+FAINT_BELIEF = 0.12
+DOUBT_WINDOW_PX, DOUBT_SHARE = 10 * MM, 0.5
+"""A stretch is doubtful when this share of so many columns is."""
+LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
+UNMEASURED_PX = 25 * MM
+"""How far the time axis may be carried on past the last vertical line that was seen."""
+MIN_FOUND_SHARE = 0.5
+MIN_PX_PER_MM = 2.4
+MATERNAL_BPM, MATERNAL_MARGIN_BPM = 120, 15
+SPANS_NAMED = 5
+
+
+def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
+    """The trace's own confidence, halved where the grid that measures it is lost."""
+    return np.where(_grid_lost(flat), 0.5, 1) * trace.confidence
+
+
+def strip_warnings(flat: FlatStrip, traces: Traces, time: Axis) -> list[ScanWarning]:
+    trace = traces.fhr
+    seen = ~np.isnan(trace.rows)
+    doubtful = np.where(seen, trace.confidence < SURE_CONFIDENCE, trace.passed_over > FAINT_BELIEF)
+    dense = ndimage.uniform_filter1d(doubtful.astype(float), DOUBT_WINDOW_PX) > DOUBT_SHARE
+    concerns = (
+        (
+            "trace_uncertain",
+            ndimage.maximum_filter1d(dense, DOUBT_WINDOW_PX // 2),
+            "The heart rate trace is faint, or hard to tell from other ink, at {minutes}.",
+        ),
+        (
+            "grid_lost",
+            _grid_lost(flat) & ndimage.maximum_filter1d(seen, LOST_WINDOW_PX),
+            "The grid could not be followed, so rates and times may be off, at {minutes}.",
+        ),
+    )
+    return [ScanWarning(code, message, spans_s=_spans(mask, time)) for code, mask, message in concerns if mask.any()]
+
+
+def recording_warnings(samples: Samples, px_per_mm: float, told_by_ink: bool) -> list[ScanWarning]:
+    warnings = []
+    found = float(np.mean(~np.isnan(samples.fhr)))
+    if found < MIN_FOUND_SHARE:
+        message = (
+            f"A heart rate was found on only {found:.0%} of the strip. "
+            "Check on the overlay that the rest is blank, not faded."
+        )
+        warnings.append(ScanWarning("trace_sparse", message))
+    if px_per_mm < MIN_PX_PER_MM:
+        message = (
+            f"The picture has only about {25.4 * px_per_mm:.0f} dpi, which blurs the trace. "
+            "Scan at 200 dpi or more if you can."
+        )
+        warnings.append(ScanWarning("low_resolution", message))
+    if not np.isnan(samples.second).all():
+        warnings.append(_second_heart(samples, told_by_ink))
+    return warnings
+
+
+def merged(warnings: list[ScanWarning]) -> tuple[ScanWarning, ...]:
+    """Each warning once, with the spans of all its strips. They are named where its message says {minutes}."""
+    spans: dict[tuple[str, str, bool], list[tuple[float, float]]] = {}
+    for warning in warnings:
+        spans.setdefault((warning.code, warning.message, warning.needs_review), []).extend(warning.spans_s)
+    return tuple(
+        ScanWarning(code, message.replace("{minutes}", _minutes(at)), review, tuple(at))
+        for (code, message, review), at in spans.items()
+    )
+
+
+def _second_heart(samples: Samples, told_by_ink: bool) -> ScanWarning:
+    first, second = np.nanmedian(samples.fhr), np.nanmedian(samples.second)
+    maternal = bool(told_by_ink and second < min(MATERNAL_BPM, first - MATERNAL_MARGIN_BPM))
+    rule = "darker" if told_by_ink else "higher"
+    whose = "probably the mother's" if maternal else "a twin's or the mother's; check which is which on the overlay"
+    message = (
+        f"There are two heart rates. The {rule} one, about {first:.0f} bpm, is FHR1. The other, about {second:.0f} bpm, "
+        f"is {whose}. It is kept apart as FHR2, which --channel fhr2 analyses."
+    )
+    return ScanWarning("second_heart_rate", message, needs_review=not maternal)
+
+
+def _grid_lost(flat: FlatStrip) -> Mask:
+    columns = np.arange(len(flat.lines_seen))
+    first, last = flat.columns.positions[[0, -1]]
+    unmeasured = (columns < first - UNMEASURED_PX) | (columns > last + UNMEASURED_PX)
+    inside = (columns > flat.left) & (columns < flat.right)
+    return np.asarray(
+        ndimage.binary_opening(inside & (flat.lines_seen < LOST_LINES), np.ones(LOST_WINDOW_PX)) | inside & unmeasured
+    )
+
+
+def _spans(mask: Mask, time: Axis) -> tuple[tuple[float, float], ...]:
+    starts, ends = (np.clip(time.value_at(edges), time.low, time.high).round(1).tolist() for edges in runs(mask))
+    return tuple(zip(starts, ends, strict=True))
+
+
+def _minutes(spans: list[tuple[float, float]]) -> str:
+    named = ", ".join(f"{start / 60:.1f}–{end / 60:.1f}" for start, end in spans[:SPANS_NAMED])
+    return f"minutes {named}" + (f" and {len(spans) - SPANS_NAMED} more places" if len(spans) > SPANS_NAMED else "")
