@@ -126,6 +126,10 @@ class EditedFile(ABC, Generic[Content]):
             raise OutputError(f"cannot be renamed ({error.strerror}); move it away", self.path) from error
 
 
+def is_empty(content: Annotation) -> bool:
+    return content == Annotation(recording=content.recording, reader=content.reader)
+
+
 class AnnotationFile(EditedFile[Annotation]):
     suffix = annotation.SUFFIX
     empty = Annotation()

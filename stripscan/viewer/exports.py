@@ -11,7 +11,7 @@ from fhrcore.formats.matlab import write_expert
 from fhrcore.guidelines import get_guideline
 from fhrcore.recording import Recording
 from stripscan.reading import Reading
-from stripscan.viewer.indices import is_empty
+from stripscan.viewer.edits import is_empty
 from stripscan.viewer.workspace import Item, Workspace, heavy_work
 
 

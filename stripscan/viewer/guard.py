@@ -36,7 +36,7 @@ class Guard:
             await send(message)
 
         respond = self._refusal(scope) or self.app
-        await respond(scope | {"root_path": self.root}, receive, send_with_headers)
+        await respond({**scope, "root_path": self.root}, receive, send_with_headers)
 
     def _refusal(self, scope: Scope) -> PlainTextResponse | None:
         headers = Headers(scope=scope)

@@ -7,6 +7,7 @@ from fhrcore.annotation import Annotation
 from fhrcore.errors import InputError
 from fhrcore.evaluation import Marks, Reference, compare
 from fhrcore.preprocess import preprocess
+from stripscan.viewer.edits import is_empty
 from stripscan.viewer.workspace import Opened
 
 
@@ -28,7 +29,3 @@ def against_expert(
         },
         "annotation": compare(signal, given, annotated).to_dict() if given and not is_empty(own) else None,
     }
-
-
-def is_empty(annotation: Annotation) -> bool:
-    return annotation == Annotation(recording=annotation.recording, reader=annotation.reader)

@@ -15,7 +15,10 @@ from stripscan.reading import is_signal_file
 
 @dataclass(frozen=True)
 class Entry:
-    """One recording. Its edits are named after `stem`. `status` and `reason` are a batch's, if it has been in one."""
+    """One recording. Its edits are named after `stem`.
+
+    `status` and `reason` are a batch's, and `stopped_worker` says that it crashed or hung one, as it would the viewer.
+    """
 
     name: str
     inputs: tuple[Path, ...]
@@ -23,6 +26,7 @@ class Entry:
     options: Options
     status: str = "pending"
     reason: str = ""
+    stopped_worker: bool = False
 
     @property
     def is_scan(self) -> bool:
@@ -48,7 +52,7 @@ def open_library(
         if any(map(is_signal_file, pages)):
             raise UsageError("only scans can be joined; leave out --join to step through signal files")
         return Library((Entry(pages[0].name, pages, (edits_folder or pages[0].parent) / pages[0].name, options),))
-    archive = discover(paths, edits_folder.resolve() if edits_folder else Path())
+    archive = discover(paths, output=Path())
     home = edits_folder or archive.root
     entries = tuple(Entry(name, (archive.root / name,), home / name, options) for name in archive.names)
     if len(entries) == 1:
@@ -71,7 +75,8 @@ def _of_batch(results: Results, options: Options) -> Library:
     entries = []
     for item in results.items():
         job, outcome = item.job, item.outcome()
-        entries.append(Entry(job.name, job.inputs, item.stem, job.options, outcome.status, outcome.reason))
+        stopped = outcome.status == "refused" and outcome.digest is None
+        entries.append(Entry(job.name, job.inputs, item.stem, job.options, outcome.status, outcome.reason, stopped))
     order: Sequence[str] = STATUSES
     entries.sort(key=lambda entry: order.index(entry.status))
     return Library(tuple(entries), results)

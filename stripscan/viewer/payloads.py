@@ -18,12 +18,13 @@ from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 from stripscan import corrections_file
 from stripscan.reading import Reading
 from stripscan.scan import Scan, Strip
+from stripscan.verdict import SURE_CONFIDENCE
+from stripscan.viewer.edits import is_empty
 from stripscan.viewer.pictures import TILE_WIDTH_PX
-from stripscan.viewer.workspace import Opened, Workspace
+from stripscan.viewer.workspace import Item, Opened, Workspace
 
 Json = dict[str, Any]
 
-DOUBTFUL_CONFIDENCE = 0.5
 # Coarser than a method's own baseline, so that the points are few enough to move by hand.
 EDITABLE_TOLERANCE_BPM = 1.0
 SHORTEST_GRID_MINUTES = 0.1
@@ -34,10 +35,7 @@ def library(workspace: Workspace) -> Json:
         return {"min": limits[0], "max": limits[1]}
 
     return {
-        "items": [
-            {"id": index, "name": item.entry.name, "is_scan": item.entry.is_scan} | _verdict(*item.verdict)
-            for index, item in enumerate(workspace.items)
-        ],
+        "items": [_item(index, item) for index, item in enumerate(workspace.items)],
         "is_batch": workspace.results is not None,
         "methods": method_names(),
         "first_methods": workspace.methods,
@@ -89,6 +87,13 @@ def analysis(reading: Reading) -> Json:
     }
 
 
+def _item(index: int, item: Item) -> Json:
+    annotated = not is_empty(item.annotation.read())
+    return {"id": index, "name": item.entry.name, "is_scan": item.entry.is_scan, "annotated": annotated} | _verdict(
+        *item.verdict
+    )
+
+
 def _verdict(status: str, reason: str) -> Json:
     return {"status": status, "reason": reason}
 
@@ -129,7 +134,7 @@ def _signals(recording: Recording, channel: str | None) -> Json:
 
 
 def _scan(scan: Scan) -> Json:
-    doubtful = ~np.isnan(scan.recording.fhr1) & (scan.confidence < DOUBTFUL_CONFIDENCE)
+    doubtful = ~np.isnan(scan.recording.fhr1) & (scan.confidence < SURE_CONFIDENCE)
     return scan.to_dict() | {
         "strips": [_strip(index, strip) for index, strip in enumerate(scan.strips)],
         "tile_px": TILE_WIDTH_PX,

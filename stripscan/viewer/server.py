@@ -21,6 +21,7 @@ class Viewer:
             self._socket = socket.create_server((LOOPBACK, port))
         except OSError as error:
             raise UsageError(f"port {port} is in use or not allowed; choose another, or leave out --port") from error
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         port = self._socket.getsockname()[1]
         token = secrets.token_hex(TOKEN_BYTES)
         self.address = f"http://{LOOPBACK}:{port}/{token}/"

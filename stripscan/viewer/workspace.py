@@ -72,9 +72,11 @@ class Item:
     @cached_property
     def pages(self) -> list[bytes]:
         """The scan's pages as JPEG. There are none if it is no picture."""
+        if not self.entry.is_scan or self.entry.stopped_worker:
+            return []
         try:
             with heavy_work:
-                return pictures.page_previews(self.entry.inputs) if self.entry.is_scan else []
+                return pictures.page_previews(self.entry.inputs)
         except InputError:
             return []
 
@@ -95,12 +97,14 @@ class Item:
         vars(self).pop("pages", None)
 
     def _read(self, corrections: Corrections) -> Source | StripscanError:
+        if self.entry.stopped_worker:
+            return InputError(self.entry.reason)
         options = self.entry.options
         try:
             return read_input(
                 self.entry.inputs,
-                speed_cm_min=corrections.speed_cm_min or options.speed_cm_min,
-                bpm_range=corrections.bpm_range or options.bpm_range,
+                speed_cm_min=options.speed_cm_min,
+                bpm_range=options.bpm_range,
                 start_time=options.start_time,
                 corrections=None if corrections == Corrections() else corrections,
             )

@@ -1,7 +1,10 @@
 """A real server on loopback, and real Chromium to use it."""
 
+import json
 import os
 import shutil
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -31,6 +34,17 @@ def signal_file(tmp_path):
     path = tmp_path / "archive" / "labour.fhr"
     fhrcore.write(simulate(60, seed=3, deceleration_share=0.6, losses_per_hour=0), path)
     return path
+
+
+@pytest.fixture
+def command_json():
+    """What a command prints with --json, in a process of its own."""
+
+    def run(*arguments):
+        command = [sys.executable, "-c", "from stripscan_cli.main import run; run()", *arguments, "--json"]
+        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+    return run
 
 
 class Served:

@@ -1,7 +1,3 @@
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -46,7 +42,7 @@ def mark(tab, key, start_s, end_s):
         tab.page.keyboard.press(key)
 
 
-def test_annotate_save_reload_and_evaluate(annotating, stored, signal_file):
+def test_annotate_save_reload_and_evaluate(annotating, stored, signal_file, command_json):
     tab = annotating()
     for point in [(60, 138), (400, 170), (900, 142)]:
         tab.click(PANE, *point)
@@ -69,9 +65,8 @@ def test_annotate_save_reload_and_evaluate(annotating, stored, signal_file):
 
     tab.page.get_by_label("Add a pane").select_option("row-histogram")
     shown = tab.pane("row-histogram").locator("[data-index=rmsd_bpm] b").inner_text()
-    command = [sys.executable, "-c", "from stripscan_cli.main import run; run()", "evaluate", signal_file.parent]
-    options = ["--reference", f"{signal_file}.annotation.json", "--method", "row-histogram", "--json"]
-    told = json.loads(subprocess.run([*command, *options], capture_output=True, check=True).stdout)
+    reference = f"{signal_file}.annotation.json"
+    told = command_json("evaluate", signal_file.parent, "--reference", reference, "--method", "row-histogram")
     assert shown == f"{told['recordings'][0]['rmsd_bpm']:.1f} bpm"
 
 

@@ -14,19 +14,26 @@ function furnish(node, attributes, children) {
   return node;
 }
 
-export const element = (tag, attributes = {}, ...children) => furnish(document.createElement(tag), attributes, children);
+export const element = (tag, attributes = {}, ...children) =>
+  furnish(document.createElement(tag), attributes, children);
 
 export const shape = (tag, attributes = {}) =>
   furnish(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, []);
 
-/** Replace what a node holds. A field that is rebuilt keeps the keyboard's focus. */
+/** Replace what a node holds. A field that is rebuilt keeps the focus, and what has been typed over its value. */
 export function fill(node, ...children) {
   const focused = node.contains(document.activeElement) && document.activeElement.name;
+  const before = [...node.querySelectorAll("input[name]")];
   node.replaceChildren(...shown(children));
-  if (focused) node.querySelector(`[name="${focused}"]`)?.focus();
+  for (const field of node.querySelectorAll("input[name]")) {
+    const old = before.find(({ name }) => name === field.name);
+    if (old?.defaultValue === field.defaultValue) field.value = old.value;
+    if (field.name === focused) field.focus();
+  }
 }
 
-export const button = (label, onclick, attributes = {}) => element("button", { type: "button", onclick, ...attributes }, label);
+export const button = (label, onclick, attributes = {}) =>
+  element("button", { type: "button", onclick, ...attributes }, label);
 
 export const section = (title, ...children) => element("section", {}, element("h2", {}, title), children);
 
@@ -46,18 +53,33 @@ export function chooser(label, options, chosen, choose) {
 
 /** A row of buttons of which one is pressed, from [value, label] options. */
 export function segments(label, options, chosen, choose) {
-  const choices = options.map(([value, text]) => button(text, () => choose(value), { "aria-pressed": value === chosen }));
+  const choices = options.map(([value, text]) =>
+    button(text, () => choose(value), { "aria-pressed": value === chosen }),
+  );
   return element("div", { class: "segments", role: "group", "aria-label": label }, choices);
 }
 
 export const numberField = (label, name, value, limits) =>
-  element("label", {}, label, element("input", { type: "number", step: "any", required: true, name, value, ...limits }));
+  element(
+    "label",
+    {},
+    label,
+    element("input", { type: "number", step: "any", required: true, name, value, ...limits }),
+  );
 
 export function toolButton(label, key, swatch, pressed, onclick) {
-  const face = [element("i", { class: `swatch ${swatch}` }), element("span", {}, label), element("kbd", { "aria-hidden": true }, key)];
+  const face = [
+    element("i", { class: `swatch ${swatch}` }),
+    element("span", {}, label),
+    element("kbd", { "aria-hidden": true }, key),
+  ];
   return button(face, onclick, { class: "tool", "aria-pressed": pressed });
 }
 
 /** A table of [name, value] rows. */
 export const facts = (rows) =>
-  element("dl", {}, rows.filter(Boolean).map(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]));
+  element(
+    "dl",
+    {},
+    rows.filter(Boolean).map(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]),
+  );

@@ -23,7 +23,8 @@ function without(items, unwanted) {
   return items.filter((item) => !identities.has(identity(item)));
 }
 
-const mapValues = (object, convert) => Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value, key)]));
+const mapValues = (object, convert) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value, key)]));
 
 function applied(value, { add = {}, remove = {}, set = {} }) {
   const next = { ...value, ...set };
@@ -66,7 +67,15 @@ class EditedFile {
   get snapshot() {
     const { value: saved, name, problem } = this.#saved;
     const value = this.#pending.reduce((before, { change }) => applied(before, change), saved);
-    return { file: this, value, saved, name, problem, canUndo: this.#history.undo.length > 0, canRedo: this.#history.redo.length > 0 };
+    return {
+      file: this,
+      value,
+      saved,
+      name,
+      problem,
+      canUndo: this.#history.undo.length > 0,
+      canRedo: this.#history.redo.length > 0,
+    };
   }
 
   async refresh() {
@@ -106,7 +115,12 @@ class EditedFile {
     this.mayOutliveTab = body.length < KEEPALIVE_BYTES;
     showSaving();
     try {
-      const options = { method: "POST", headers: { "Content-Type": "application/json" }, body, keepalive: this.mayOutliveTab };
+      const options = {
+        method: "POST",
+        headers: { "Content-Type": "application/json" },
+        body,
+        keepalive: this.mayOutliveTab,
+      };
       const reply = await (await request(this.path, options)).json();
       this.failure = "";
       if (reply.refusal) update({ notice: reply.refusal });

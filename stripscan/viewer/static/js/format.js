@@ -27,7 +27,8 @@ export function length(seconds) {
   return minutes < 90 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${twoDigits(minutes % 60)} min`;
 }
 
-export const figure = (value, unit = "", digits = 0) => (Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}`.trim() : "–");
+export const figure = (value, unit = "", digits = 0) =>
+  Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}`.trim() : "–";
 
 export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1);
 

@@ -46,7 +46,8 @@ const EVERYWHERE = {
   escape: () => update(state.draft ? { draft: null } : { tool: null }),
 };
 
-const forEachMark = (action) => Object.fromEntries(MARKS.map(({ key, field }) => [key.toLowerCase(), () => action(field)]));
+const forEachMark = (action) =>
+  Object.fromEntries(MARKS.map(({ key, field }) => [key.toLowerCase(), () => action(field)]));
 
 const BY_MODE = {
   read: forEachMark(() => setMode("annotate")),

@@ -1,6 +1,6 @@
 // Drawing on canvases. `yOf` is always a function from a value on the pane's scale to its height in pixels.
 
-import { GUTTER_PX, SAMPLE_RATE_HZ, timeAt, view, xOf } from "./viewport.js";
+import { GUTTER_PX, pxPerSecond, SAMPLE_RATE_HZ, timeAt, view, xOf } from "./viewport.js";
 
 const styles = getComputedStyle(document.documentElement);
 const colours = new Map();
@@ -18,7 +18,7 @@ export function blank(canvas, width = canvas.clientWidth, height = canvas.client
   const context = canvas.getContext("2d");
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
   context.clearRect(0, 0, width, height);
-  return Object.assign(context, { font: `11px ${styles.fontFamily}`, textBaseline: "middle", lineJoin: "round" });
+  return Object.assign(context, { font: `11px ${styles.fontFamily}`, textBaseline: "middle", lineJoin: "bevel" });
 }
 
 export function stroke(context, name, width, dash = []) {
@@ -48,20 +48,36 @@ export function dot(context, x, y, radius, name) {
 
 export const onScreen = ([start_s, end_s]) => xOf(end_s) >= GUTTER_PX && xOf(start_s) <= view.width_px;
 
-/** The first and last samples on screen, of those in a span. */
+/**
+ * The indices of the samples that draw the part of a span that is on screen. Where many share a column of pixels,
+ * their lowest and highest look the same and are much quicker. A missing one stands for a column without signal.
+ */
 function shownSamples(samples, [start_s, end_s]) {
   const first = Math.floor(Math.max(start_s, timeAt(GUTTER_PX), 0) * SAMPLE_RATE_HZ);
-  const last = Math.ceil(Math.min(end_s, timeAt(view.width_px)) * SAMPLE_RATE_HZ);
-  return [first, Math.min(last, samples.length - 1)];
+  const last = Math.min(Math.ceil(Math.min(end_s, timeAt(view.width_px)) * SAMPLE_RATE_HZ), samples.length - 1);
+  const stride = Math.max(1, Math.floor(SAMPLE_RATE_HZ / (pxPerSecond() * devicePixelRatio)));
+  const indices = [];
+  // Groups start at multiples of the stride, so that the line does not shimmer as it scrolls.
+  for (let group = first - (first % stride); group <= last; group += stride) {
+    let lowest = Math.max(group, first);
+    let highest = lowest;
+    for (let index = lowest + 1; index < group + stride && index <= last; index++) {
+      if (Number.isNaN(samples[lowest])) lowest = highest = index;
+      else if (samples[index] < samples[lowest]) lowest = index;
+      else if (samples[index] > samples[highest]) highest = index;
+    }
+    indices.push(Math.min(lowest, highest));
+    if (lowest !== highest) indices.push(Math.max(lowest, highest));
+  }
+  return indices;
 }
 
 /** A signal as a line, with the pen lifted where it is missing. */
 export function trace(context, samples, yOf, name, width, span = [0, Infinity]) {
   if (!samples) return;
-  const [first, last] = shownSamples(samples, span);
   let penDown = false;
   context.beginPath();
-  for (let index = first; index <= last; index++) {
+  for (const index of shownSamples(samples, span)) {
     const [x, y] = [xOf(index / SAMPLE_RATE_HZ), yOf(samples[index])];
     if (!penDown && !Number.isNaN(y)) context.moveTo(x - 0.5, y); // so that a lone sample shows
     penDown = !Number.isNaN(y);
@@ -72,10 +88,11 @@ export function trace(context, samples, yOf, name, width, span = [0, Infinity]) 
 
 /** The area between a signal and a level, which is a function of the sample's index. */
 export function shade(context, samples, levelAt, span, yOf, name, opacity) {
-  const [first, last] = shownSamples(samples, span);
+  const indices = shownSamples(samples, span);
+  const lineTo = (index, value) => context.lineTo(xOf(index / SAMPLE_RATE_HZ), yOf(value));
   context.beginPath();
-  for (let index = first; index <= last; index++) context.lineTo(xOf(index / SAMPLE_RATE_HZ), yOf(samples[index] || levelAt(index)));
-  for (let index = last; index >= first; index--) context.lineTo(xOf(index / SAMPLE_RATE_HZ), yOf(levelAt(index)));
+  for (const index of indices) lineTo(index, samples[index] || levelAt(index));
+  for (const index of indices.reverse()) lineTo(index, levelAt(index));
   Object.assign(context, { fillStyle: colour(name), globalAlpha: opacity });
   context.fill();
   context.globalAlpha = 1;
@@ -87,6 +104,6 @@ export function band(context, [start_s, end_s], height, name, labels = [], opaci
   box(context, name, left, 0, right - left, height, opacity);
   box(context, name, left, 0, right - left, 3);
   const [from, to] = [Math.max(left, GUTTER_PX), Math.min(right, view.width_px)];
-  const label = labels.find((words) => context.measureText(words).width < to - from + 16);
+  const label = labels.find((words) => context.measureText(words).width < to - from + 6);
   if (label) text(context, label, (from + to) / 2, 12, name, "center");
 }

@@ -14,12 +14,14 @@ let wantedCorrections = null;
 let loads = 0;
 let comparisons = 0;
 
-export const itemPath = (rest, values = {}) => `items/${state.itemId}/${rest}?${query({ channel: state.channel, ...values })}`;
+export const itemPath = (rest, values = {}) =>
+  `items/${state.itemId}/${rest}?${query({ channel: state.channel, ...values })}`;
 
 export const report = (error) => update({ notice: error.message });
 
-export function setStatus(id, status, reason = "") {
-  const items = state.library.items.map((item) => (item.id === id ? { ...item, status, reason } : item));
+/** Change what the list says of the open item. */
+export function relabel(changes) {
+  const items = state.library.items.with(state.itemId, { ...openItem(), ...changes });
   update({ library: { ...state.library, items } });
 }
 
@@ -59,7 +61,7 @@ async function load(busy, fetching, settings) {
     if (turn !== loads) return false;
     requestedAnalyses = new Map();
     update({ record, analyses: {}, indices: {}, busy: "", ...settings(record) });
-    setStatus(state.itemId, record.status, record.reason);
+    relabel({ status: record.status, reason: record.reason });
     return true;
   } catch (error) {
     if (turn === loads) update({ busy: "", notice: error.message });
@@ -78,9 +80,16 @@ export function reload() {
 
 /** Open an item, at the start or as `remembered` from before a reload. */
 export async function open(id, remembered = null) {
-  const nothing = { record: null, annotation: null, corrections: null, draft: null, channel: remembered?.channel ?? null };
+  const nothing = {
+    record: null,
+    annotation: null,
+    corrections: null,
+    draft: null,
+    channel: remembered?.channel ?? null,
+  };
   update({ itemId: id, notice: "", ...nothing });
-  const follow = (name) => editedFile(`items/${id}/edits/${name}`, (snapshot) => state.itemId === id && update({ [name]: snapshot }));
+  const follow = (name) =>
+    editedFile(`items/${id}/edits/${name}`, (snapshot) => state.itemId === id && update({ [name]: snapshot }));
   const fetching = async () => {
     await Promise.all([follow("annotation").refresh(), follow("corrections").refresh()]);
     if (state.itemId !== id) return null;
@@ -94,7 +103,8 @@ export async function open(id, remembered = null) {
     const read = [...(kept.some(isMethod) ? kept : [...kept, ...state.library.first_methods]), ...expert];
     return { mode: modeFor(record), panes: { ...state.panes, read }, tool: null, ...paperOf(record) };
   };
-  if (await load(openItem().is_scan ? "Reading the scan…" : "Opening…", fetching, settings)) jumpTo(remembered?.start_s ?? 0);
+  if (await load(openItem().is_scan ? "Reading the scan…" : "Opening…", fetching, settings))
+    jumpTo(remembered?.start_s ?? 0);
 }
 
 export function step(by) {
@@ -115,7 +125,9 @@ export function analysisBy(method) {
       .then((analysis) => ({ ...analysis, baseline_samples: unpack(analysis.baseline_samples) }))
       .catch((error) => ({ error: error.message }));
     requests.set(method, arrival);
-    arrival.then((analysis) => requests === requestedAnalyses && update({ analyses: { ...state.analyses, [method]: analysis } }));
+    arrival.then(
+      (analysis) => requests === requestedAnalyses && update({ analyses: { ...state.analyses, [method]: analysis } }),
+    );
   }
   return requests.get(method);
 }
@@ -127,7 +139,9 @@ async function compare() {
   if (turn !== comparisons || !record?.signals) return;
   const hasExpert = record.reference || !isEmpty(annotation.saved);
   const methods = shownPanes().filter((source) => state.analyses[source]?.baseline_samples);
-  const reply = hasExpert ? await getJson(itemPath("indices") + methods.map((method) => `&${query({ method })}`).join("")) : {};
+  const reply = hasExpert
+    ? await getJson(itemPath("indices") + methods.map((method) => `&${query({ method })}`).join(""))
+    : {};
   if (turn === comparisons) update({ indices: { ...reply.methods, [ANNOTATION]: reply.annotation } });
 }
 
@@ -145,7 +159,11 @@ export async function start() {
 
 watch(["record", "panes", "mode"], () => state.record?.signals && shownPanes().filter(isMethod).forEach(analysisBy));
 watch(["record", "analyses", "annotation", "mode"], () => compare().catch(report));
-watch(["corrections"], () => {
+watch(["annotation"], () => {
+  const annotated = !isEmpty(state.annotation?.value);
+  if (state.annotation && annotated !== openItem().annotated) relabel({ annotated });
+});
+watch(["record", "corrections"], () => {
   const saved = JSON.stringify(state.corrections?.saved);
   if (!state.record || saved === wantedCorrections) return;
   wantedCorrections = saved;
@@ -153,4 +171,6 @@ watch(["corrections"], () => {
 });
 
 // Another viewer, or another program, may have changed the files while this window was in the background.
-addEventListener("focus", () => [state.annotation, state.corrections].forEach((edited) => edited?.file.refresh().catch(report)));
+addEventListener("focus", () =>
+  [state.annotation, state.corrections].forEach((edited) => edited?.file.refresh().catch(report)),
+);

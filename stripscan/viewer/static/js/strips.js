@@ -12,6 +12,7 @@ export const spanOfStrip = (strip) => [strip.time.low, strip.time.high];
 export const stripAt = (strips, time_s) => strips.findLast((strip) => strip.time.low <= time_s) ?? strips[0];
 
 /** The times and values of a stored erasure and guide, whose places are fractions of their strip. */
-export const spanOfErasure = (strip, erasure) => [erasure.start_along, erasure.end_along].map((along) => atFraction(strip.time, along));
+export const spanOfErasure = (strip, erasure) =>
+  [erasure.start_along, erasure.end_along].map((along) => atFraction(strip.time, along));
 export const pointsOfGuide = (strip, guide) =>
   guide.points.map(([along, up]) => [atFraction(strip.time, along), atFraction(axisOf(strip, guide.channel), up)]);

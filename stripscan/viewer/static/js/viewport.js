@@ -71,4 +71,7 @@ export function resize(width_px, pxPerCm) {
   jumpTo(anchor_s - offset_px / laidOutPxPerSecond);
 }
 
-watch(["record", "analyses", "annotation", "corrections", "draft", "guideline", "mode", "panes", "traceHidden"], repaint);
+watch(
+  ["record", "analyses", "annotation", "corrections", "draft", "guideline", "mode", "panes", "traceHidden"],
+  repaint,
+);

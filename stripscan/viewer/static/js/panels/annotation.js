@@ -38,16 +38,30 @@ function beginning({ value, file }) {
   const sign = ({ target }) => file.edit({ set: { reader: target.value.trim() } });
   return section(
     "Annotation",
-    element("div", { class: "row" }, chooser("Start from", options, "", startFrom), button("Clear all", clear, { disabled: isEmpty(value) })),
+    element(
+      "div",
+      { class: "row" },
+      chooser("Start from", options, "", startFrom),
+      button("Clear all", clear, { disabled: isEmpty(value) }),
+    ),
     hint("Starting from a method replaces the baseline, accelerations and decelerations. Undo brings them back."),
-    element("label", {}, "Reader", element("input", { name: "reader", value: value.reader, placeholder: "Your name or initials", onchange: sign })),
+    element(
+      "label",
+      {},
+      "Reader",
+      element("input", { name: "reader", value: value.reader, placeholder: "Your name or initials", onchange: sign }),
+    ),
     savedAs(state.annotation),
   );
 }
 
 function marks({ value, file }) {
-  const all = MARKS.flatMap((mark) => value[mark.field].map((span) => ({ ...mark, span }))).sort((a, b) => a.span[0] - b.span[0]);
-  const rows = all.map(({ field, name, colour, span }) => timedRow(colour, name, span, () => file.edit({ remove: { [field]: [span] } })));
+  const all = MARKS.flatMap((mark) => value[mark.field].map((span) => ({ ...mark, span }))).sort(
+    (a, b) => a.span[0] - b.span[0],
+  );
+  const rows = all.map(({ field, name, colour, span }) =>
+    timedRow(colour, name, span, () => file.edit({ remove: { [field]: [span] } })),
+  );
   return section(`Baseline points: ${value.baseline_points.length} · Marks: ${all.length}`, timedList(rows));
 }
 

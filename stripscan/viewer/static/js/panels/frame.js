@@ -5,7 +5,18 @@ import { button, byId, chooser, element, fill, pill, segments } from "../dom.js"
 import { length, STATUSES } from "../format.js";
 import { sourceName, zoomBy } from "../panes/stack.js";
 import { itemPath, reload, report, setMode, step } from "../session.js";
-import { ANNOTATION, isMethod, openItem, PICTURE, REFERENCE, shownPanes, showPanes, state, update, watch } from "../state.js";
+import {
+  ANNOTATION,
+  isMethod,
+  openItem,
+  PICTURE,
+  REFERENCE,
+  shownPanes,
+  showPanes,
+  state,
+  update,
+  watch,
+} from "../state.js";
 
 const ZOOM_STEP = 1.25;
 const SAVING = { idle: "", saving: "Saving…", saved: "✓ Saved", failed: "Not saved" };
@@ -21,8 +32,16 @@ function drawTitle() {
   fill(
     byId("title"),
     count > 1 && [
-      button("‹", () => step(-1), { "aria-label": "Previous recording", title: "Previous (K)", disabled: item.id === 0 }),
-      button("›", () => step(1), { "aria-label": "Next recording", title: "Next (J)", disabled: item.id === count - 1 }),
+      button("‹", () => step(-1), {
+        "aria-label": "Previous recording",
+        title: "Previous (K)",
+        disabled: item.id === 0,
+      }),
+      button("›", () => step(1), {
+        "aria-label": "Next recording",
+        title: "Next (J)",
+        disabled: item.id === count - 1,
+      }),
     ],
     element("h1", { title: item.name }, item.name),
     (item.is_scan || item.status === "refused") && item.status in STATUSES && pill(...STATUSES[item.status]),
@@ -36,11 +55,15 @@ function drawExports() {
   const { record, library } = state;
   byId("export").disabled = !record?.signals;
   if (!record?.signals) return;
-  const stem = openItem().name.split("/").at(-1).replace(/\.[^.]*$/, "");
-  const offer = (label, path, name) => button(label, () => download(path(), name).catch(report), { popovertarget: "exports" });
+  // As in a batch, the signal of scan.jpg is scan.jpg.fhr, by which `evaluate` finds its annotation.
+  const file = openItem().name.split("/").at(-1);
+  const stem = openItem().is_scan ? file : file.replace(/\.[^.]*$/, "");
+  const offer = (label, path, name) =>
+    button(label, () => download(path(), name).catch(report), { popovertarget: "exports" });
   const ofItem = (label, name) => {
-    const path = () => itemPath(`export/${name}`, { method: state.panes.read.find(isMethod), guideline: state.guideline });
-    return offer(label, path, `${stem}.${name}`);
+    const path = () =>
+      itemPath(`export/${name}`, { method: state.panes.read.find(isMethod), guideline: state.guideline });
+    return offer(label, path, `${stem}.${name.replace("signal.", "")}`);
   };
   fill(
     byId("exports"),
@@ -48,15 +71,20 @@ function drawExports() {
     ofItem("Signal (.fhr)", "signal.fhr"),
     ofItem("Signal (CSV)", "signal.csv"),
     ofItem("Annotation for the MATLAB toolbox (.mat)", "expert.mat"),
-    library.items.length > 1 && offer("All annotations for the MATLAB toolbox (.mat)", () => "expert.mat", "expert.mat"),
+    library.items.length > 1 &&
+      offer("All annotations for the MATLAB toolbox (.mat)", () => "expert.mat", "expert.mat"),
   );
 }
 
 function paneChooser() {
   const { record, library } = state;
   const others = [record.scan && PICTURE, record.reference && REFERENCE, ANNOTATION, ...library.methods];
-  const options = others.filter((source) => source && !shownPanes().includes(source)).map((source) => [source, sourceName(source)]);
-  return chooser("Add a pane", [["", "+ Compare with…"], ...options], "", (source) => showPanes([...shownPanes(), source]));
+  const options = others
+    .filter((source) => source && !shownPanes().includes(source))
+    .map((source) => [source, sourceName(source)]);
+  return chooser("Add a pane", [["", "+ Compare with…"], ...options], "", (source) =>
+    showPanes([...shownPanes(), source]),
+  );
 }
 
 function heartChooser() {
@@ -65,7 +93,15 @@ function heartChooser() {
     reload();
   };
   const { channels, channel } = state.record;
-  return channels.length > 1 && chooser("Heart to analyse", channels.map((name) => [name, HEARTS[name]]), channel, choose);
+  return (
+    channels.length > 1 &&
+    chooser(
+      "Heart to analyse",
+      channels.map((name) => [name, HEARTS[name]]),
+      channel,
+      choose,
+    )
+  );
 }
 
 function drawToolbar() {
@@ -76,8 +112,18 @@ function drawToolbar() {
   const chooseRange = (range) => update({ bpmRange: range.split(",").map(Number) });
   fill(
     byId("toolbar"),
-    segments("Speed shown", speeds.map((speed) => [speed, `${speed} cm/min`]), state.speed_cm_min, (speed_cm_min) => update({ speed_cm_min })),
-    chooser("Scale shown", ranges.map((range) => [range, `${range.replace(",", "–")} bpm`]), String(state.bpmRange), chooseRange),
+    segments(
+      "Speed shown",
+      speeds.map((speed) => [speed, `${speed} cm/min`]),
+      state.speed_cm_min,
+      (speed_cm_min) => update({ speed_cm_min }),
+    ),
+    chooser(
+      "Scale shown",
+      ranges.map((range) => [range, `${range.replace(",", "–")} bpm`]),
+      String(state.bpmRange),
+      chooseRange,
+    ),
     element(
       "div",
       { class: "segments" },
@@ -98,7 +144,10 @@ function drawMessages() {
     banner(saving.failure && `Your last changes are not saved yet. ${saving.failure}`),
     banner(annotation?.problem),
     banner(corrections?.problem),
-    banner(notice, button("×", () => update({ notice: "" }), { class: "quiet", "aria-label": "Dismiss" })),
+    banner(
+      notice,
+      button("×", () => update({ notice: "" }), { class: "quiet", "aria-label": "Dismiss" }),
+    ),
   );
   Object.assign(byId("saving"), { textContent: SAVING[saving.phase], className: saving.phase });
   Object.assign(byId("busy"), { textContent: busy, hidden: !busy });

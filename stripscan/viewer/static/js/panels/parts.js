@@ -4,7 +4,8 @@ import { button, element, hint } from "../dom.js";
 import { period } from "../format.js";
 import { reveal } from "../viewport.js";
 
-export const timeLink = ([start_s, end_s]) => button(period(start_s, end_s), () => reveal(start_s, end_s), { class: "link" });
+export const timeLink = ([start_s, end_s]) =>
+  button(period(start_s, end_s), () => reveal(start_s, end_s), { class: "link" });
 
 /** A row of a list of things in time: its colour, what it is, when, and perhaps a way to remove it. */
 export const timedRow = (colour, words, span, remove) =>

@@ -9,10 +9,16 @@ const LISTED = 300; // an archive may hold tens of thousands; the search reaches
 
 const search = byId("search");
 
-function row({ id, name, status, reason, is_scan }) {
-  const [words, tone] = (is_scan || status === "refused" ? STATUSES[status] : null) ?? [is_scan ? "Scan" : "Signal", "unknown"];
-  const face = [element("i", { class: `dot ${tone}` }), element("b", {}, name), element("small", {}, reason ? `${words}: ${reason}` : words)];
-  return element("li", {}, button(face, () => open(id), { title: `${name}\n${reason}`.trim(), "aria-current": id === state.itemId }));
+function row({ id, name, status, reason, is_scan, annotated }) {
+  const [verdict, tone = "unknown"] = ((is_scan || status === "refused") && STATUSES[status]) || [];
+  const words = [verdict, annotated && "Annotated", reason].filter(Boolean).join(" · ");
+  const face = [element("i", { class: `dot ${tone}` }), element("b", {}, name), element("small", {}, words)];
+  const attributes = { title: `${name}\n${words}`.trim(), "aria-current": id === state.itemId };
+  return element(
+    "li",
+    {},
+    button(face, () => open(id), attributes),
+  );
 }
 
 function draw() {
@@ -25,7 +31,11 @@ function draw() {
   const waiting = items.filter(needsReview).length;
   const progress = waiting ? `${waiting} of ${items.length} to review` : `${items.length} recordings`;
   byId("progress").textContent = state.library?.is_batch && !waiting ? `${progress}, none to review` : progress;
-  fill(byId("items"), found.slice(first, first + LISTED).map(row), unlisted > 0 && element("li", { class: "hint" }, `Search to find the other ${unlisted}.`));
+  fill(
+    byId("items"),
+    found.slice(first, first + LISTED).map(row),
+    unlisted > 0 && element("li", { class: "hint" }, `Search to find the other ${unlisted}.`),
+  );
   byId("items").querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
 }
 

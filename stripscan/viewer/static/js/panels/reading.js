@@ -20,20 +20,26 @@ const SHOWN_REASONS = 5;
 
 /** A reason leads to its place on the trace, so that it can be checked there. */
 function reason({ text, severity, start_s, end_s }) {
-  const words = start_s === undefined ? sentence(text) : button(sentence(text), () => reveal(start_s, end_s), { title: "Show on the trace" });
+  const words =
+    start_s === undefined
+      ? sentence(text)
+      : button(sentence(text), () => reveal(start_s, end_s), { title: "Show on the trace" });
   return element("li", { class: tone(severity) }, words);
 }
 
 const reasons = (findings) => element("ul", { class: "reasons" }, findings.map(reason));
 
 const folded = (title, findings, open = false) =>
-  findings.length > 0 && element("details", { open }, element("summary", {}, `${title} (${findings.length})`), reasons(findings));
+  findings.length > 0 &&
+  element("details", { open }, element("summary", {}, `${title} (${findings.length})`), reasons(findings));
 
 function category(analysis) {
   const { category, severity, provisional, findings, not_judged } = analysis.classification[state.guideline];
   const graded = findings.filter(({ text }) => !not_judged.includes(text));
   const doubts = not_judged.map((text) => findings.find((finding) => finding.text === text) ?? { text });
-  const basis = provisional ? `What can be seen suggests: ${categoryName(provisional)}` : `Whole recording, by ${analysis.method}`;
+  const basis = provisional
+    ? `What can be seen suggests: ${categoryName(provisional)}`
+    : `Whole recording, by ${analysis.method}`;
   const guidelines = Object.keys(analysis.classification).map((name) => [name, name.toUpperCase()]);
   const unchecked = state.record.status === "review" && pill("The scan needs review, so this may be wrong", "warn");
   return section(
@@ -48,7 +54,8 @@ function category(analysis) {
 }
 
 function figures(analysis) {
-  const { baseline_bpm, row_histogram_bpm, variability, short_term_variation, uterine_activity, signal_loss } = analysis;
+  const { baseline_bpm, row_histogram_bpm, variability, short_term_variation, uterine_activity, signal_loss } =
+    analysis;
   return section(
     "Figures",
     facts([
@@ -58,7 +65,10 @@ function figures(analysis) {
       ["Short-term variation", figure(short_term_variation.ms, "ms", 1)],
       ["Accelerations", String(analysis.accelerations.length)],
       ["Decelerations", String(analysis.decelerations.length)],
-      ["Contractions in 10 min", uterine_activity.usable ? figure(uterine_activity.per_10_min, "", 1) : "no usable TOCO"],
+      [
+        "Contractions in 10 min",
+        uterine_activity.usable ? figure(uterine_activity.per_10_min, "", 1) : "no usable TOCO",
+      ],
       ["Signal loss", figure(100 * signal_loss, "%")],
     ]),
     variability.note && hint(`Variability is ${variability.note}.`),
@@ -71,12 +81,18 @@ function events(analysis) {
     spans.map(({ start_s, end_s }) => ({ colour: "unreliable", name: named(kind), span: [start_s, end_s] })),
   );
   const all = [...eventsOf(analysis), ...episodes].sort((a, b) => a.span[0] - b.span[0]);
-  return all.length > 0 && section("Events", timedList(all.map(({ colour, name, span }) => timedRow(colour, name, span))));
+  return (
+    all.length > 0 && section("Events", timedList(all.map(({ colour, name, span }) => timedRow(colour, name, span))))
+  );
 }
 
 function legend() {
   const { other, maternal } = state.record.signals;
-  const entries = [...LEGEND, other && ["other-heart line", "Other heart"], maternal && ["maternal line", "Mother"]].filter(Boolean);
+  const entries = [
+    ...LEGEND,
+    other && ["other-heart line", "Other heart"],
+    maternal && ["maternal line", "Mother"],
+  ].filter(Boolean);
   const entry = ([swatch, words]) => element("span", {}, element("i", { class: `swatch ${swatch}` }), words);
   return element("section", { class: "legend" }, entries.map(entry));
 }

@@ -2,7 +2,8 @@
 
 import { button, element, hint, numberField, section, toolButton } from "../dom.js";
 import { sentence, STATUSES } from "../format.js";
-import { nextToReview, open, setStatus } from "../session.js";
+import { isEmpty } from "../marks.js";
+import { nextToReview, open, relabel } from "../session.js";
 import { state, update } from "../state.js";
 import { editCorners } from "../tools/corners.js";
 import { correct, listCorrections } from "../tools/correct.js";
@@ -24,16 +25,17 @@ const VERDICTS = {
 };
 const INSTRUCTIONS = {
   none: "Drag the paper to move along it. Hold T to see it bare.",
-  erase: "Drag across a stretch where the blue line is not the trace. It becomes signal loss. A right click takes it back.",
+  erase:
+    "Drag across a stretch where the blue line is not the trace. It becomes signal loss. A right click takes it back.",
   guide: "Drag roughly along the true trace, or click along it and press Enter. Only ink near your line is read there.",
 };
 
 export function accept() {
-  const { record, corrections, itemId, busy } = state;
+  const { record, corrections, busy } = state;
   if (!record?.scan || busy) return;
   const next = nextToReview();
   corrections.file.edit({ set: { accepted: true } });
-  setStatus(itemId, "accepted");
+  relabel({ status: "accepted", reason: "" });
   if (next) open(next.id);
 }
 
@@ -49,7 +51,11 @@ function verdict() {
   const next = nextToReview();
   const decide = state.corrections.value.accepted
     ? button("Withdraw acceptance", () => correct({}))
-    : button(next ? "Accept and next" : "Accept", accept, { class: "primary", title: "Ctrl+Enter", disabled: Boolean(state.busy) });
+    : button(next ? "Accept and next" : "Accept", accept, {
+        class: "primary",
+        title: "Ctrl+Enter",
+        disabled: Boolean(state.busy),
+      });
   return section(
     "Scan",
     element("div", { class: `verdict ${tone}` }, element("strong", {}, words), VERDICTS[status]),
@@ -65,9 +71,16 @@ function setting(field, source, fields, read) {
     document.activeElement.blur();
     correct({ set: { [field]: read(event.target.elements) } });
   };
-  const reset = state.corrections.value[field] !== null && button("Reset", () => correct({ set: { [field]: null } }), { class: "link" });
+  const reset =
+    state.corrections.value[field] !== null &&
+    button("Reset", () => correct({ set: { [field]: null } }), { class: "link" });
   const row = element("div", { class: "row" }, fields, element("button", {}, "Set"));
-  return element("form", { onsubmit, "data-setting": field }, row, (source || reset) && hint(source && `${sentence(SOURCES[source])}. `, reset));
+  return element(
+    "form",
+    { onsubmit, "data-setting": field },
+    row,
+    (source || reset) && hint(source && `${sentence(SOURCES[source])}. `, reset),
+  );
 }
 
 function paper() {
@@ -83,6 +96,9 @@ function paper() {
       numberField("Speed, cm/min", "speed", speed_cm_min ?? found.speed_cm_min, speed),
       (form) => form.speed.valueAsNumber,
     ),
+    corners.length > 0 && hint("Times come from the minutes given with the corners."),
+    !isEmpty(state.annotation.value) &&
+      hint("Your annotation keeps its times, so it will not follow a change of speed or corners."),
     setting(
       "bpm_range",
       found.bpm_source,
@@ -92,7 +108,9 @@ function paper() {
     element(
       "div",
       { class: "row" },
-      button(corners.length ? "Move the corners…" : "Click the grid's corners…", editCorners, { disabled: state.record.page_count === 0 }),
+      button(corners.length ? "Move the corners…" : "Click the grid's corners…", editCorners, {
+        disabled: state.record.page_count === 0,
+      }),
       corners.length > 0 && button("Reset", () => correct({ remove: { corners } }), { class: "link" }),
     ),
   );
@@ -103,7 +121,9 @@ export const toggleTool = (tool) => update({ tool: state.tool === tool ? null : 
 function corrections() {
   const rows = listCorrections().map(({ field, item, span }) => {
     const [colour, words] = field === "guides" ? ["guide", "Guided"] : ["excluded", "Erased"];
-    return timedRow(colour, `${words} ${item.channel.toUpperCase()}`, span, () => correct({ remove: { [field]: [item] } }));
+    return timedRow(colour, `${words} ${item.channel.toUpperCase()}`, span, () =>
+      correct({ remove: { [field]: [item] } }),
+    );
   });
   return section(
     "Corrections",

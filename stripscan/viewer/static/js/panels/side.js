@@ -10,9 +10,20 @@ import { scanPanel } from "./scan.js";
 
 const PANELS = { read: readingPanel, annotate: annotationPanel, scan: scanPanel };
 
+// A button that is replaced while it is held down loses its click, so drawing waits for its release.
+let pressing = false;
+let owed = false;
+
 function drawPanel() {
   const { record, mode } = state;
-  fill(byId("panel"), record && (record.signals || (mode === "scan" && openItem().is_scan)) && PANELS[mode]());
+  owed = pressing;
+  if (!owed)
+    fill(byId("panel"), record && (record.signals || (mode === "scan" && openItem().is_scan)) && PANELS[mode]());
+}
+
+function release() {
+  pressing = false;
+  if (owed) setTimeout(drawPanel);
 }
 
 function drawRefusal() {
@@ -21,15 +32,21 @@ function drawRefusal() {
   fill(
     byId("refusal"),
     error && [element("h2", {}, "This could not be read"), element("p", {}, sentence(error))],
-    error && page_count > 0 && [
-      hint("If the scale or the speed is all that is missing, set it on the right. Otherwise show where the grid is."),
-      button("Calibrate by hand", editCorners, { class: "primary" }),
-      element("img", { src: pageAddress(0), alt: "The scan" }),
-    ],
+    error &&
+      page_count > 0 && [
+        hint(
+          "If the scale or the speed is all that is missing, set it on the right. Otherwise show where the grid is.",
+        ),
+        button("Calibrate by hand", editCorners, { class: "primary" }),
+        element("img", { src: pageAddress(0), alt: "The scan" }),
+      ],
   );
 }
 
-/** Saving an edit renews the state without changing it, which must not wipe what is being typed. */
+byId("panel").addEventListener("pointerdown", ({ target }) => (pressing = Boolean(target.closest("button:enabled"))));
+for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release);
+
+/** Saving an edit renews the state without changing it, which must not close a list that is open. */
 const content = (edited) => JSON.stringify(edited && [edited.value, edited.canUndo, edited.canRedo]);
 let drawn = "";
 

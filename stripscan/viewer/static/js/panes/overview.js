@@ -34,10 +34,13 @@ function envelope(context, samples, width, yOf, name) {
 
 /** [span, colour] for what matters in this mode. */
 function highlights() {
-  if (state.mode === "annotate") return MARKS.flatMap(({ field, colour }) => state.annotation.value[field].map((span) => [span, colour]));
+  if (state.mode === "annotate")
+    return MARKS.flatMap(({ field, colour }) => state.annotation.value[field].map((span) => [span, colour]));
   if (state.mode === "scan") {
     const { warnings, doubtful_spans_s } = state.record.scan;
-    return [...doubtful_spans_s, ...warnings.flatMap((warning) => (warning.needs_review ? warning.spans_s : []))].map((span) => [span, "doubt"]);
+    return [...doubtful_spans_s, ...warnings.flatMap((warning) => (warning.needs_review ? warning.spans_s : []))].map(
+      (span) => [span, "doubt"],
+    );
   }
   return categorySpans().map(({ start_s, end_s, severity }) => [[start_s, end_s], `${tone(severity)}-mark`]);
 }
@@ -55,10 +58,12 @@ function drawBackdrop(width, height) {
     box(context, "grid", Math.round(xOf(time_s)), 0, 1, height);
     text(context, clock(time_s), xOf(time_s) + 4, height - LABELS_PX / 2 + 1);
   }
-  for (const [[start_s, end_s], name] of highlights()) box(context, name, xOf(start_s), 0, Math.max(1.5, xOf(end_s - start_s)), BAR_PX);
+  for (const [[start_s, end_s], name] of highlights())
+    box(context, name, xOf(start_s), 0, Math.max(1.5, xOf(end_s - start_s)), BAR_PX);
   const { bridged, raw, toco } = state.record.signals;
   envelope(context, leadingAnalysis() ? bridged : raw, width, yOfBpm, "overview");
-  if (toco) envelope(context, toco, width, (value) => floor - 1 - (TOCO_PX * clamp(value, 0, 100)) / 100, "contraction");
+  if (toco)
+    envelope(context, toco, width, (value) => floor - 1 - (TOCO_PX * clamp(value, 0, 100)) / 100, "contraction");
 }
 
 function paint() {
@@ -78,7 +83,8 @@ function paint() {
 
 function follow(event) {
   if (event.type === "pointerdown") canvas.setPointerCapture(event.pointerId);
-  if (canvas.hasPointerCapture(event.pointerId)) glideTo((event.offsetX / canvas.clientWidth) * duration_s() - visible_s() / 2);
+  if (canvas.hasPointerCapture(event.pointerId))
+    glideTo((event.offsetX / canvas.clientWidth) * duration_s() - visible_s() / 2);
 }
 
 canvas.addEventListener("pointerdown", follow);

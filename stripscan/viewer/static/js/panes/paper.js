@@ -40,7 +40,10 @@ export function drawGrid(context, scale, yOf, height) {
     box(context, "normal-range", GUTTER_PX, high, right - GUTTER_PX, low - high);
   }
   const [fine_s, heavy_s] = state.speed_cm_min < 2 ? [30, 300] : [10, 60];
-  for (const [name, step_s, step] of [["grid", fine_s, scale.line], ["grid-heavy", heavy_s, scale.heavy]]) {
+  for (const [name, step_s, step] of [
+    ["grid", fine_s, scale.line],
+    ["grid-heavy", heavy_s, scale.heavy],
+  ]) {
     context.beginPath();
     for (const x of ticks(step_s).map(xOf).map(crisp)) {
       context.moveTo(x, 0);

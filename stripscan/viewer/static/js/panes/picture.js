@@ -27,7 +27,8 @@ function tile(strip, index) {
 const strips = () => state.record.scan.strips;
 const zoomOf = (strip, height) => height / strip.height_px;
 // A pixel's centre is at its index, and so half a pixel inside its edge.
-const yOfStrip = (strip, channel, height) => (value) => (pxOf(axisOf(strip, channel), value) + 0.5) * zoomOf(strip, height);
+const yOfStrip = (strip, channel, height) => (value) =>
+  (pxOf(axisOf(strip, channel), value) + 0.5) * zoomOf(strip, height);
 
 function drawPicture(context, strip, height) {
   const { tile_px } = state.record.scan;
@@ -65,16 +66,18 @@ function drawGuide(context, strip, channel, points, height) {
   const yOf = yOfStrip(strip, channel, height);
   context.beginPath();
   for (const [time_s, value] of [points[0], ...points]) context.lineTo(xOf(time_s), yOf(value));
-  Object.assign(context, { globalAlpha: 0.3, lineCap: "round" });
+  Object.assign(context, { globalAlpha: 0.3, lineCap: "round", lineJoin: "round" });
   stroke(context, "guide", GUIDE_WIDTH_PX);
-  Object.assign(context, { globalAlpha: 1, lineCap: "butt" });
+  Object.assign(context, { globalAlpha: 1, lineCap: "butt", lineJoin: "bevel" });
 }
 
 function drawCorrections(context, strip, height) {
   const { erasures, guides } = state.corrections.value;
   const here = (mark) => mark.strip === strip.index && axisOf(strip, mark.channel);
-  for (const erasure of erasures.filter(here)) drawErasure(context, strip, erasure.channel, spanOfErasure(strip, erasure), height);
-  for (const guide of guides.filter(here)) drawGuide(context, strip, guide.channel, pointsOfGuide(strip, guide), height);
+  for (const erasure of erasures.filter(here))
+    drawErasure(context, strip, erasure.channel, spanOfErasure(strip, erasure), height);
+  for (const guide of guides.filter(here))
+    drawGuide(context, strip, guide.channel, pointsOfGuide(strip, guide), height);
 }
 
 function drawDraft(context, height) {
@@ -86,7 +89,8 @@ function drawDraft(context, height) {
   else drawGuide(context, strip, channel, line, height);
 }
 
-const reviewSpans = () => state.record.scan.warnings.filter((warning) => warning.needs_review).flatMap((warning) => warning.spans_s);
+const reviewSpans = () =>
+  state.record.scan.warnings.filter((warning) => warning.needs_review).flatMap((warning) => warning.spans_s);
 
 function drawDoubts(context, height) {
   for (const span of reviewSpans().filter(onScreen)) band(context, span, height, "doubt", [], 0.16);
@@ -98,7 +102,12 @@ function drawDoubts(context, height) {
 function drawAxes(context, height) {
   const strip = stripAt(strips(), view.start_s);
   clearGutter(context, height);
-  drawNumbers(context, { ...fhrScale(), low: strip.bpm.low, high: strip.bpm.high }, yOfStrip(strip, "fhr", height), height);
+  drawNumbers(
+    context,
+    { ...fhrScale(), low: strip.bpm.low, high: strip.bpm.high },
+    yOfStrip(strip, "fhr", height),
+    height,
+  );
   if (strip.toco) drawNumbers(context, { ...TOCO_SCALE, heavy: 25 }, yOfStrip(strip, "toco", height), height);
 }
 

@@ -11,9 +11,13 @@ const POINT_RADIUS_PX = 4.5;
 const SHORT_TYPES = { variable: ["var."], "atypical variable": ["atypical", "atyp."], prolonged: ["prol."] };
 
 const spanOf = (event) => [event.start_s, event.end_s];
-export const sampleAt = (samples, time_s) => samples?.[Math.min(samples.length - 1, Math.round(time_s * SAMPLE_RATE_HZ))];
+export const sampleAt = (samples, time_s) =>
+  samples?.[Math.min(samples.length - 1, Math.round(time_s * SAMPLE_RATE_HZ))];
 // As on paper, the pen stays at the edge while a value is off the scale.
-const yOfScale = ({ low, high }, height) => (value) => clamp((height * (high - value)) / (high - low), 0.5, height - 0.5);
+const yOfScale =
+  ({ low, high }, height) =>
+  (value) =>
+    clamp((height * (high - value)) / (high - low), 0.5, height - 0.5);
 
 /** What the panes that are drawn on the CTG grid share. */
 function onPaper(scale, drawContent) {
@@ -38,7 +42,7 @@ function drawHearts(context, yOf) {
   trace(context, maternal, yOf, "maternal", 1);
   trace(context, other, yOf, "other-heart", 1);
   trace(context, bridged, yOf, "bridged", 1);
-  trace(context, raw, yOf, "ink", 1.1);
+  trace(context, raw, yOf, "ink", 1);
 }
 
 function describeHearts(time_s, baseline) {
@@ -54,7 +58,8 @@ function describeHearts(time_s, baseline) {
   ];
 }
 
-const describeToco = (time_s) => state.record.signals.toco && ["TOCO", figure(sampleAt(state.record.signals.toco, time_s))];
+const describeToco = (time_s) =>
+  state.record.signals.toco && ["TOCO", figure(sampleAt(state.record.signals.toco, time_s))];
 
 /** A method's events, as {span, colour, labels, name, size}. */
 export function eventsOf(analysis) {
@@ -65,7 +70,9 @@ export function eventsOf(analysis) {
   const falls = analysis.decelerations.map((event) => {
     const type = event.types[state.guideline];
     const size = `−${figure(event.depth_bpm, "bpm")}, ${length(event.duration_s)}`;
-    const [labels, name] = type ? [[type, ...(SHORT_TYPES[type] ?? []), "D"], sentence(`${type} deceleration`)] : [["D"], "Deceleration"];
+    const [labels, name] = type
+      ? [[type, ...(SHORT_TYPES[type] ?? []), "D"], sentence(`${type} deceleration`)]
+      : [["D"], "Deceleration"];
     return { span: spanOf(event), colour: "deceleration", labels, name, size };
   });
   return [...rises, ...falls].sort((a, b) => a.span[0] - b.span[0]);
@@ -87,7 +94,10 @@ export function methodPane(method) {
     }),
     describe({ time_s }) {
       const events = analysis() ? eventsOf(analysis()).filter(({ span }) => contains(span, time_s)) : [];
-      return [...describeHearts(time_s, sampleAt(analysis()?.baseline_samples, time_s)), ...events.map(({ name, size }) => [name, size])];
+      return [
+        ...describeHearts(time_s, sampleAt(analysis()?.baseline_samples, time_s)),
+        ...events.map(({ name, size }) => [name, size]),
+      ];
     },
   };
 }
@@ -104,6 +114,7 @@ function drawMarks(context, annotation, points, yOf, height) {
 
 /** An expert's analysis, which a tool makes editable. */
 export function annotationPane(title, annotation, tool = null) {
+  const marksOf = (field) => annotation()[field];
   const points = () => inOrder(annotation().baseline_points);
   return {
     title,
@@ -114,7 +125,8 @@ export function annotationPane(title, annotation, tool = null) {
       drawHearts(context, yOf);
       if (line.length === 0) return;
       context.beginPath();
-      for (const [time_s, bpm] of [[0, line[0][1]], ...line, [duration_s(), line.at(-1)[1]]]) context.lineTo(xOf(time_s), yOf(bpm));
+      for (const [time_s, bpm] of [[0, line[0][1]], ...line, [duration_s(), line.at(-1)[1]]])
+        context.lineTo(xOf(time_s), yOf(bpm));
       stroke(context, "baseline", 2);
       for (const [time_s, bpm] of tool ? line : []) {
         if (onScreen([time_s, time_s])) dot(context, xOf(time_s), yOf(bpm), POINT_RADIUS_PX, "baseline");
@@ -122,9 +134,15 @@ export function annotationPane(title, annotation, tool = null) {
     }),
     describe({ time_s, value }) {
       const marks = MARKS.flatMap(({ field, name }) =>
-        annotation()[field].filter((span) => contains(span, time_s)).map(([start_s, end_s]) => [name, length(end_s - start_s)]),
+        marksOf(field)
+          .filter((span) => contains(span, time_s))
+          .map(([start_s, end_s]) => [name, length(end_s - start_s)]),
       );
-      return [...describeHearts(time_s, heightAt(points(), time_s)), ...marks, tool && ["Pointer", figure(value, "bpm")]];
+      return [
+        ...describeHearts(time_s, heightAt(points(), time_s)),
+        ...marks,
+        tool && ["Pointer", figure(value, "bpm")],
+      ];
     },
   };
 }
@@ -133,14 +151,21 @@ export function tocoPane() {
   const contractions = () => leadingAnalysis()?.contractions ?? [];
   return {
     title: "TOCO",
-    ...onPaper(() => TOCO_SCALE, (context, yOf) => {
-      const { toco } = state.record.signals;
-      for (const span of contractions().map(spanOf).filter(onScreen)) shade(context, toco, () => 0, span, yOf, "contraction", 0.22);
-      trace(context, toco, yOf, "ink", 1.1);
-    }),
+    ...onPaper(
+      () => TOCO_SCALE,
+      (context, yOf) => {
+        const { toco } = state.record.signals;
+        for (const span of contractions().map(spanOf).filter(onScreen))
+          shade(context, toco, () => 0, span, yOf, "contraction", 0.22);
+        trace(context, toco, yOf, "ink", 1);
+      },
+    ),
     describe({ time_s }) {
       const contraction = contractions().find((event) => contains(spanOf(event), time_s));
-      return [...describeHearts(time_s), contraction && ["Contraction", length(contraction.end_s - contraction.start_s)]];
+      return [
+        ...describeHearts(time_s),
+        contraction && ["Contraction", length(contraction.end_s - contraction.start_s)],
+      ];
     },
   };
 }

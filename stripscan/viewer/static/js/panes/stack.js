@@ -30,7 +30,8 @@ const scroller = byId("panes");
 let panes = new Map();
 
 export const sourceName = (source) =>
-  ({ [ANNOTATION]: "Your annotation", [REFERENCE]: "Expert reference", [PICTURE]: "Scan", [TOCO]: "TOCO" })[source] ?? source;
+  ({ [ANNOTATION]: "Your annotation", [REFERENCE]: "Expert reference", [PICTURE]: "Scan", [TOCO]: "TOCO" })[source] ??
+  source;
 
 export const zoomBy = (factor) => update({ zoom: clamp(state.zoom * factor, ...ZOOM_LIMITS) });
 
@@ -38,7 +39,8 @@ function kindOf(source) {
   if (source === TOCO) return tocoPane();
   if (source === PICTURE) return picturePane(state.mode === "scan" ? corrector : null);
   if (source === REFERENCE) return annotationPane(sourceName(source), () => state.record.reference);
-  if (source === ANNOTATION) return annotationPane(sourceName(source), annotationWithDraft, state.mode === "annotate" ? annotator : null);
+  if (source === ANNOTATION)
+    return annotationPane(sourceName(source), annotationWithDraft, state.mode === "annotate" ? annotator : null);
   return methodPane(source);
 }
 
@@ -53,7 +55,10 @@ function rebuild() {
   panes.forEach((pane) => pane.dispose());
   view.pointer = null;
   panes = new Map(sources().map((source) => [source, new Pane(source, kindOf(source))]));
-  fill(scroller, [...panes.values()].map((pane) => pane.node));
+  fill(
+    scroller,
+    [...panes.values()].map((pane) => pane.node),
+  );
   writeHeadings();
 }
 
@@ -63,7 +68,12 @@ function indicesOf(source) {
   const cells = INDICES.filter(([, key]) => Number.isFinite(indices[key])).map(([label, key, unit, digits, title]) =>
     element("span", { title, "data-index": key }, `${label} `, element("b", {}, figure(indices[key], unit, digits))),
   );
-  return element("span", { class: "indices" }, element("span", {}, state.record.reference ? "Against the expert:" : "Against yours:"), cells);
+  return element(
+    "span",
+    { class: "indices" },
+    element("span", {}, state.record.reference ? "Against the expert:" : "Against yours:"),
+    cells,
+  );
 }
 
 function noteOn(source) {
@@ -93,9 +103,13 @@ function writeHeadings() {
 function layOut() {
   if (!state.record?.signals || panes.size === 0) return;
   const all = [...panes.values()];
-  const free_px = all.reduce((left, pane) => left - (pane.node.offsetHeight - pane.canvas.clientHeight) - 1, scroller.clientHeight);
+  const free_px = all.reduce(
+    (left, pane) => left - (pane.node.offsetHeight - pane.canvas.clientHeight) - 1,
+    scroller.clientHeight,
+  );
   const total_cm = all.reduce((sum, pane) => sum + pane.kind.height_cm(), 0);
-  const fitted = state.mode === "scan" && all.length === 1 ? free_px / total_cm : clamp(free_px / total_cm, ...FITTED_PX_PER_CM);
+  const fitted =
+    state.mode === "scan" && all.length === 1 ? free_px / total_cm : clamp(free_px / total_cm, ...FITTED_PX_PER_CM);
   const pxPerCm = fitted * state.zoom;
   for (const pane of all) pane.canvas.style.height = `${Math.floor(pane.kind.height_cm() * pxPerCm)}px`;
   resize(scroller.clientWidth, pxPerCm);

@@ -15,18 +15,19 @@ const REMOVAL_REACH_PX = 40;
 const SHORTEST_MARK_S = 1;
 
 const annotation = () => state.annotation.value;
+const marksOf = (field) => annotation()[field];
 const edit = (change) => state.annotation.file.edit(change);
 const onSample = (time_s) => Math.round(time_s * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ;
 const distanceTo = (point, [time_s, bpm]) => Math.hypot(xOf(time_s) - point.x, point.yOf(bpm) - point.y);
 
 function nearestPoint(point, reach_px) {
-  const near = annotation()[POINTS].filter((other) => distanceTo(point, other) <= reach_px);
+  const near = marksOf(POINTS).filter((other) => distanceTo(point, other) <= reach_px);
   return near.sort((a, b) => distanceTo(point, a) - distanceTo(point, b))[0];
 }
 
 /** What a draft adds and removes if it ends at a point. Marks of one kind that overlap become one. */
 function outcome({ field, start_s, replaces }, point) {
-  const others = annotation()[field].filter((item) => String(item) !== String(replaces));
+  const others = marksOf(field).filter((item) => String(item) !== String(replaces));
   const replaced = replaces ? [replaces] : [];
   const time_s = onSample(point.time_s);
   if (field === POINTS) {
@@ -43,14 +44,15 @@ function finish(draft, point) {
   if (!draft) return; // given up with Escape in the middle of a drag
   const { field, added, removed } = outcome(draft, point);
   update({ draft: null });
-  if (field === POINTS || added[1] - added[0] >= SHORTEST_MARK_S) edit({ add: { [field]: [added] }, remove: { [field]: removed } });
+  if (field === POINTS || added[1] - added[0] >= SHORTEST_MARK_S)
+    edit({ add: { [field]: [added] }, remove: { [field]: removed } });
 }
 
 export function annotationWithDraft() {
   const pointer = state.draft && pointerWith(annotator);
   if (!pointer) return annotation();
   const { field, added, removed } = outcome(state.draft, pointer);
-  const kept = annotation()[field].filter((item) => !removed.map(String).includes(String(item)));
+  const kept = marksOf(field).filter((item) => !removed.map(String).includes(String(item)));
   return { ...annotation(), [field]: [...kept, added] };
 }
 
@@ -60,7 +62,7 @@ function draftAt(point) {
   const held = nearestPoint(point, POINT_REACH_PX);
   if (held) return { field: POINTS, replaces: held };
   for (const { field } of MARKS) {
-    for (const span of annotation()[field]) {
+    for (const span of marksOf(field)) {
       const end = span.findIndex((time_s) => Math.abs(xOf(time_s) - point.x) <= EDGE_REACH_PX);
       if (end >= 0) return { field, start_s: span[1 - end], replaces: span };
     }
@@ -85,7 +87,11 @@ export const annotator = {
   /** The point under the pointer, or else the shortest mark there, or else a point nearby. */
   remove(point) {
     if (state.draft) return update({ draft: null });
-    const marks = MARKS.flatMap(({ field }) => annotation()[field].filter((span) => contains(span, point.time_s)).map((span) => [field, span]));
+    const marks = MARKS.flatMap(({ field }) =>
+      marksOf(field)
+        .filter((span) => contains(span, point.time_s))
+        .map((span) => [field, span]),
+    );
     marks.sort(([, a], [, b]) => a[1] - a[0] - (b[1] - b[0]));
     const held = nearestPoint(point, marks.length ? POINT_REACH_PX : REMOVAL_REACH_PX);
     const [field, item] = held ? [POINTS, held] : (marks[0] ?? []);

@@ -51,9 +51,13 @@ function line([x1, y1], [x2, y2], kind) {
 /** A line for each minute and each 10 bpm. If the figures are right, they fall on the printed lines. */
 function ruling(grid) {
   const at = perspective(grid.points);
-  const shares = (steps) => Array.from({ length: steps < MAX_RULED_LINES ? Math.ceil(steps) : 0 }, (_, index) => index / steps);
+  const shares = (steps) =>
+    Array.from({ length: steps < MAX_RULED_LINES ? Math.ceil(steps) : 0 }, (_, index) => index / steps);
   const bands = (form.elements.high.valueAsNumber - form.elements.low.valueAsNumber) / RULED_BPM;
-  return [...shares(grid.minutes).map((u) => line(at(u, 0), at(u, 1), "ruled")), ...shares(bands).map((v) => line(at(0, 1 - v), at(1, 1 - v), "ruled"))];
+  return [
+    ...shares(grid.minutes).map((u) => line(at(u, 0), at(u, 1), "ruled")),
+    ...shares(bands).map((v) => line(at(0, 1 - v), at(1, 1 - v), "ruled")),
+  ];
 }
 
 function outline(grid) {
@@ -68,7 +72,12 @@ function outline(grid) {
 
 function instruction() {
   const grid = unfinished();
-  if (grid) return ["Click the ", element("b", {}, NAMES[grid.points.length]), " corner of the heart-rate grid, as the strip is read."];
+  if (grid)
+    return [
+      "Click the ",
+      element("b", {}, NAMES[grid.points.length]),
+      " corner of the heart-rate grid, as the strip is read.",
+    ];
   if (!grids.every(clockwise)) return "The corners must go clockwise from the top left. Drag them, or start again.";
   return "Drag a corner to adjust it. With the right figures, the blue lines mark each minute and each 10 bpm.";
 }
@@ -99,10 +108,15 @@ function restart() {
 
 function drawFields() {
   const minutes = grids.map((grid, index) =>
-    numberField(grids.length > 1 ? `Minutes in row ${index + 1}` : "Minutes from left to right", `minutes${index}`, grid.minutes, {
-      ...state.library.limits.minutes,
-      oninput: ({ target }) => (grid.minutes = target.valueAsNumber),
-    }),
+    numberField(
+      grids.length > 1 ? `Minutes in row ${index + 1}` : "Minutes from left to right",
+      `minutes${index}`,
+      grid.minutes,
+      {
+        ...state.library.limits.minutes,
+        oninput: ({ target }) => (grid.minutes = target.valueAsNumber),
+      },
+    ),
   );
   const pages = Array.from({ length: pageCount }, (_, number) => [number, `Page ${number + 1}`]);
   fill(byId("corner-minutes"), minutes);
@@ -117,7 +131,9 @@ function drawFields() {
 
 function placeOf({ clientX, clientY }) {
   const { left, top, width, height } = picture.getBoundingClientRect();
-  return [(clientX - left) / width, (clientY - top) / height].map((share) => Number(clamp(share, -0.1, 1.1).toFixed(6)));
+  return [(clientX - left) / width, (clientY - top) / height].map((share) =>
+    Number(clamp(share, -0.1, 1.1).toFixed(6)),
+  );
 }
 
 function magnify(event) {
@@ -144,7 +160,11 @@ export async function editCorners() {
   const { corners, bpm_range } = state.corrections.value;
   const [low, high] = bpm_range ?? state.record.scan?.calibration.bpm_range ?? [];
   const { bpm } = state.library.limits;
-  fill(byId("corner-scale"), numberField("Bottom line, bpm", "low", low, bpm), numberField("Top line, bpm", "high", high, bpm));
+  fill(
+    byId("corner-scale"),
+    numberField("Bottom line, bpm", "low", low, bpm),
+    numberField("Top line, bpm", "high", high, bpm),
+  );
   grids = corners.length ? structuredClone(corners) : [{ page: 0, points: [], minutes: null }];
   dialog.showModal();
   showPage(grids[0].page);

@@ -91,7 +91,9 @@ export const corrector = {
 
   remove(point) {
     if (state.draft) return update({ draft: null });
-    const found = listCorrections().find(({ item, span }) => item.channel === point.channel && span && contains(span, point.time_s));
+    const found = listCorrections().find(
+      ({ item, span }) => item.channel === point.channel && span && contains(span, point.time_s),
+    );
     if (found) correct({ remove: { [found.field]: [found.item] } });
   },
 };

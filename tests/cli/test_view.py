@@ -1,0 +1,32 @@
+import signal
+import subprocess
+import sys
+
+import httpx
+import pytest
+
+import fhrcore
+from fhrcore.simulate import simulate
+
+VIEW = [sys.executable, "-c", "from stripscan_cli.main import run; run()", "view", "--no-browser"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl+C cannot be sent to one process there")
+def test_view_prints_its_address_and_stops_quietly_on_ctrl_c(tmp_path):
+    fhrcore.write(simulate(10), tmp_path / "a.fhr")
+    command = [*VIEW, tmp_path / "a.fhr", "--method", "maeda", "--method", "lu", "--guideline", "nichd"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            library = httpx.get(f"{process.stdout.readline().strip()}api/library", trust_env=False, timeout=60).json()
+        finally:
+            process.send_signal(signal.SIGINT)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == 0
+    assert (library["first_methods"], library["guideline"]) == (["maeda", "lu"], "nichd")
+
+
+def test_view_refuses_a_missing_file_in_one_line(tmp_path):
+    result = subprocess.run([*VIEW, tmp_path / "absent.jpg"], capture_output=True, text=True, timeout=60)
+    assert (result.returncode, result.stdout) == (3, "")
+    [line] = result.stderr.splitlines()
+    assert "absent.jpg: no such file" in line
