@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from fhrcore.errors import UsageError
 from fhrcore.events import Event
 
-SHORT_SPAN_S = 600
+SHORT_SPAN_S, DAY_S = 600, 86_400
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Clock:
         digits = 1 if span.duration_s < SHORT_SPAN_S else 0
         return f"minutes {round(span.start / 60, digits):g}–{round(span.end / 60, digits):g}"
 
-    def seconds_at(self, text: str) -> float:
+    def seconds_at(self, text: str, duration_s: float) -> float:
         """From minutes, such as 12.5, or from the first time that the clock shows a time of day, such as 14:30."""
         try:
             if ":" not in text:
@@ -35,6 +35,9 @@ class Clock:
         if self.start_time is None:
             raise UsageError(f"the recording has no clock time to find {text} by; give minutes, or add --start-time")
         ahead_s = (shown - self.start_time.replace(second=0, microsecond=0, tzinfo=None)).seconds
+        # An end may overshoot a little, as one in minutes may; a time that is nearer to the start is before it.
+        if ahead_s - duration_s > DAY_S - ahead_s:
+            raise UsageError(f"{text} is before the recording; give a time within {self.span(Event(0, duration_s))}")
         return max(0, ahead_s - self.start_time.second)
 
 

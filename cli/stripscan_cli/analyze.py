@@ -1,7 +1,6 @@
 """`stripscan analyze`."""
 
 import json
-import math
 import shutil
 import sys
 import textwrap
@@ -72,8 +71,11 @@ def analyze(
     elif (speed, bpm_range, corrections) != (None, None, None):
         print("stripscan: note: a signal file has no use for --speed, --bpm-range or --corrections", file=sys.stderr)
 
-    clock = Clock(source.recording.start_time)
-    window = (0 if start is None else clock.seconds_at(start), math.inf if end is None else clock.seconds_at(end))
+    clock, duration_s = Clock(source.recording.start_time), source.recording.duration_s
+    window = (
+        0 if start is None else clock.seconds_at(start, duration_s),
+        duration_s if end is None else clock.seconds_at(end, duration_s),
+    )
     reading = interpret(
         source,
         method=method,

@@ -169,7 +169,7 @@ def _overall(timeline: tuple[Verdict, ...], window: Event) -> Verdict:
 
 
 def _is_merely_lost(verdict: Verdict) -> bool:
-    seen = any(each.feature != WHOLE_TRACE and each.grade >= Grade.UNJUDGED for each in verdict.findings)
+    seen = any(each.grade >= Grade.SUSPICIOUS for each in verdict.findings)
     return verdict.grades["baseline"] is Grade.UNJUDGED and not seen
 
 

@@ -133,14 +133,15 @@ class WithVariability:
 
 
 @dataclass(frozen=True)
-class BetweenRows:
-    """Another condition, which the table calls neither reassuring nor, as yet, anything else."""
+class Because:
+    """Another condition, with the reason why it cannot be graded."""
 
     condition: Condition
+    reason: str
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         for sighting in self.condition(chart, period):
-            yield Sighting(f"{sighting.text}: not reassuring, but too brief for the table to grade", sighting.span)
+            yield Sighting(f"{sighting.text} ({self.reason})", sighting.span)
 
 
 def no_accelerations(chart: Chart, period: Period) -> Iterator[Sighting]:

@@ -8,15 +8,17 @@ import numpy as np
 
 from fhrcore.clock import counted, minutes
 from fhrcore.events import Event
-from fhrcore.features import Deceleration, Period
+from fhrcore.features import Contraction, Deceleration, Period
 from fhrcore.features.spans import MINUTE_S, contains, overlap_s
 from fhrcore.guidelines.conditions import lasting
 from fhrcore.guidelines.table import Chart, Sighting
+from fhrcore.recording import SAMPLE_RATE_HZ
 
 # The guidelines leave these open; docs/reading.md lists them.
 FEWEST_REPEATS = 2
 LONGEST_PAUSE_S = 10 * MINUTE_S
 RECURRENCE_S = 20 * MINUTE_S
+HIDING_LOSS_S = 30
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,11 @@ class Present:
 
     types: tuple[str, ...]
     fewest: int = 1
-    remark: str = ""
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         found = chart.of_types(self.types, period.decelerations)
         if len(found) >= self.fewest:
-            yield Sighting(f"{_tally(chart, found)}{self.remark}", _extent(found))
+            yield Sighting(_tally(chart, found), _extent(found))
 
 
 @dataclass(frozen=True)
@@ -146,11 +147,31 @@ class Unpaired:
             yield Sighting(f"{_tally(chart, found)} that may be repetitive, but {cause}", period.span)
 
 
+@dataclass(frozen=True)
+class Hidden:
+    """The signal is lost in so many contractions that decelerations of these types could be repetitive unseen."""
+
+    types: tuple[str, ...]
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        seen = _by_contraction(chart.of_types(self.types, period.decelerations))
+        uncertain = _by_contraction(chart.of_types(("uncertain",), period.decelerations))
+        lost = {
+            each
+            for each in period.contractions
+            if each in uncertain or (~chart.features.measured[each.samples]).sum() >= HIDING_LOSS_S * SAMPLE_RATE_HZ
+        }
+        count = len(period.contractions)
+        if lost and len(lost | set(seen)) >= max(FEWEST_REPEATS, count // 2 + 1):
+            text = f"signal lost in {len(lost)} of {count} contractions may hide repetitive decelerations"
+            yield Sighting(text, period.span)
+
+
 def _reaching_into(chart: Chart, period: Period) -> list[Deceleration]:
     return [each for each in chart.features.decelerations if overlap_s(each.dip, period.span)]
 
 
-def _by_contraction(decelerations: Sequence[Deceleration]) -> dict:
+def _by_contraction(decelerations: Sequence[Deceleration]) -> dict[Contraction, Deceleration]:
     """One deceleration for each contraction that has any."""
     return {each.contraction: each for each in decelerations if each.contraction is not None}
 

@@ -2,7 +2,7 @@
 
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import Baseline, Sinusoidal, Variability, WithVariability
-from fhrcore.guidelines.deceleration_conditions import FlatWithin, Persistent, Repetitive, Single, Unpaired
+from fhrcore.guidelines.deceleration_conditions import FlatWithin, Hidden, Persistent, Repetitive, Single, Unpaired
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
 PROLONGED_S = 180
@@ -40,6 +40,7 @@ FIGO = Guideline(
         Rule("decelerations", Grade.SUSPICIOUS, Persistent(ANY, 20)),
         Rule("decelerations", Grade.SUSPICIOUS, Repetitive(ANY)),
         Rule("decelerations", Grade.UNJUDGED, Unpaired(ANY)),
+        Rule("decelerations", Grade.UNJUDGED, Hidden(ANY)),
         # The table leaves a lone one of up to 5 minutes normal, which a reader should not have to discover.
         Rule("decelerations", Grade.REMARK, Single(("prolonged",))),
     ),

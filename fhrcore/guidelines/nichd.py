@@ -3,8 +3,8 @@
 from fhrcore.detection import EVENT_DURATION_S, EVENT_HEIGHT_BPM
 from fhrcore.features import Acceleration, Deceleration, Features
 from fhrcore.guidelines import deceleration_types as shape
-from fhrcore.guidelines.conditions import Baseline, Sinusoidal, Variability, WithVariability
-from fhrcore.guidelines.deceleration_conditions import Present, Recurrent, Single
+from fhrcore.guidelines.conditions import Baseline, Because, Sinusoidal, Variability, WithVariability
+from fhrcore.guidelines.deceleration_conditions import Hidden, Present, Recurrent, Single
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
 PROLONGED_S, BASELINE_CHANGE_S = 120, 600
@@ -61,8 +61,8 @@ NICHD = Guideline(
         Rule("decelerations", III, WithVariability(Recurrent(LATE_OR_VARIABLE), ABSENT_BPM, "absent")),
         Rule("decelerations", II, Single(("prolonged",))),
         Rule("decelerations", II, Present(LATE_OR_VARIABLE)),
-        Rule(
-            "decelerations", Grade.UNJUDGED, Present(("gradual",), remark=" that TOCO shows as neither early nor late")
-        ),
+        Rule("decelerations", Grade.UNJUDGED, Because(Present(("gradual",)), "neither early nor late by the TOCO")),
+        Rule("decelerations", Grade.UNJUDGED, Because(Present(("uncertain",)), "the signal is mostly lost")),
+        Rule("decelerations", Grade.UNJUDGED, Hidden(LATE_OR_VARIABLE)),
     ),
 )

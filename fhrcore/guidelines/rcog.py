@@ -1,8 +1,8 @@
 """The RCOG table of 2001, as revised in 2007."""
 
 from fhrcore.guidelines import deceleration_types as shape
-from fhrcore.guidelines.conditions import Baseline, BetweenRows, Sinusoidal, Variability, no_accelerations
-from fhrcore.guidelines.deceleration_conditions import Persistent, Present, Repetitive, Single, Unpaired
+from fhrcore.guidelines.conditions import Baseline, Because, Sinusoidal, Variability, no_accelerations
+from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, Unpaired
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
 # The table does not say from what length a deceleration is prolonged, so NICHD's is taken.
@@ -10,6 +10,7 @@ PROLONGED_S = 120
 ATYPICAL = ("atypical variable",)
 VARIABLE = ("variable", *ATYPICAL)
 NON_REASSURING, ABNORMAL = Grade.SUSPICIOUS, Grade.PATHOLOGICAL
+BETWEEN_ROWS = "not reassuring, but too brief for the table to grade"
 
 RCOG = Guideline(
     name="rcog",
@@ -41,15 +42,16 @@ RCOG = Guideline(
         Rule(
             "variability", NON_REASSURING, Variability(below=5, for_min=40, inclusive=True), ("reduced variability", 40)
         ),
-        Rule("variability", Grade.UNJUDGED, BetweenRows(Variability(below=5))),
+        Rule("variability", Grade.UNJUDGED, Because(Variability(below=5), BETWEEN_ROWS)),
         Rule("decelerations", ABNORMAL, Single(("prolonged",), over_min=3)),
         Rule("decelerations", ABNORMAL, Persistent(("late",), 30, any_share=True), ("late decelerations", 30)),
         Rule("decelerations", ABNORMAL, Persistent(ATYPICAL, 30), ("atypical decelerations", 30)),
         Rule("decelerations", NON_REASSURING, Single(("prolonged",))),
         Rule("decelerations", NON_REASSURING, Persistent(VARIABLE, 90), ("variable decelerations", 90)),
-        Rule("decelerations", Grade.UNJUDGED, BetweenRows(Repetitive((*VARIABLE, "late")))),
-        Rule("decelerations", Grade.UNJUDGED, BetweenRows(Present(("late",), fewest=2))),
+        Rule("decelerations", Grade.UNJUDGED, Because(Repetitive((*VARIABLE, "late")), BETWEEN_ROWS)),
+        Rule("decelerations", Grade.UNJUDGED, Because(Present(("late",), fewest=2), BETWEEN_ROWS)),
         Rule("decelerations", Grade.UNJUDGED, Unpaired((*VARIABLE, "late", "gradual"))),
+        Rule("decelerations", Grade.UNJUDGED, Hidden((*VARIABLE, "late"))),
         Rule("accelerations", Grade.REMARK, no_accelerations),
     ),
 )

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from fhrcore.events import Event
 from fhrcore.features.spans import within
+from stripscan import overlay
 from stripscan.report import sheet as colour
 from stripscan.report.ctg import label_left, samples_of
 from stripscan.report.rows import Row
@@ -12,7 +13,10 @@ from stripscan.report.sheet import Sheet
 from stripscan.scan import Scan, Strip
 
 CAPTION_MM, TALLEST_MM, EDGE_MM = 5, 128, 3
-READ_FHR, READ_OTHER, READ_TOCO = "#ff1493", "#ff8c00", "#00a2ff"
+READ_FHR, READ_OTHER, READ_TOCO, FITTED_GRID, DOUBT = (
+    np.array([overlay.FHR, overlay.SECOND, overlay.TOCO, overlay.GRID, overlay.DOUBT]) / 255
+)
+CAPTION = "The scan, with the fitted grid dotted in blue, the traces as read in colour, and doubtful stretches in amber"
 
 
 def height_mm(scan: Scan, row: Row) -> float:
@@ -25,7 +29,7 @@ def draw_row(sheet: Sheet, top_mm: float, scan: Scan, row: Row) -> None:
     sheet.text(
         colour.MARGIN_MM,
         top_mm + 1,
-        "The scan, straightened, with the traces read from it in colour",
+        CAPTION,
         7,
         color=colour.FAINT,
     )
@@ -39,7 +43,7 @@ def draw_row(sheet: Sheet, top_mm: float, scan: Scan, row: Row) -> None:
         label_left(axes, f"{level} –", level)
     doubts = [Event(*span) for warning in scan.warnings if warning.needs_review for span in warning.spans_s]
     for doubt in within(doubts, row.span):
-        axes.axvspan(doubt.start, doubt.end, color=colour.DOUBT, alpha=0.22, lw=0)
+        axes.axvspan(doubt.start, doubt.end, color=DOUBT, alpha=0.22, lw=0)
 
 
 def _bpm_limits(scan: Scan, row: Row) -> tuple[float, float]:
@@ -56,11 +60,16 @@ def _draw_strip(axes: Axes, scan: Scan, strip: Strip, part: Event) -> None:
         return
     start_s, end_s = strip.time.value_at([left - 0.5, right - 0.5])
     bottom, top = strip.bpm.value_at([height - 0.5, -0.5])
-    axes.imshow(strip.picture[:, left:right], extent=(start_s, end_s, bottom, top), aspect="auto", alpha=0.8)
+    axes.imshow(
+        strip.picture[:, left:right], extent=(start_s, end_s, bottom, top), aspect="auto", alpha=overlay.PAPER_STRENGTH
+    )
+    columns = strip.grid_columns_px[(strip.grid_columns_px >= left) & (strip.grid_columns_px < right)]
+    times_s, levels = np.meshgrid(strip.time.value_at(columns), strip.bpm.value_at(strip.grid_rows_px))
+    axes.plot(times_s.ravel(), levels.ravel(), ".", color=FITTED_GRID, markersize=1.2, markeredgewidth=0)
     recording = scan.recording
     for rate, shade in ((recording.fhr1, READ_FHR), (recording.fhr2, READ_OTHER), (recording.mhr, READ_OTHER)):
         if rate is not None:
-            axes.plot(*samples_of(part, rate), color=shade, lw=0.35)
+            axes.plot(*samples_of(part, rate), color=shade, lw=0.5)
     if recording.toco is not None and strip.toco is not None:
         times_s, toco = samples_of(part, recording.toco)
-        axes.plot(times_s, strip.bpm.value_at(strip.toco.px_of(toco)), color=READ_TOCO, lw=0.35)
+        axes.plot(times_s, strip.bpm.value_at(strip.toco.px_of(toco)), color=READ_TOCO, lw=0.5)

@@ -15,7 +15,7 @@ DPI = 150
 
 INK, FAINT, BRIDGED, SECOND_HEART = "#15191e", "#5c6670", "#9aa3ab", "#9a6fb0"
 BASELINE, ACCELERATION, DECELERATION, CONTRACTION = "#1461c4", "#1b8a4b", "#cf3a2b", "#8064b3"
-DOUBT, LOST = "#f0a500", "#8d969e"
+LOST = "#8d969e"
 # Text on white, and a tint to put behind text.
 GRADE_COLOURS = {
     Grade.NORMAL: ("#17703c", "#d5efdd"),

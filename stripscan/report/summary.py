@@ -96,8 +96,8 @@ def _figures(reading: Reading) -> list[tuple[str, str]]:
         found = {name: within(episodes[name], summary.span) for name in names}
         return [f"{name.replace('_', ' ')} {_spans(reading, spans)}" for name, spans in found.items() if spans]
 
-    rate = summary.contractions_per_10_min
-    contractions = "no usable TOCO" if rate is None else f"{len(summary.contractions)}, {rate:.1f} per 10 min"
+    rate, count = summary.contractions_per_10_min, len(summary.contractions)
+    contractions = "no usable TOCO" if rate is None else f"{count}, {rate:.1f} per 10 min" if count else "none"
     fidelity = analysis.fidelity
     rows = {
         "Baseline": [_baseline(reading)],

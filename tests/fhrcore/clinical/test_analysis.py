@@ -96,6 +96,19 @@ def test_decelerations_whose_contractions_toco_missed_are_not_called_normal(trac
     assert "no contraction with 6 of them" in planted.by("figo")["reasons"][0]
 
 
+@pytest.mark.parametrize(("count", "expected"), [(5, {"normal", "I"}), (6, {"unclassified"})])
+def test_signal_that_is_lost_in_most_contractions_is_not_called_normal(trace, count, expected):
+    planted = trace()
+    for peak in planted.peaks[:count]:
+        planted.set(peak - 0.3, peak + 0.3, lost=True)
+    assert {each["category"] for each in planted.read()["classification"].values()} == expected
+
+
+def test_a_deceleration_that_is_mostly_bridged_is_uncertain(trace):
+    planted = trace().dip(10, 22, 20, 20, hold_s=20).set(9.75, 10.1, lost=True).set(10.25, 10.6, lost=True)
+    assert (planted.types(), planted.by("nichd")["category"]) == (["uncertain"], "unclassified")
+
+
 def test_an_assumed_speed_withholds_the_category_and_keeps_the_baseline_grade(trace):
     rcog = trace(baseline=170).by("rcog", fidelity=Fidelity(speed_assumed=True))
     assert (rcog["category"], rcog["provisional"], rcog["baseline"]) == ("unclassified", "suspicious", "non-reassuring")
@@ -121,9 +134,9 @@ def test_separate_hearts_are_read_apart(trace):
 
 def test_times_of_day_are_found_past_midnight():
     clock = Clock(datetime(2020, 1, 1, 23, 50, 30))
-    assert [clock.seconds_at(text) for text in ("23:50", "00:10", "12,5")] == [0, 1170, 750]
+    assert [clock.seconds_at(text, 3600) for text in ("23:50", "00:10", "12,5")] == [0, 1170, 750]
     with pytest.raises(UsageError, match="--start-time"):
-        Clock(None).seconds_at("00:10")
+        Clock(None).seconds_at("00:10", 3600)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

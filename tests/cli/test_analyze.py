@@ -1,0 +1,117 @@
+import json
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+import fhrcore
+from fhrcore.simulate import simulate
+from stripscan import corrections_file
+from stripscan.corrections import Corrections, Erasure
+from stripscan.render import render
+from stripscan_cli.main import run
+
+
+@pytest.fixture
+def analyze(tmp_path, monkeypatch, capsys):
+    """Runs the command beside ctg.fhr, an hour of tachycardia from 12:10."""
+    monkeypatch.chdir(tmp_path)
+    recording = simulate(60, baseline_bpm=170, deceleration_share=0, seed=1)
+    fhrcore.write(replace(recording, start_time=datetime(2021, 3, 4, 12, 10)), "ctg.fhr")
+
+    def command(line):
+        monkeypatch.setattr("sys.argv", ["stripscan", "analyze", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            run()
+        return stop.value.code, *capsys.readouterr()
+
+    return command
+
+
+@pytest.fixture(scope="module")
+def picture():
+    return Image.fromarray(render(simulate(12, baseline_bpm=135, deceleration_share=0, losses_per_hour=0), dpi=200))
+
+
+def test_the_summary_is_short_and_shows_both_baselines(analyze):
+    status, out, err = analyze("ctg.fhr --method cazares")
+    assert (status, err) == (0, "")
+    result = json.loads(analyze("ctg.fhr --method cazares --json")[1])
+    assert f"{result['baseline_bpm']:.0f} bpm (cazares), {result['row_histogram_bpm']:.0f} bpm (row-histogram)" in out
+    for words in ("FIGO 2015: suspicious", "non-reassuring (RCOG)", "tachycardia at 12:10-13:10"):
+        assert words in out
+    assert len(out.splitlines()) < 25
+
+
+def test_json_is_all_that_goes_to_standard_output(analyze):
+    status, out, err = analyze("ctg.fhr --json --end 10 --report report.html")
+    result = json.loads(out)
+    assert (status, result["schema"], result["scan"], result["tachycardia"]) == (0, 1, None, True)
+    assert result["baseline_bpm"] == pytest.approx(170, abs=3)
+    assert "report.html" in err
+    assert Path("report.html").exists()
+
+
+def test_options_reach_the_analysis(analyze):
+    line = "ctg.fhr --json --method mantel --detector original --preprocess toolbox --channel fhr1 --guideline NICHD"
+    result = json.loads(analyze(line)[1])
+    chosen = [result[key] for key in ("method", "detector", "preprocess", "channel", "guideline")]
+    assert chosen == ["mantel", "original", "toolbox", "fhr1", "nichd"]
+    assert "NICHD 2008: category II\n" in analyze("ctg.fhr --guideline nichd")[1]
+
+
+@pytest.mark.parametrize("window", ["--start 20 --end 50", "--start 12:30 --end 13:00"])
+def test_a_window_in_minutes_or_by_the_clock(analyze, window):
+    assert json.loads(analyze(f"ctg.fhr --json {window}")[1])["window"] == {"start_s": 1200, "end_s": 3000}
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("absent.fhr", 3, "absent.fhr: no such file"),
+        ("absent.png", 3, "absent.png: no such file"),
+        ("brief.fhr", 3, "brief.fhr: there are only"),
+        ("ctg.fhr ctg.fhr", 2, "stripscan batch"),
+        ("ctg.fhr --guideline nice", 2, "figo, rcog, nichd"),
+        ("ctg.fhr --method best", 2, "wmfb"),
+        ("ctg.fhr --channel mhr", 2, "choose from fhr1"),
+        ("ctg.fhr --start 70", 2, "from 0 to 60 min"),
+        ("ctg.fhr --start 11:00", 2, "12:10–13:10"),
+        ("ctg.fhr --end 11:00", 2, "12:10–13:10"),
+        ("ctg.fhr --start soon", 2, "give minutes"),
+        ("ctg.fhr --start 30 --end 20", 2, "after its start"),
+        ("ctg.fhr --report report.docx", 2, ".html, .pdf or .png"),
+        ("ctg.fhr --report ctg.fhr", 2, "overwritten"),
+        ("ctg.fhr --end 1 --report ctg.fhr/report.png", 3, "cannot be written"),
+    ],
+)
+def test_a_refusal_is_one_line_with_the_remedy(analyze, line, status, words):
+    fhrcore.write(simulate(0.5), "brief.fhr")
+    found, out, err = analyze(line)
+    assert (found, out, len(err.splitlines())) == (status, "", 1)
+    assert words in err
+
+
+def test_scan_options_on_a_signal_are_not_ignored_silently(analyze):
+    assert "no use for --speed" in analyze("ctg.fhr --speed 3")[2]
+
+
+def test_a_scan_is_read_with_no_options(analyze, picture):
+    picture.save("strip.png")
+    status, out, _ = analyze("strip.png --json --report report.png")
+    result = json.loads(out)
+    assert (status, result["scan"]["quality"], result["classification"]["figo"]["category"]) == (0, "good", "normal")
+    assert [result["baseline_bpm"], result["row_histogram_bpm"]] == pytest.approx([135, 135], abs=3)
+    assert result["row_histogram_bpm"] == result["scan"]["row_histogram_bpm"]
+    assert Image.open("report.png").height > 2 * picture.height * 150 / 200
+
+
+def test_corrections_beside_a_scan_are_honoured_and_said(analyze, picture):
+    picture.save("strip.png")
+    corrections = Corrections(erasures=(Erasure(0, 0.25, 0.5),))
+    corrections_file.save(corrections, corrections_file.path_for("strip.png"), "strip.png")
+    result = json.loads(analyze("strip.png --json --speed 2")[1])
+    assert (result["signal_loss"], result["duration_s"]) == pytest.approx((0.25, 360), rel=0.1)
+    assert result["scan"]["corrected"]
