@@ -1,0 +1,142 @@
+import csv
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+from playwright.sync_api import expect
+
+import fhrcore
+from fhrcore.simulate import simulate
+from stripscan import corrections_file
+from stripscan.batch.run import run_batch
+from stripscan.render import Monitor, render
+
+PANE = ":picture"
+CALM = {"accelerations_per_hour": 0, "deceleration_share": 0, "losses_per_hour": 0, "variability_bpm": 6}
+
+
+@pytest.fixture(scope="module")
+def unlabelled(tmp_path_factory):
+    """Twelve minutes at 140 bpm, with a lighter line at 90 for minutes 4 to 7. The speed is not printed."""
+    recording = simulate(12, seed=2, **CALM)
+    other = np.full(len(recording), np.nan)
+    other[4 * 240 : 7 * 240] = simulate(3, seed=4, baseline_bpm=90, **CALM).fhr1
+    path = tmp_path_factory.mktemp("scans") / "strip.jpg"
+    picture = render(replace(recording, fhr2=other, separate_hearts=True), dpi=150, monitor=Monitor(caption=""))
+    Image.fromarray(picture).save(path, quality=90)
+    return path
+
+
+@pytest.fixture
+def scan(unlabelled, tmp_path):
+    (tmp_path / "archive").mkdir()
+    return shutil.copy(unlabelled, tmp_path / "archive" / "strip.jpg")
+
+
+def settle(tab):
+    tab.wait_until_saved()
+    tab.page.locator("#busy").wait_for(state="hidden")
+
+
+def rate_shown(tab, time_s):
+    tab.point(PANE, time_s, 190)
+    tab.page.evaluate("new Promise(requestAnimationFrame)")
+    words = tab.page.locator("#readout dd").first.inner_text()
+    return None if words == "no signal" else float(words.split()[0])
+
+
+def test_erasing_and_guiding_change_the_signal_here_and_in_digitize(scan, serve, visit, command_json, tmp_path):
+    tab = visit(serve(scan))
+    expect(tab.page.locator(".verdict")).to_contain_text("Needs review")
+    assert [rate_shown(tab, time_s) for time_s in (90, 330)] == pytest.approx([140, 140], abs=9)
+
+    tab.page.keyboard.press("e")
+    tab.drag(PANE, (60, 170), (120, 170))
+    settle(tab)
+    assert rate_shown(tab, 90) is None
+
+    tab.button("Guide the trace").click()
+    tab.drag(PANE, (270, 92), (330, 88), (390, 91))
+    settle(tab)
+    tab.page.reload()
+    expect(tab.page.locator(".timed li")).to_have_count(2)
+    assert [rate_shown(tab, time_s) for time_s in (330, 500)] == pytest.approx([90, 140], abs=9)
+
+    command_json("digitize", scan, "-o", tmp_path / "out.fhr")
+    rate = fhrcore.read(tmp_path / "out.fhr").fhr1
+    assert np.isnan(rate[4 * 63 : 4 * 117]).all()
+    assert np.nanmedian(rate[4 * 275 : 4 * 385]) == pytest.approx(90, abs=3)
+
+    tab.click(PANE, 90, 170, button="right")
+    settle(tab)
+    assert rate_shown(tab, 90) == pytest.approx(140, abs=9)
+
+
+def test_speed_and_scale_can_be_set_and_a_change_withdraws_acceptance(scan, serve, visit):
+    tab = visit(serve(scan))
+    tab.button("Accept").click()
+    expect(tab.page.locator(".verdict")).to_contain_text("Accepted")
+    settle(tab)
+
+    tab.page.get_by_label("Speed, cm/min").fill("3")
+    tab.page.keyboard.press("Enter")
+    tab.page.get_by_label("Bottom line").fill("30")
+    expect(tab.page.locator("#title")).to_contain_text("4 min")
+    tab.page.get_by_label("Top line").fill("190")
+    tab.page.keyboard.press("Enter")
+    settle(tab)
+    assert rate_shown(tab, 30) == pytest.approx(120, abs=9)
+    stored = corrections_file.find(scan)
+    assert (stored.speed_cm_min, stored.bpm_range, stored.accepted) == (3, (30, 190), False)
+
+
+def test_a_refused_scan_is_calibrated_by_clicking_its_corners(tmp_path, serve, visit):
+    # Of the grid, only the frame is left.
+    left, top, right, bottom = 60, 50, 1020, 530
+    rate = simulate(16, seed=5, baseline_bpm=125, **CALM).fhr1
+    page = Image.new("RGB", (1100, 600), "white")
+    pen = ImageDraw.Draw(page)
+    pen.rectangle((left, top, right, bottom), outline="lightgreen")
+    pen.line(list(zip(np.linspace(left, right, len(rate)), bottom - 3 * (rate - 50), strict=True)), "black", 2)
+    page.save(tmp_path / "bare.png")
+
+    tab = visit(serve(tmp_path / "bare.png"))
+    tab.button("Calibrate by hand").click()
+    dialog = tab.page.get_by_role("dialog")
+    expect(dialog.locator("#page")).to_have_js_property("naturalWidth", page.width)
+    box = dialog.locator("#page").bounding_box()
+    for x, y in [(left, top), (right, top), (right, bottom), (left, bottom)]:
+        expect(tab.button("Read the scan")).to_be_disabled()
+        tab.page.mouse.click(box["x"] + box["width"] * x / page.width, box["y"] + box["height"] * y / page.height)
+    for label, value in {"Bottom line": "50", "Top line": "210", "Minutes": "16"}.items():
+        dialog.get_by_label(label).fill(value)
+    tab.button("Read the scan").click()
+
+    expect(tab.page.locator("#title")).to_contain_text("16 min")
+    assert [rate_shown(tab, time_s) for time_s in (120, 480)] == pytest.approx(rate[[480, 1920]], abs=4)
+
+
+def test_the_review_queue_of_a_batch_is_worked_off_and_its_summary_follows(scan, signal_file, serve, visit, tmp_path):
+    shutil.copy(scan, scan.with_name("twin.jpg"))
+    run_batch([scan.parent], tmp_path / "results", jobs=1)
+    served = serve(tmp_path / "results")
+    tab = visit(served)
+    expect(tab.page.locator("#items b")).to_have_text(["strip.jpg", "twin.jpg", "labour.fhr"])
+    expect(tab.page.locator("#progress")).to_have_text("2 of 3 to review")
+
+    tab.button("Accept and next").click()
+    expect(tab.page.locator("#title h1")).to_have_text("twin.jpg")
+    tab.page.get_by_label("Speed, cm/min").fill("2")
+    tab.page.keyboard.press("Enter")
+    expect(tab.page.locator("#title")).to_contain_text("6 min")
+    tab.page.keyboard.press("Control+Enter")
+    expect(tab.page.locator("#progress")).to_contain_text("none to review")
+    settle(tab)
+    served.stop()
+
+    with (tmp_path / "results" / "summary.csv").open(encoding="utf-8-sig") as file:
+        assert [row["status"] for row in csv.DictReader(file)] == ["ok"] * 3
+    assert fhrcore.read(tmp_path / "results" / "twin.jpg.fhr").duration_s == pytest.approx(360, abs=3)
+    assert not list(scan.parent.glob("*.json"))
