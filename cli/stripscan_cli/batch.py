@@ -1,7 +1,6 @@
 """`stripscan batch` and `stripscan agreement`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,8 +8,8 @@ import typer
 
 from stripscan_cli import options
 from stripscan_cli.batch_output import print_agreement, print_batch, showing_progress
+from stripscan_cli.terminal import SOME_REFUSED_STATUS, say, some
 
-SOME_REFUSED_STATUS = 4
 WORKERS = "Workers"
 
 READS_HELP = "CSV, TSV or xlsx with a column 'file' and any of baseline_bpm, tachycardia, bradycardia, category."
@@ -68,7 +67,7 @@ def batch(
             progress=progress,
         )
     if done.ignored_manifest_columns:
-        print("stripscan: unused columns of the manifest:", ", ".join(done.ignored_manifest_columns), file=sys.stderr)
+        say(f"Unused columns of the manifest: {some(done.ignored_manifest_columns)}", stderr=True)
     if as_json:
         print(json.dumps(done.to_dict(), indent=2))
     else:

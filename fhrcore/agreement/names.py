@@ -63,7 +63,7 @@ def match_names(typed_names: Iterable[str], known: Iterable[Known]) -> dict[str,
 
 def _parts(path: str) -> Parts:
     parts = re.split(r"[/\\]", unicodedata.normalize("NFC", path).casefold())
-    return tuple(part.strip() for part in parts if part.strip() not in ("", ".")) or ("",)
+    return tuple(" ".join(part.split()) for part in parts if part.strip() not in ("", ".")) or ("",)
 
 
 def _without_zeros(name: str) -> str:

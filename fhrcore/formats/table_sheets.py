@@ -31,6 +31,7 @@ CODE_PAGES = (
     *("cp932", "cp936", "cp949", "cp950", "cp850", "cp437", "mac_roman"),
 )
 MAX_KNOWN_WORDS = 200
+GOOD_PER_BAD_CHARACTER = 5
 ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060\x1a]")
 
@@ -83,14 +84,16 @@ def _decode(data: bytes, known_words: Collection[str]) -> str:
     start = data[:200]
     if start.count(0) > len(start) / 4:
         return data.decode("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be", "replace")
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        telling = sorted({word.casefold() for word in known_words if not word.isascii()})[:MAX_KNOWN_WORDS]
+    text = data.decode(errors="replace")
+    # Text in a code page is seldom valid UTF-8 by chance, so a few bad bytes among many good ones are only damage.
+    faults = text.count("\ufffd")
+    if not faults or len(text) - len(text.encode("ascii", "ignore")) > GOOD_PER_BAD_CHARACTER * faults:
+        return text
+    telling = sorted({word.casefold() for word in known_words if not word.isascii()})[:MAX_KNOWN_WORDS]
 
     def words_found(code_page: str) -> int:
-        text = data.decode(code_page, "replace").casefold()
-        return sum(word in text for word in telling)
+        decoded = data.decode(code_page, "replace").casefold()
+        return sum(word in decoded for word in telling)
 
     return data.decode(max(CODE_PAGES, key=words_found) if telling else CODE_PAGES[0], "replace")
 

@@ -106,16 +106,9 @@ def _left_out(
         "refused_scans": [
             {"file": name, "reason": why, "has_read": name in read_names} for name, why in refused.items()
         ],
-        "not_analysed": [
-            _where(case) | {"method": method, "reason": why} for case in cases for method, why in case.failures.items()
-        ],
+        "not_analysed": [_where(case) | {"reasons": case.failures} for case in cases if case.failures],
         "no_consensus": [_where(case) | {"findings": case.tied} for case in cases if case.tied],
-        "unclassified": [
-            _where(case) | {"method": method}
-            for case in cases
-            for method, found in case.found.items()
-            if case.reference.category and not found.category and method not in case.failures
-        ],
+        "unclassified": [_where(case) | {"methods": case.unclassified} for case in cases if case.unclassified],
     }
 
 

@@ -29,6 +29,12 @@ class Case:
     found: dict[str, Findings]
     failures: dict[str, str]
 
+    @property
+    def unclassified(self) -> list[str]:
+        """The methods that analysed it but, unlike the readers, gave no category."""
+        silent = [method for method, found in self.found.items() if not found.category and method not in self.failures]
+        return silent if self.reference.category else []
+
 
 def group_reads(reads: Sequence[Read]) -> dict[str, ReadsByWindow]:
     """By recording, window and reader. Reads that name no recording, or say nothing, are left to the caller."""

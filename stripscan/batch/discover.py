@@ -12,13 +12,14 @@ from fhrcore.agreement.names import FILE_HEADINGS
 from fhrcore.errors import InputError, UsageError
 from fhrcore.files import AnyPath
 from fhrcore.formats import SIGNAL_SUFFIXES
+from fhrcore.formats.channels import SPELLINGS
 from fhrcore.formats.tables import columns_in
 from stripscan.batch.results import is_results
 from stripscan.pages import SCAN_SUFFIXES
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 # A table with a column of files and none of samples is an index, a manifest or reads, and not a signal.
-TELLING_COLUMNS = {"file": (*FILE_HEADINGS, "record", "recording"), "samples": ("fhr", "fhr1", "time", "toco")}
+TELLING_COLUMNS = {"file": (*FILE_HEADINGS, "record", "recording"), "fhr1": SPELLINGS["fhr1"]}
 OWN_SIDE_FILES = (".corrections.json", ".annotation.json")
 SCAN_SIGNATURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|GIF8|BM.{4}\0{4}|%PDF|RIFF.{4}WEBP|.{4}ftyp(hei|mif)", re.S
@@ -126,7 +127,7 @@ def _is_recording(path: Path) -> bool:
     if not path.is_file():
         return False
     if suffix in TABLE_SUFFIXES:
-        return suffix in SIGNAL_SUFFIXES and not _lists_files(path)
+        return not _lists_files(path)
     return suffix in SIGNAL_SUFFIXES or suffix in SCAN_SUFFIXES or _starts_like_a_scan(path)
 
 

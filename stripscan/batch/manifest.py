@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 
@@ -27,6 +28,9 @@ COLUMNS = {
     "page": ("order", "page number"),
 }
 
+# Day and month cannot be confused in these.
+DATE_FORMS = ("%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -42,7 +46,7 @@ def load_manifest(path: AnyPath, known: Collection[Known]) -> tuple[list[Entry],
     table = read_table(path, COLUMNS, required=["file"], max_rows=MAX_MANIFEST_ROWS, known_words=file_words(known))
     if len(table.cells) == 1:
         raise InputError("it sets nothing; head a column speed, bpm_range, start_time, channel or recording", path)
-    labels = [_given(text) for text in table.texts("recording")]
+    labels = [_given(" ".join(text.split())) for text in table.texts("recording")]
     channels = [_given(text.lower()) for text in table.texts("channel")]
     options = [
         Options(speed, scale, start, channel=channel)
@@ -132,7 +136,17 @@ def _starts(table: Table) -> list[datetime | None]:
     starts = []
     for index, text in enumerate(table.texts("start_time")):
         try:
-            starts.append(datetime.fromisoformat(text).replace(tzinfo=None) if _given(text) else None)
+            starts.append(_moment(text) if _given(text) else None)
         except ValueError:
             raise table.refusal(index, "start_time", "could be misread; write it as YYYY-MM-DD HH:MM") from None
     return starts
+
+
+def _moment(text: str) -> datetime:
+    if ":" not in text:
+        raise ValueError("a date alone would pass for midnight")
+    for date_form in DATE_FORMS:
+        for time_form in ("%H:%M", "%H:%M:%S"):
+            with suppress(ValueError):
+                return datetime.strptime(text, f"{date_form} {time_form}")
+    return datetime.fromisoformat(text).replace(tzinfo=None)

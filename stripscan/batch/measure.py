@@ -1,13 +1,16 @@
 """What any method finds in any window of a stored result. It works from the .fhr, so nothing is digitized again."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 import fhrcore
 from fhrcore.agreement.findings import CATEGORIES, Findings
 from fhrcore.agreement.reads import Window
 from fhrcore.errors import InputError, UsageError
+from fhrcore.events import Event
 from stripscan.batch.freshness import product_version
 from stripscan.batch.process import check_worker
 from stripscan.batch.results import SCHEMA, Item
@@ -69,20 +72,31 @@ def _basis(item: Item) -> dict[str, Any]:
 
 
 def _measure(item: Item, stored: dict[str, Any], method: str, window_min: Window) -> Measurement:
-    start_s, end_s = 60 * window_min[0], stored["duration_s"] if window_min[1] is None else 60 * window_min[1]
-    whole = start_s == 0 and end_s >= stored["duration_s"]
-    analysis = stored
-    if not (whole and method == stored["method"]):
-        recording, fidelity = fhrcore.read(item.outputs["signal"]), fidelity_of(stored["scan"])
-        window = (start_s, end_s)
-        analysis = fhrcore.analyze(
-            recording, method, window=window, channel=stored["channel"], fidelity=fidelity
-        ).to_dict()
-    baseline_bpm = analysis["baseline_bpm"]
-    if method == ROW_HISTOGRAM:
-        # Of a whole scan, the stored figure comes from the trace's own pixels, as the method intends.
-        baseline_bpm = stored["row_histogram_bpm"] if whole else baseline_bpm
+    start_min, end_min = window_min
+    window = Event(60 * start_min, stored["duration_s"] if end_min is None else min(60 * end_min, stored["duration_s"]))
+    if window.start >= window.end:
+        return {"reason": f"the recording ends at {stored['duration_s'] / 60:.1f} min; check start_min and the speed"}
+    whole = window == Event(0, stored["duration_s"])
+    analysis = stored if whole and method == stored["method"] else _analysed(item, stored, method, window)
+    # Of a whole scan, the stored figure comes from the trace's own pixels, as that method intends.
+    baseline_bpm = stored["row_histogram_bpm"] if whole and method == ROW_HISTOGRAM else analysis["baseline_bpm"]
     if baseline_bpm is None:
         return {"reason": "there is no heart rate in this window; check start_min and end_min"}
     severity = {name: verdict["severity"] for name, verdict in analysis["classification"].items()}
     return {"baseline_bpm": baseline_bpm, "severity": severity}
+
+
+def _analysed(item: Item, stored: dict[str, Any], method: str, window: Event) -> dict[str, Any]:
+    recording = fhrcore.read(item.outputs["signal"])
+    if method == ROW_HISTOGRAM:
+        # It gives one level for all that it sees, so it must see only what the reader did.
+        channels = {name: values for name, values in vars(recording).items() if isinstance(values, np.ndarray)}
+        cropped: dict[str, Any] = {name: values[window.samples] for name, values in channels.items()}
+        recording, window = replace(recording, **cropped), Event(0, window.end - window.start)
+    return fhrcore.analyze(
+        recording,
+        method,
+        window=(window.start, window.end),
+        channel=stored["channel"],
+        fidelity=fidelity_of(stored["scan"]),
+    ).to_dict()

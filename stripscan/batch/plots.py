@@ -47,7 +47,7 @@ def _mark_scatter(axes: "Axes", figures: Figures, limits_bpm: tuple[float, float
     for bpm in NORMAL_BASELINE_BPM:
         for rule in (axes.axhline, axes.axvline):
             rule(bpm, color=GUIDE, linewidth=0.6, linestyle=":")
-    axes.set(xlim=limits_bpm, ylim=limits_bpm, aspect="equal", xlabel="Read (bpm)", ylabel=f"{method} (bpm)")
+    axes.set(xlim=limits_bpm, ylim=limits_bpm, aspect="equal", xlabel="Readers (bpm)", ylabel=f"{method} (bpm)")
     axes.legend(frameon=False, loc="upper left")
 
 
@@ -60,5 +60,5 @@ def _mark_bland_altman(axes: "Axes", figures: Figures, method: str) -> None:
         axes.axhline(limits[1], **dashed)
     low, high = axes.get_ylim()
     axes.set(ylim=(min(low, -MARGIN_BPM), max(high, MARGIN_BPM)))
-    axes.set(xlabel="Mean of the two (bpm)", ylabel=f"{method} minus read (bpm)")
+    axes.set(xlabel="Mean of the two (bpm)", ylabel=f"{method} minus readers (bpm)")
     axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)

@@ -72,12 +72,12 @@ class Draft:
             for kind, file in files.items():
                 item.outputs[kind].parent.mkdir(parents=True, exist_ok=True)
                 file.replace(item.outputs[kind])
+            record.replace(item.outcome_path)
         except OSError as error:
             self._withdraw()
             if error.errno not in NAME_FAULTS:
                 raise
             return record_failure(item, f"its results cannot be stored under this name ({error.strerror}); rename it")
-        record.replace(item.outcome_path)
         return outcome
 
     def publish_document(self, text: str, path: Path) -> None:

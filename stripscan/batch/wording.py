@@ -14,7 +14,7 @@ LEFT_OUT = {
     "empty_reads": "Reads that say nothing",
     "scans_without_read": "Scans with no read",
     "refused_scans": "Refused scans",
-    "not_analysed": "Windows that a method could not analyse",
+    "not_analysed": "Cases that a method could not analyse",
     "no_consensus": "Cases on which the readers tied",
     "unclassified": "Cases that a method left unclassified",
 }
@@ -60,7 +60,7 @@ def method_tables(report: Json) -> list[TextTable]:
 
 def confusion_tables(report: Json) -> list[TextTable]:
     return [
-        _confusion(f"Categories: reads (rows) against {method}", figures["category"])
+        _confusion(f"Categories: readers (rows) against {method}", figures["category"])
         for method, figures in report["methods"].items()
         if figures["category"]["n"] or figures["category"]["unanswered"]
     ]
@@ -112,14 +112,15 @@ def place(entry: Json) -> str:
         return f"{entry['file']} (row {entry['row']} of {entry['source']})"
     start, end = entry.get("start_min", 0), entry.get("end_min")
     if end is None:
-        return f"{entry['file']}, from {start:g} min" if start else entry["file"]
-    return f"{entry['file']}, {start:g}–{end:g} min"
+        return f"{entry['file']}, from {round(start, 1):g} min" if start else entry["file"]
+    return f"{entry['file']}, {round(start, 1):g}–{round(end, 1):g} min"
 
 
 def remark(entry: Json) -> str:
     """What else a list of things left out says of one of them."""
-    parts = [entry.get("method"), entry.get("reason"), ", ".join(entry.get("findings", ()))]
-    return ": ".join(filter(None, parts))
+    if "reasons" in entry:
+        return " | ".join(f"{method}: {reason}" for method, reason in entry["reasons"].items())
+    return entry.get("reason") or ", ".join(entry.get("findings") or entry.get("methods", ()))
 
 
 def findings_text(findings: Json) -> str:
@@ -142,16 +143,15 @@ def _with_interval(figures: Json, name: str, decimals: int) -> str:
 def _percent(share: float | None, interval: Sequence[float] | None = None) -> str:
     if share is None:
         return UNDEFINED
-    # 1,999 of 2,000 must not pass for all.
-    text = "100 %" if share == 1 else f"{min(100 * share, 99.9):.1f} %"
+    text = "100 %" if share == 1 else f"{100 * share:.2f} %"
     return f"{text} ({_span([100 * end for end in interval])})" if interval else text
 
 
 def _baseline_rows(figures: Json) -> dict[str, str]:
     return {
         "Cases": str(figures["n"]),
-        "Read, mean ± SD (bpm)": f"{figure(figures['reference_mean_bpm'])} ± {figure(figures['reference_sd_bpm'])}",
-        "Found, mean ± SD (bpm)": f"{figure(figures['mean_bpm'])} ± {figure(figures['sd_bpm'])}",
+        "Readers, mean ± SD (bpm)": f"{figure(figures['reference_mean_bpm'])} ± {figure(figures['reference_sd_bpm'])}",
+        "Method, mean ± SD (bpm)": f"{figure(figures['mean_bpm'])} ± {figure(figures['sd_bpm'])}",
         "Pearson r": _with_interval(figures, "pearson_r", 3),
         "Regression R²": figure(figures["r_squared"], 3),
         ERROR: figure(figures["mean_absolute_error_bpm"]),

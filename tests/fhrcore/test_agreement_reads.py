@@ -50,7 +50,13 @@ def test_a_read_of_a_sister_folder_does_not_pass_for_this_one():
 
 @pytest.mark.parametrize(
     "row",
-    ["122,5;no;yes;suspicious", "120 - 125;0;1;S", "120–125 bpm; N ;TRUE;Cat. II", "120 to 125;0,0;1.0;Non-reassuring"],
+    [
+        "122,5;no;yes;suspicious",
+        "1,225E+02;nein;ja;2",
+        "120 - 125;0;1;S",
+        "120–125 bpm; N ;TRUE;Cat. II",
+        "120 to 125;0,0;1.0;Non-reassuring",
+    ],
 )
 def test_answers_as_people_type_them(tmp_path, row):
     [read] = load(tmp_path, f"File name;Baseline (bpm);Tachycardia?;BRADY;Class\na;{row}")

@@ -86,6 +86,10 @@ def test_refusals_name_the_row_and_the_cause(tmp_path, content, message):
         read(tmp_path, content, required=["file"], max_rows=10).numbers("bpm")
 
 
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    assert read(tmp_path, "file,note\nИванова,".encode() + b"\xe9").texts("file") == ["Иванова"]
+
+
 def test_the_table_is_found_among_the_sheets_of_a_workbook(tmp_path):
     rows = [["Audit"], [], [None, "File", "bpm"], [None, 1001.0, 140.5], [None, "b", "120,5"]]
     table = read_table(workbook(tmp_path, notes=[["about"]], reads=rows), COLUMNS)
