@@ -112,6 +112,7 @@ def random_monitor(rng: np.random.Generator, faded: bool = False) -> Monitor:
         caption_stretch=rng.uniform(0.6, 1.2),
         start=datetime(1995, 1, 1) + timedelta(minutes=int(rng.integers(25 * 365 * 24 * 60))),
         movement_bars=rng.random() < 0.6,
+        bars_may_touch_captions=True,
         movement_trace=rng.random() < 0.25,
         marks_per_10_cm=rng.uniform(0, 5),
     )

@@ -86,7 +86,8 @@ def _print_marks(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> No
 
 
 def _print_movement_bars(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> None:
-    top, height = sheet.toco_top_mm + rng.uniform(-min(sheet.paper.gap_mm, 4), 4), rng.uniform(0.9, 2.6)
+    highest_mm = min(sheet.paper.gap_mm, 4) if monitor.bars_may_touch_captions else 0
+    top, height = sheet.toco_top_mm + rng.uniform(-highest_mm, 4), rng.uniform(0.9, 2.6)
     length_mm = rng.uniform(0.3, 1.6) ** 2
     for x in rng.uniform(sheet.left_mm, sheet.right_mm - 2, rng.poisson(sheet.grid_mm / rng.uniform(1.2, 4.5) ** 2)):
         sheet.fill((x, top, min(x + 0.15 + rng.exponential(length_mm), sheet.right_mm), top + height), monitor.ink)

@@ -81,5 +81,6 @@ class Monitor:
     caption_stretch: float = 1.0
     start: datetime = datetime(2011, 5, 23, 9, 16)
     movement_bars: bool = True
+    bars_may_touch_captions: bool = False
     movement_trace: bool = False
     marks_per_10_cm: float = 1.5
