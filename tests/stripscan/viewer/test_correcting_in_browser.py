@@ -76,6 +76,7 @@ def test_erasing_and_guiding_change_the_signal_here_and_in_digitize(scan, serve,
 
 def test_speed_and_scale_can_be_set_and_a_change_withdraws_acceptance(scan, serve, visit):
     tab = visit(serve(scan))
+    expect(tab.page.locator(".reasons")).to_contain_text("set the speed under", ignore_case=True)
     tab.button("Accept").click()
     expect(tab.page.locator(".verdict")).to_contain_text("Accepted")
     settle(tab)
@@ -103,6 +104,7 @@ def test_a_refused_scan_is_calibrated_by_clicking_its_corners(tmp_path, serve, v
     page.save(tmp_path / "bare.png")
 
     tab = visit(serve(tmp_path / "bare.png"))
+    expect(tab.page.locator("#refusal")).to_contain_text("could not be read")
     tab.button("Calibrate by hand").click()
     dialog = tab.page.get_by_role("dialog")
     expect(dialog.locator("#page")).to_have_js_property("naturalWidth", page.width)
@@ -132,7 +134,7 @@ def test_the_review_queue_of_a_batch_is_worked_off_and_its_summary_follows(scan,
     tab.page.keyboard.press("Enter")
     expect(tab.page.locator("#title")).to_contain_text("6 min")
     tab.page.keyboard.press("Control+Enter")
-    expect(tab.page.locator("#progress")).to_contain_text("none to review")
+    expect(tab.page.locator("#progress")).to_contain_text("None to review")
     settle(tab)
     served.stop()
 

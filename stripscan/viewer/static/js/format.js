@@ -32,6 +32,14 @@ export const figure = (value, unit = "", digits = 0) =>
 
 export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1);
 
+/** The product's messages end with the option that mends the fault. Here a field does. */
+export const message = (words) =>
+  sentence(words)
+    .replace(/([.;:]) [^.;:]*--(speed|bpm-range)\b.*$/, (_, stop, option) => {
+      return `${stop} ${stop === "." ? "Set" : "set"} the ${option === "speed" ? "speed" : "scale"} under Check scan, Paper.`;
+    })
+    .replace(" in `stripscan view`", "");
+
 export const named = (key) => sentence(key.replaceAll("_", " "));
 
 export const categoryName = (category) => (/^I+$/.test(category) ? `Category ${category}` : named(category));

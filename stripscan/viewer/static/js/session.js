@@ -112,10 +112,12 @@ export function step(by) {
   if (items[state.itemId + by]) open(state.itemId + by);
 }
 
-/** The next scan that waits for a person, going round the end of the list. */
+/** The next scan that waits for a person or has not been read yet, going round the end of the list. */
 export function nextToReview() {
   const { items } = state.library;
-  return [...items.slice(state.itemId + 1), ...items.slice(0, state.itemId)].find(needsReview);
+  return [...items.slice(state.itemId + 1), ...items.slice(0, state.itemId)].find(
+    (item) => needsReview(item) || (item.is_scan && item.status === "pending"),
+  );
 }
 
 export function analysisBy(method) {

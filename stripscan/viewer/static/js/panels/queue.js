@@ -29,8 +29,8 @@ function draw() {
   const first = Math.max(0, found.findIndex((item) => item.id === state.itemId) - LISTED / 2);
   const unlisted = found.length - found.slice(first, first + LISTED).length;
   const waiting = items.filter(needsReview).length;
-  const progress = waiting ? `${waiting} of ${items.length} to review` : `${items.length} recordings`;
-  byId("progress").textContent = state.library?.is_batch && !waiting ? `${progress}, none to review` : progress;
+  const progress = waiting ? `${waiting} of ${items.length} to review` : "None to review";
+  byId("progress").textContent = state.library?.is_batch ? progress : `${items.length} recordings`;
   fill(
     byId("items"),
     found.slice(first, first + LISTED).map(row),

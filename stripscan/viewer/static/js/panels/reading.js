@@ -1,7 +1,7 @@
 // The side panel for reading: the category, its reasons, and the figures behind them.
 
 import { button, element, facts, hint, pill, section, segments } from "../dom.js";
-import { categoryName, figure, named, sentence, tone } from "../format.js";
+import { categoryName, figure, message, named, sentence, tone } from "../format.js";
 import { eventsOf } from "../panes/signals.js";
 import { isMethod, leadingAnalysis, shownPanes, state, update } from "../state.js";
 import { reveal } from "../viewport.js";
@@ -22,8 +22,8 @@ const SHOWN_REASONS = 5;
 function reason({ text, severity, start_s, end_s }) {
   const words =
     start_s === undefined
-      ? sentence(text)
-      : button(sentence(text), () => reveal(start_s, end_s), { title: "Show on the trace" });
+      ? message(text)
+      : button(message(text), () => reveal(start_s, end_s), { title: "Show on the trace" });
   return element("li", { class: tone(severity) }, words);
 }
 
@@ -41,7 +41,7 @@ function category(analysis) {
     ? `What can be seen suggests: ${categoryName(provisional)}`
     : `Whole recording, by ${analysis.method}`;
   const guidelines = Object.keys(analysis.classification).map((name) => [name, name.toUpperCase()]);
-  const unchecked = state.record.status === "review" && pill("The scan needs review, so this may be wrong", "warn");
+  const unchecked = state.record.status === "review" && pill("From a scan that needs review", "warn");
   return section(
     "Reading",
     segments("Guideline", guidelines, state.guideline, (guideline) => update({ guideline })),

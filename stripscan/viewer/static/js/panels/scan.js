@@ -1,7 +1,7 @@
 // The side panel for checking a scan: its verdict, its calibration, and the tools that correct it.
 
 import { button, element, hint, numberField, section, toolButton } from "../dom.js";
-import { sentence, STATUSES } from "../format.js";
+import { message, sentence, STATUSES } from "../format.js";
 import { isEmpty } from "../marks.js";
 import { nextToReview, open, relabel } from "../session.js";
 import { state, update } from "../state.js";
@@ -16,7 +16,7 @@ const SOURCES = {
   printed: "read from the printed speed",
   timestamps: "read from the printed times",
   given: "set by hand",
-  assumed: "assumed, so please check it",
+  assumed: "assumed. There is no category until you confirm or correct it",
 };
 const VERDICTS = {
   ok: "Nothing in this scan was doubtful.",
@@ -39,10 +39,10 @@ export function accept() {
   if (next) open(next.id);
 }
 
-function warning({ message, needs_review, spans_s }) {
+function warning({ message: words, needs_review, spans_s }) {
   const more = spans_s.length > LISTED_SPANS && `and ${spans_s.length - LISTED_SPANS} more`;
   const links = element("div", { class: "links" }, spans_s.slice(0, LISTED_SPANS).map(timeLink), more);
-  return element("li", { class: needs_review ? "warn" : "unknown" }, sentence(message), links);
+  return element("li", { class: needs_review ? "warn" : "unknown" }, message(words), links);
 }
 
 function verdict() {
@@ -74,7 +74,7 @@ function setting(field, source, fields, read) {
   const reset =
     state.corrections.value[field] !== null &&
     button("Reset", () => correct({ set: { [field]: null } }), { class: "link" });
-  const row = element("div", { class: "row" }, fields, element("button", {}, "Set"));
+  const row = element("div", { class: "row" }, fields, element("button", {}, source === "assumed" ? "Confirm" : "Set"));
   return element(
     "form",
     { onsubmit, "data-setting": field },
@@ -85,7 +85,7 @@ function setting(field, source, fields, read) {
 
 function paper() {
   const found = state.record.scan?.calibration ?? {};
-  const { speed_cm_min, bpm_range, corners } = state.corrections.value;
+  const { speed_cm_min, bpm_range, corners, erasures, guides } = state.corrections.value;
   const [low, high] = bpm_range ?? found.bpm_range ?? [];
   const { speed, bpm } = state.library.limits;
   return section(
@@ -111,7 +111,8 @@ function paper() {
       button(corners.length ? "Move the corners…" : "Click the grid's corners…", editCorners, {
         disabled: state.record.page_count === 0,
       }),
-      corners.length > 0 && button("Reset", () => correct({ remove: { corners } }), { class: "link" }),
+      corners.length > 0 &&
+        button("Reset", () => correct({ remove: { corners, erasures, guides } }), { class: "link" }),
     ),
   );
 }

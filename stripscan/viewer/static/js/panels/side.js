@@ -1,7 +1,7 @@
 // The side panel of the current mode, and what stands in for the panes when an input was refused.
 
 import { button, byId, element, fill, hint } from "../dom.js";
-import { sentence } from "../format.js";
+import { message } from "../format.js";
 import { openItem, state, watch } from "../state.js";
 import { editCorners, pageAddress } from "../tools/corners.js";
 import { annotationPanel } from "./annotation.js";
@@ -31,7 +31,7 @@ function drawRefusal() {
   byId("refusal").hidden = !error;
   fill(
     byId("refusal"),
-    error && [element("h2", {}, "This could not be read"), element("p", {}, sentence(error))],
+    error && [element("h2", {}, "This could not be read"), element("p", {}, message(error))],
     error &&
       page_count > 0 && [
         hint(

@@ -12,6 +12,7 @@ import { sampleAt } from "./signals.js";
 const KEPT_TILES = 60;
 const GUIDE_WIDTH_PX = 12;
 const DOUBT_BAR_PX = 6;
+const VEIL_OPACITY = 0.35; // a blue line cannot be told from black ink under it
 
 const tiles = new Map();
 
@@ -139,6 +140,7 @@ export function picturePane(tool = null) {
         context.restore();
       }
       if (!state.traceHidden) {
+        box(context, "surface", 0, 0, view.width_px, height, VEIL_OPACITY);
         drawDoubts(context, height);
         shown.forEach((strip) => drawCorrections(context, strip, height));
         shown.forEach((strip) => drawTraces(context, strip, height));

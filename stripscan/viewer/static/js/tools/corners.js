@@ -85,6 +85,8 @@ function instruction() {
 function draw() {
   fill(drawing, grids.filter((grid) => grid.page === page).map(outline));
   fill(byId("corner-instruction"), instruction());
+  const { low, high } = form.elements;
+  high.setCustomValidity(high.valueAsNumber <= low.valueAsNumber ? "The top line is the higher rate." : "");
   byId("apply-corners").disabled = Boolean(unfinished()) || !grids.every(clockwise);
 }
 
@@ -108,15 +110,10 @@ function restart() {
 
 function drawFields() {
   const minutes = grids.map((grid, index) =>
-    numberField(
-      grids.length > 1 ? `Minutes in row ${index + 1}` : "Minutes from left to right",
-      `minutes${index}`,
-      grid.minutes,
-      {
-        ...state.library.limits.minutes,
-        oninput: ({ target }) => (grid.minutes = target.valueAsNumber),
-      },
-    ),
+    numberField(grids.length > 1 ? `Minutes in row ${index + 1}` : "Minutes across", `minutes${index}`, grid.minutes, {
+      ...state.library.limits.minutes,
+      oninput: ({ target }) => (grid.minutes = target.valueAsNumber),
+    }),
   );
   const pages = Array.from({ length: pageCount }, (_, number) => [number, `Page ${number + 1}`]);
   fill(byId("corner-minutes"), minutes);
