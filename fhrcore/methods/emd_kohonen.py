@@ -16,10 +16,10 @@ from fhrcore.recording import Signal
 
 PAPER = "Wei, Lu and Liu 2012"
 
-MAP_SIDE = 4
-TREND_MIN = 10
-SMOOTHING_MIN = 4
-BASELINE_SHARE = 0.5
+MAP_SIDE = 5
+TREND_MIN = 40
+SMOOTHING_MIN = 2
+BASELINE_SHARE = 0.35
 
 
 def baseline(signal: Preprocessed) -> Signal:

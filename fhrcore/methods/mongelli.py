@@ -1,4 +1,8 @@
-"""The running mean of the values near the mode of a sliding six-minute window."""
+"""The running mean of the values near the mode of a sliding six-minute window.
+
+The toolbox starts at the lowest of the modes that tie, which on a quiet trace is up to 8 bpm below it. Except after
+`toolbox` preprocessing, the start is the mean of the values near that mode.
+"""
 
 import numpy as np
 
@@ -18,7 +22,11 @@ SMOOTHING = 180
 def baseline(signal: Preprocessed) -> Signal:
     """The mean of the values within 8 bpm of a sliding 6-minute mode."""
     coarse = block_mean(signal.bridged, EPOCH)
-    return upsample(boxcar(hold(_track(coarse), len(coarse)), SMOOTHING), EPOCH, len(signal))
+    first = coarse[:WINDOW]
+    level, _ = _mode(first)
+    if signal.preprocessing != "toolbox":
+        level = first[np.abs(round_half_up(first) - level) <= BAND_BPM].mean()
+    return upsample(boxcar(hold(_track(coarse, level), len(coarse)), SMOOTHING), EPOCH, len(signal))
 
 
 def _mode(window: Signal) -> tuple[float, int]:
@@ -28,8 +36,7 @@ def _mode(window: Signal) -> tuple[float, int]:
     return float(near.argmax()), int(near.max())
 
 
-def _track(values: Signal) -> Signal:
-    level, _ = _mode(values[:WINDOW])
+def _track(values: Signal, level: float) -> Signal:
     levels = [level] * HALF
     member = np.abs(values - level) <= BAND_BPM
     for entering in range(WINDOW, len(values)):

@@ -9,8 +9,8 @@ from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Signal
 PAPER = "Jaenul, Rahmawati and Alyousif"
 
 WINDOW = 30 * SAMPLES_PER_MINUTE
-SMOOTHING_S = 7.5
-ALPHA_BPM = 10
+SMOOTHING_S = 2
+ALPHA_BPM = 20
 
 
 def baseline(signal: Preprocessed, smoothing_s: float = SMOOTHING_S, alpha_bpm: float = ALPHA_BPM) -> Signal:
