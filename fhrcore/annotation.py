@@ -106,7 +106,7 @@ def points_along(baseline: Signal, tolerance_bpm: float = POINT_TOLERANCE_BPM) -
 
 
 def checked_spans(pairs_s: Iterable[Sequence[float]]) -> tuple[Event, ...]:
-    """Spans from a file in order of time, refused unless each runs forwards within the longest recording."""
+    """Spans from a file, in order and once each, refused unless each runs forwards within the longest recording."""
     spans = []
     for start_s, end_s in pairs_s:
         if not 0 <= start_s <= end_s <= LATEST_S:
@@ -114,7 +114,7 @@ def checked_spans(pairs_s: Iterable[Sequence[float]]) -> tuple[Event, ...]:
         if len(spans) == MOST_SPANS:
             raise InputError(f"a recording has over {MOST_SPANS:,} spans of one kind, the limit; split it into parts")
         spans.append(Event(start_s, end_s))
-    return tuple(sorted(spans))
+    return tuple(sorted(set(spans)))
 
 
 def _check_form(content: Any) -> None:
@@ -122,7 +122,7 @@ def _check_form(content: Any) -> None:
     if not isinstance(content, dict) or content.get("format", FORMAT) != FORMAT or content.keys().isdisjoint(fields):
         raise InputError("this is not an annotation; give one that was saved by `stripscan view`")
     if content.get("schema", SCHEMA) != SCHEMA:
-        raise InputError(f"the annotation has schema {content['schema']!r}, not {SCHEMA}; update stripscan")
+        raise InputError(f"the annotation has schema {content['schema']!r}, not the number {SCHEMA}; update stripscan")
     # A misspelt field would otherwise read as a reader who saw no such events.
     if unknown := content.keys() - {"format", "schema", "recording", "reader", *fields}:
         raise InputError(f"an annotation has no field {min(unknown)!r}; its lists are {', '.join(fields)}")

@@ -1,20 +1,18 @@
 """The FHRMA toolbox's analysis and expert files: a MATLAB struct array `data`, an element for each recording."""
 
 import io
-import struct
-import zlib
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.io import loadmat, savemat
+from scipy.io import savemat
 
 from fhrcore.annotation import Annotation, checked_spans
 from fhrcore.errors import InputError
 from fhrcore.events import Event
 from fhrcore.files import AnyPath, readable, write_atomically
 from fhrcore.filters import bridge
+from fhrcore.formats.matlab_file import load_variable
 from fhrcore.marks import Findings, Marks
 from fhrcore.recording import Signal, check_length
 
@@ -25,17 +23,13 @@ SPAN_FIELDS = {
     "unreliable": "unreliableSignal",
     "not_to_analyse": "notToAnalyse",
 }
-LARGEST_CONTENT_MB = 1000
-HEADER_BYTES = 128
-VERSION_5_ENDINGS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
-COMPRESSED = 15
 TIME_DECIMALS = 6
 
 
 def read_marks(path: AnyPath) -> dict[str, Marks]:
     """The analyses of an analysis or expert file, by file name. Recordings with an empty analysis are left out."""
     path = readable(path)
-    data = _load(path)
+    data = load_variable(path, "data")
     if not isinstance(data, np.ndarray) or "filename" not in (data.dtype.names or ()):
         raise InputError("there is no struct array `data` with a `filename`; give one of the toolbox's analyses", path)
     found: dict[str, Marks] = {}
@@ -66,39 +60,6 @@ def write_expert(annotations: Iterable[tuple[Annotation, int]], path: AnyPath) -
         for annotation, length in annotations
     ]
     _save(elements, path)
-
-
-def _load(path: Path) -> Any:
-    too_large = InputError(f"it holds more than the limit of {LARGEST_CONTENT_MB} MB; split it into parts", path)
-    if path.stat().st_size > LARGEST_CONTENT_MB * 1e6:
-        raise too_large
-    content = path.read_bytes()
-    byte_order = VERSION_5_ENDINGS.get(content[HEADER_BYTES - 4 : HEADER_BYTES])
-    if byte_order is None:
-        raise InputError("this is not a MATLAB file of version 5 to 7; save it in MATLAB with `save -v7`", path)
-    try:
-        if _inflates_beyond(content, byte_order, LARGEST_CONTENT_MB * 1e6):
-            raise too_large
-        return loadmat(io.BytesIO(content), variable_names=["data"]).get("data")
-    except InputError:
-        raise
-    except Exception as error:  # scipy names no kinds of error for a damaged file
-        raise InputError("the file is damaged or cut short; copy or export it again", path) from error
-
-
-def _inflates_beyond(content: bytes, byte_order: str, limit_bytes: float) -> bool:
-    """Unpack without keeping anything. This also tests the checksums, which scipy does only after it has parsed."""
-    position, total = HEADER_BYTES, 0
-    while position < len(content):
-        kind, size = struct.unpack_from(f"{byte_order}II", content, position)
-        position += 8 + size
-        if kind == COMPRESSED:
-            inflater = zlib.decompressobj()
-            for start in range(position - size, position, io.DEFAULT_BUFFER_SIZE):
-                total += len(inflater.decompress(content[start : min(position, start + io.DEFAULT_BUFFER_SIZE)]))
-                if total > limit_bytes:
-                    return True
-    return False
 
 
 def _marks(fields: dict[str, Any]) -> Marks:

@@ -18,11 +18,13 @@ TIME_COLUMNS = {
 UNITS_S = {"time_s": 1, "time_ms": 1 / 1000, "time_min": 60, "time": 1}
 # Without a unit, shorter steps are more likely to be minutes than seconds.
 SHORTEST_PLAIN_STEP_S = 0.05
+# Times this near the 4 Hz grid were rounded when they were written, say to 0.1 s or 0.001 min.
+ROUNDING_S = 0.051
 DAY_S = 24 * 3600
 LATEST_S = 1e12
 CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 # Whether the day or the month comes first cannot be known, so only the clock after such a date is used.
-LOCAL_DATE = re.compile(r"\d{1,4}[./-]\d{1,2}[./-]\d{1,4},?\s+")
+LOCAL_DATE = re.compile(r"^\w{1,9}[./ -]\w{1,9}[,./ -]{1,2}\d{1,4},?\s+")
 
 
 def read_times(table: Table) -> tuple[Signal, float, datetime | None]:
@@ -46,8 +48,11 @@ def read_times(table: Table) -> tuple[Signal, float, datetime | None]:
         raise table.refusal(len(table) - 1, column, "is the time of every row; give each row its own")
     times_s = _spread(np.round(times_s - times_s[0], 6))
     step_s = float(np.median(np.diff(times_s)))
+    grid_s = np.round(times_s * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ
+    if np.abs(times_s - grid_s).max() <= ROUNDING_S and np.diff(grid_s).min() > 0:
+        times_s, step_s = grid_s, float(np.median(np.diff(grid_s)))
     if column == "time" and ":" not in first and step_s < SHORTEST_PLAIN_STEP_S:
-        raise table.refusal(1, column, "has no clear unit; head the column 'time_s' or 'time_min'")
+        raise table.refusal(1, column, "has no clear unit; head it 'time_s' or 'time_min', or format it as times")
     return times_s, step_s, start and start.replace(tzinfo=None)
 
 
@@ -91,7 +96,7 @@ def _clocked(table: Table, column: str) -> Signal:
 
 
 def _clock_s(text: str) -> float:
-    found = CLOCK.fullmatch(LOCAL_DATE.sub("", text, count=1))
+    found = CLOCK.fullmatch(LOCAL_DATE.sub("", text))
     if not found:
         return np.nan
     hours, half = int(found[1] or 0), (found[4] or "").lower()
