@@ -107,7 +107,7 @@ def points_along(baseline: Signal, tolerance_bpm: float = POINT_TOLERANCE_BPM) -
 
 def checked_spans(pairs_s: Iterable[Sequence[float]]) -> tuple[Event, ...]:
     """Spans from a file, in order and once each, refused unless each runs forwards within the longest recording."""
-    spans = []
+    spans: list[Event] = []
     for start_s, end_s in pairs_s:
         if not 0 <= start_s <= end_s <= LATEST_S:
             raise InputError(f"a span runs from {start_s:g} to {end_s:g} s; give a start from 0, then a later end")

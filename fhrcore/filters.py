@@ -60,7 +60,8 @@ def upsample(coarse: Signal, factor: int, length: int) -> Signal:
 def _interpolator(factor: int) -> Signal:
     """A column of taps for each phase: least squares for a signal that fills half the band, as in MATLAB's interp."""
     taps = UPSAMPLING_TAPS[:, None]
-    return np.linalg.solve(np.sinc((taps - taps.T) / 2), np.sinc((taps - np.arange(factor) / factor) / 2))
+    phases = np.arange(factor) / factor
+    return np.asarray(np.linalg.solve(np.sinc((taps - taps.T) / 2), np.sinc((taps - phases) / 2)), float)
 
 
 def hold(values: Signal, length: int) -> Signal:

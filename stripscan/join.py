@@ -41,7 +41,8 @@ def overlap(earlier: Samples, later: Samples) -> int:
 def join(parts: list[Samples], starts: list[int]) -> Samples:
     """Where two parts overlap, the one that is surer of the heart rate is kept."""
     length = max(start + len(part) for start, part in zip(starts, parts, strict=True))
-    whole = Samples(*(np.full(length, np.nan) for _ in range(3)), confidence=np.zeros(length))
+    whole = Samples(*np.full((len(fields(Samples)), length), np.nan))
+    whole.confidence[:] = 0
     for start, part in zip(starts, parts, strict=True):
         place = np.s_[start : start + len(part)]
         surer = part.confidence > whole.confidence[place]

@@ -1,6 +1,7 @@
 """Find the strips on a page, the right way up, and read what is printed on each."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from stripscan.rectify import FlatStrip, rectify
 WORKING_SIDES_PX = (900, 1500)
 """The second is for a page on which the strip is small."""
 MIN_PAGE_PX = 100
-LOWEST_SCALE_BPM = 25
+LOWEST_SCALE_BPM = 30
+FALSE_LINE_SHARE = 0.55
 MIN_WIDTH_SHARE = 0.25
 """A strip narrower than this share of its height is a table or a picture's edge."""
 
@@ -32,10 +34,14 @@ class FoundStrip:
     ink: Ink
     bpm: Scale | None
     toco: Scale | None
-    captions: Captions
     page: int
     dpi: float | None
     minutes: float | None = None
+
+    @cached_property
+    def captions(self) -> Captions:
+        """Read on first use, since a strip that was tried the wrong way up never needs them."""
+        return read_captions(self.flat, self.ink.captions)
 
     @property
     def upright(self) -> bool:
@@ -73,20 +79,24 @@ def _read(page: Page, mesh: Mesh, pair: PanelPair, minutes: float | None = None)
     if not (bpm and (bpm.sure or bpm.doubled)):
         found = (bpm, search_scale(flat.picture, flat.fhr_rows, BPM))
         bpm = max(filter(None, found), key=lambda scale: (scale.sure, scale.lead), default=None)
-    if bpm and bpm.sure and bpm.axis.low < LOWEST_SCALE_BPM and bpm.number_step and (parted := _parted(pair, bpm)):
+    if bpm and bpm.sure and (parted := _parted(pair, bpm)):
         return _read(page, mesh, parted)
     toco = read_scale(flat.picture, ink.numbers, flat.toco_rows, TOCO) if flat.toco_rows else None
-    return FoundStrip(flat, ink, bpm, toco, read_captions(flat.picture, ink.captions), page.number, page.dpi, minutes)
+    return FoundStrip(flat, ink, bpm, toco, page.number, page.dpi, minutes)
 
 
 def _parted(pair: PanelPair, bpm: Scale) -> PanelPair | None:
-    """Two panels with no gap and the same ruling look like one, until the numbers show where the heart rate ends."""
+    """The panel cut off where its numbers say the heart rate ends, if its lines ran on into the gap or the TOCO."""
     rows = pair.fhr.rows
     values = np.linspace(bpm.axis.high, bpm.axis.low, len(rows))
     last = int(np.abs(values - (30 if bpm.number_step == 30 else 50)).argmin())
-    if len(rows) - last < MIN_LINES:
+    beyond = rows.strengths[last + 1 :]
+    if not len(beyond) or (
+        bpm.axis.low >= LOWEST_SCALE_BPM and beyond.mean() > FALSE_LINE_SHARE * np.median(rows.strengths)
+    ):
         return None
-    return PanelPair(replace(pair.fhr, rows=rows[: last + 1]), replace(pair.fhr, rows=rows[last:]))
+    rest = replace(pair.fhr, rows=rows[last:]) if len(beyond) >= MIN_LINES else None
+    return PanelPair(replace(pair.fhr, rows=rows[: last + 1]), pair.toco or rest)
 
 
 def _is_wide(panel: Panel) -> bool:

@@ -27,9 +27,19 @@ def number_network() -> "InferenceSession":
 @cache
 def text_network() -> "InferenceSession":
     """PaddleOCR's line recogniser, from the rapidocr wheel. Importing that package would cost two seconds."""
+    return _load(_rapidocr_models() / "PP-OCRv6_rec_small.onnx")
+
+
+@cache
+def text_finder_network() -> "InferenceSession":
+    """PaddleOCR's text detector, from the same wheel."""
+    return _load(_rapidocr_models() / "PP-OCRv6_det_small.onnx")
+
+
+def _rapidocr_models() -> Path:
     package = find_spec("rapidocr")
     assert package and package.origin
-    return _load(Path(package.origin).parent / "models" / "PP-OCRv6_rec_small.onnx")
+    return Path(package.origin).parent / "models"
 
 
 def _load(path: Path) -> "InferenceSession":

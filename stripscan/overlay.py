@@ -78,7 +78,7 @@ def _header(scan: Scan, width: int) -> Picture:
 
 def _piece(scan: Scan, strip: Strip, left: int, right: int) -> Picture:
     paper = cv2.convertScaleAbs(strip.picture[:, left:right], alpha=PAPER_STRENGTH, beta=255 * (1 - PAPER_STRENGTH))
-    piece = np.asarray(cv2.copyMakeBorder(paper, 0, RULER_PX, GUTTER_PX, 0, cv2.BORDER_CONSTANT, value=WHITE))
+    piece: Picture = np.asarray(cv2.copyMakeBorder(paper, 0, RULER_PX, GUTTER_PX, 0, cv2.BORDER_CONSTANT, value=WHITE))
     shift = GUTTER_PX - left
     for span in (span for warning in scan.warnings if warning.needs_review for span in warning.spans_s):
         start, end = strip.time.px_of(np.clip(span, strip.time.low, strip.time.high)).clip(left, right).astype(int)

@@ -87,8 +87,8 @@ def _second_heart(samples: Samples, told_by_ink: bool) -> ScanWarning:
     rule = "darker" if told_by_ink else "higher"
     whose = "probably the mother's" if maternal else "a twin's or the mother's; check which is which on the overlay"
     message = (
-        f"There are two heart rates. The {rule} one, about {first:.0f} bpm, is FHR1. The other, about {second:.0f} bpm, "
-        f"is {whose}. It is kept apart as FHR2, which --channel fhr2 analyses."
+        f"There are two heart rates. The {rule} one, about {first:.0f} bpm, is FHR1. "
+        f"The other, about {second:.0f} bpm, is {whose}. It is kept apart as FHR2, which --channel fhr2 analyses."
     )
     return ScanWarning("second_heart_rate", message, needs_review=not maternal)
 

@@ -128,7 +128,7 @@ def train(output: Path, font_folder: Path) -> None:
     columns = [make_column(rng, fonts) for _ in range(COLUMNS)]
     crops, classes = (np.concatenate(part) for part in zip(*columns, strict=True))
     held_out = len(crops) // 50
-    network = NumberNetwork().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    network = NumberNetwork().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(network.parameters(), LEARNING_RATE, weight_decay=0.05, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, STEPS, pct_start=0.1)
     for step in range(1, STEPS + 1):
@@ -145,7 +145,7 @@ def train(output: Path, font_folder: Path) -> None:
             print(step, f"held-out crops read right: {np.mean(read == classes[:held_out]):.3f}", flush=True)
             free = {"crops": {0: "count"}, "logits": {0: "count"}}
             names = {"input_names": ["crops"], "output_names": ["logits"]}
-            torch.onnx.export(network, (batch,), output, **names, dynamic_axes=free, dynamo=False)  # type: ignore[arg-type]
+            torch.onnx.export(network, (batch,), output, **names, dynamic_axes=free, dynamo=False)
             network.train()
 
 

@@ -34,8 +34,8 @@ def block(inputs: int, outputs: int, size: int = 3, stride: int = 1, dilation: i
 class InkNetwork(nn.Module):
     """A U-Net that works at half the picture's resolution and gives four sub-pixels for each of its cells.
 
-    It returns logits: for the heart rate, a second and lighter one, TOCO and the centre of a trace, each as 2 × 2 sub-pixels;
-    and for axis numbers and captions, at a quarter of the resolution.
+    It returns logits: for the heart rate, a second and lighter one, TOCO and the centre of a trace, each as 2 × 2
+    sub-pixels; and for axis numbers and captions, at a quarter of the resolution.
     """
 
     def __init__(self) -> None:
@@ -118,7 +118,7 @@ def train(output: Path, steps: int, state: Path | None) -> None:
     torch.manual_seed(SEED)
     torch.set_flush_denormal(True)
     rng = np.random.default_rng(SEED)
-    network = InkNetwork().to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    network = InkNetwork().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(network.parameters(), LEARNING_RATE, weight_decay=0.02, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.04)
     pool = deque((make_example(rng) for _ in range(40)), POOL)
@@ -128,7 +128,8 @@ def train(output: Path, steps: int, state: Path | None) -> None:
             pool.append(make_example(rng))
         crops = [crop(pool[index], rng) for index in rng.integers(len(pool), size=BATCH)]
         dark, labels, centres = (torch.from_numpy(np.stack(part)) for part in zip(*crops, strict=True))
-        parts = losses(*network(dark.permute(0, 3, 1, 2).float() / 255), labels, centres)
+        traces, text = network(dark.permute(0, 3, 1, 2).float() / 255)
+        parts = losses(traces, text, labels, centres)
         optimiser.zero_grad()
         parts.sum().backward()
         nn.utils.clip_grad_norm_(network.parameters(), 2.0)

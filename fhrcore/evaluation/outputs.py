@@ -20,12 +20,12 @@ class Headline(NamedTuple):
     """A figure of the league table."""
 
     title: str
-    index: str
+    key: str
     pooled: bool
     decimals: int
 
     def of(self, standing: Standing) -> Estimate | None:
-        return (standing.pooled if self.pooled else standing.medians).get(self.index)
+        return (standing.pooled if self.pooled else standing.medians).get(self.key)
 
 
 BASELINE_HEADLINES = (

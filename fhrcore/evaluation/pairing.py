@@ -50,8 +50,8 @@ def count_pairs(candidates: Mask) -> EventCounts:
 
 def without_overshoots(events: Sequence[Event], others: Sequence[Event], overshoots: Sequence[Event]) -> list[Event]:
     """Leave out the accelerations that can pair with none of `others` and that an expert called an overshoot."""
-    alike = (np.abs(_edges(events)[:, :, None] - _edges(overshoots)[:, None]) < OVERSHOOT_TOLERANCE_S).all(axis=0)
-    kept = can_pair(events, others).any(axis=1) | ~alike.any(axis=1)
+    apart_s = np.abs(_edges(events)[:, :, None] - _edges(overshoots)[:, None]).max(axis=0)
+    kept = np.asarray(can_pair(events, others).any(axis=1) | (apart_s >= OVERSHOOT_TOLERANCE_S).all(axis=1))
     return [event for event, keep in zip(events, kept, strict=True) if keep]
 
 

@@ -59,7 +59,8 @@ def _standing(label: str, comparisons: Sequence[Comparison], refused: int) -> St
         return Standing(label, 0, refused, {}, {}, {})
     rows = [comparison.to_dict() for comparison in comparisons]
     columns = {name: np.array([row[name] for row in rows if row[name] is not None]) for name in rows[0]}
-    counts, pooled = {}, {}
+    counts: dict[str, int] = {}
+    pooled = {}
     for kind in ("dec", "acc"):
         table = np.column_stack([columns.pop(f"{kind}_{name}") for name in COUNTS])
         counts |= {f"{kind}_{name}": int(total) for name, total in zip(COUNTS, table.sum(axis=0), strict=True)}

@@ -28,7 +28,7 @@ def baseline(signal: Preprocessed) -> Signal:
 
 
 def _level(window: Signal) -> int:
-    stillness = np.mean(np.abs(np.diff(window)) <= STILL_BPM)
+    stillness = float(np.mean(np.abs(np.diff(window)) <= STILL_BPM))
     shares = np.bincount(round_half_up(boxcar(window, SMOOTHING)).astype(int)) / len(window)
     mode, *others = np.argsort(-shares, kind="stable")[: max(1, np.sum(shares >= CANDIDATE_SHARE))].tolist()
 

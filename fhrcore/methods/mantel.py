@@ -65,7 +65,7 @@ def _trimmed(intervals: Signal, level: Signal, above_bpm: float) -> Signal:
 
 def detect(signal: Preprocessed, baseline: Signal) -> Events:
     """Runs 5 bpm from the baseline that reach 10, joined with lesser runs beside them and split at signal loss."""
-    share = block_mean(~signal.missing * 1.0, EPOCH)
+    share = block_mean((~signal.missing).astype(float), EPOCH)
     lost = share == 0
     means = bridge(block_mean(signal.bridged * ~signal.missing, EPOCH) / np.where(lost, 1, share), lost)
     deviation = means - baseline[::EPOCH][: len(means)]

@@ -42,12 +42,12 @@ def _track(values: Signal, level: float) -> Signal:
     for entering in range(WINDOW, len(values)):
         window = slice(entering + 1 - WINDOW, entering + 1)
         member[entering] = abs(values[entering] - level) <= BAND_BPM
-        if (members := np.count_nonzero(member[window])) < HALF:
+        if (members := int(np.count_nonzero(member[window]))) < HALF:
             mode, count = _mode(values[window])
             if count >= min(HALF, 2 * members) and abs(mode - level) > BAND_BPM:
                 member[window] = np.abs(values[window] - mode) <= BAND_BPM
-                members = np.count_nonzero(member[window])
+                members = int(np.count_nonzero(member[window]))
         if members:
-            level = values[window] @ member[window] / members
+            level = float(values[window] @ member[window]) / members
         levels.append(level)
     return np.array(levels)

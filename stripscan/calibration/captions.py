@@ -5,22 +5,25 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
-from stripscan.calibration.ocr import Text, read_text
+from stripscan.calibration.ocr import Text, find_text, read_text
 from stripscan.ink import Box
-from stripscan.rectify import NOMINAL_PX_PER_MM
+from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.scan import Picture
 
 MAX_READINGS = 14
 MIN_CAPTION_PX = 4.5 * NOMINAL_PX_PER_MM
 SAME_LINE_PX = 2 * NOMINAL_PX_PER_MM
+BAND_MARGIN_PX = 4 * NOMINAL_PX_PER_MM
+SEARCH_WIDTH_PX = 500 * NOMINAL_PX_PER_MM
 SURE_CHARACTER = 0.5
 SURE_DATE_CHARACTER = 0.85
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
 
 CM_SPEED = re.compile(r"(?P<value>0[.,]5|1[.,]5|(?<![.,])[123li|](?:[.,]0)?)\s?c(?:m|rn|n)\s?[/1l7|]?\s?[mn分]", re.I)
-MM_SPEED = re.compile(r"(?P<value>[123li][0o])\s?m[mn]\s?/\s?m|sp(?:ee)?d\W{0,2}(?P<after>[123li][0o])\s?m[mn]", re.I)
-CLOCK = re.compile(r"(?<![\d:])([01]?\d|2[0-3]) ?[:：] ?([0-5]\d)(?:[:：]([0-5]\d))?")
+MM_SPEED = re.compile(r"(?<!\d)(?P<value>[123li][0o])\s?mm(?!\s?hg|\s?/\s?(?:s|mv))", re.I)
+# The mark before a time stamp is often read as a digit, so one may precede a two-digit hour.
+CLOCK = re.compile(r"(?<!:)([01]\d|2[0-3]|(?<!\d)\d) ?[:：] ?([0-5]\d)(?:[:：]([0-5]\d))?")
 NUMERIC_DATE = re.compile(r"(?<![\d:])(\d{1,4})([-/.])(\d{1,2})\2(\d{4}|\d{1,2})")
 WORDED_DATE = re.compile(rf"(?<![\d:])(\d{{1,2}})[ .-]?({'|'.join(MONTHS)})[a-z]*[ .,-]*(\d{{4}})", re.I)
 
@@ -40,7 +43,25 @@ class Captions:
     stamps: tuple[Stamp, ...] = ()
 
 
-def read_captions(picture: Picture, boxes: list[Box]) -> Captions:
+def read_captions(flat: FlatStrip, boxes: list[Box]) -> Captions:
+    """From the boxes that the ink network gave, or, if they do not tell the time, wherever monitors print."""
+    captions = _read(flat.picture, boxes)
+    top, bottom = (round(row) for row in flat.fhr_rows.positions[[0, -1]])
+    gap_end = round(flat.toco_rows.positions[0]) if flat.toco_rows else len(flat.picture)
+    bands = (
+        (bottom - BAND_MARGIN_PX, gap_end + BAND_MARGIN_PX),
+        (0, top + 2 * BAND_MARGIN_PX),
+        (len(flat.picture) - 2 * BAND_MARGIN_PX, len(flat.picture)),
+    )
+    for band in bands:
+        if captions.speeds_cm_min or len(captions.stamps) >= 2:
+            break
+        found = _read(flat.picture, find_text(flat.picture[:, :SEARCH_WIDTH_PX], *band))
+        captions = Captions(found.speeds_cm_min, max(captions.stamps, found.stamps, key=len))
+    return captions
+
+
+def _read(picture: Picture, boxes: list[Box]) -> Captions:
     """Longest line of captions first, each from its ends inwards, until speed and clock have confirmed each other."""
     speeds, stamps = [], []
     for box in _reading_order([box for box in boxes if box.width >= MIN_CAPTION_PX])[:MAX_READINGS]:
@@ -70,7 +91,7 @@ def parse_speeds(text: str) -> list[float]:
     """In cm/min."""
     digits = str.maketrans("liI|LoO,", "1111100.")
     in_cm = [float(match["value"].translate(digits)) for match in CM_SPEED.finditer(text)]
-    in_mm = [float((match["value"] or match["after"]).translate(digits)) for match in MM_SPEED.finditer(text)]
+    in_mm = [float(match["value"].translate(digits)) for match in MM_SPEED.finditer(text)]
     return in_cm + [speed / 10 for speed in in_mm]
 
 

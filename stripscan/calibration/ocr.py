@@ -1,4 +1,4 @@
-"""Read one line of the monitor's print."""
+"""Find and read lines of the monitor's print."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -8,13 +8,17 @@ import numpy as np
 
 from fhrcore.recording import Signal
 from stripscan.ink import Box
-from stripscan.networks import text_network
+from stripscan.networks import text_finder_network, text_network
 from stripscan.scan import Picture
 
 INPUT_HEIGHT_PX = 48
 MAX_INPUT_WIDTH_PX = 1280
 MARGIN_ABOVE, MARGIN_BESIDE = 0.22, 0.6
 """Shares of the text's height."""
+FINDER_MULTIPLE_PX = 32
+FINDER_THRESHOLD = 0.3
+FINDER_SHRINKAGE = 0.3
+"""The finder marks the core of a line of text, short by about this share of the core's height on each side."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,20 @@ class Text:
     characters: str
     x_px: Signal
     chances: Signal
+
+
+def find_text(picture: Picture, top: int, bottom: int) -> list[Box]:
+    """Lines of any text between two rows. Slower than the ink network's boxes, but it knows more kinds of print."""
+    band = picture[top:bottom]
+    band = np.pad(band, [(0, -side % FINDER_MULTIPLE_PX) for side in band.shape[:2]] + [(0, 0)], mode="edge")
+    cores = text_finder_network().run(None, {"x": cv2.dnn.blobFromImage(band, 2 / 255, mean=(127.5,) * 3)})[0][0, 0]
+    patches = cv2.connectedComponentsWithStats((cores > FINDER_THRESHOLD).astype(np.uint8))[2][1:, :4]
+    return [
+        Box(max(x - grow, 0), max(top + y - grow, 0), x + width + grow, top + y + height + grow)
+        for x, y, width, height in patches.tolist()
+        for grow in [round(FINDER_SHRINKAGE * height)]
+        if height > 3 and top + y < len(picture) and x < picture.shape[1]
+    ]
 
 
 def read_text(picture: Picture, box: Box) -> Text:

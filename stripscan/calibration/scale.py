@@ -8,7 +8,7 @@ from fhrcore.recording import Signal
 from stripscan.calibration.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_numbers
 from stripscan.grid.lattice import Lattice
 from stripscan.ink import Box
-from stripscan.rectify import NOMINAL_PX_PER_MM
+from stripscan.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX
 from stripscan.scan import Axis, Picture
 
 ILLEGIBLE = 0.02
@@ -16,6 +16,9 @@ ILLEGIBLE = 0.02
 LEGIBLE, CERTAIN = 0.3, 0.85
 SURE_ROWS, SURE_LEAD = 3, 8.0
 USUAL_RANGE_VOTE = 2.0
+NUMBERED = 0.75
+CROPPED_SHARE = 0.15
+SMALL_PRINT_ZOOM = 2
 MAX_COLUMNS = 6
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
 FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
@@ -73,12 +76,19 @@ def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKin
 
 
 def search_scale(picture: Picture, rows: Lattice, kind: ScaleKind) -> Scale | None:
-    """Slower: try every column of the first folds, for numbers that the ink network did not point out."""
+    """Slower, for numbers that the ink network did not point out: try every column of the first folds, and the
+    margin, where a screen has them in small print.
+    """
     lines, rows_px = _places(rows)
-    chances = read_numbers(picture, np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX), rows_px)
-    fullness = (1 - chances[..., NO_NUMBER]).sum(axis=1)
-    peaks = np.flatnonzero((fullness >= np.r_[0, fullness[:-1]]) & (fullness > np.r_[fullness[1:], 0]))
-    return _vote(chances[peaks[np.argsort(-fullness[peaks])[:3]]], lines, rows, kind, between_lines=False)
+    sweeps = (
+        (np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX), 1),
+        (np.arange(SIDE_MARGIN_PX / 2, SIDE_MARGIN_PX, SEARCH_STEP_PX / 4), SMALL_PRINT_ZOOM),
+    )
+    chances = np.concatenate([read_numbers(picture, columns_px, rows_px, zoom) for columns_px, zoom in sweeps])
+    clarity = (chances[..., :NO_NUMBER].max(axis=2) ** 2).sum(axis=1)
+    peaks = np.flatnonzero((clarity >= np.r_[0, clarity[:-1]]) & (clarity > np.r_[clarity[1:], 0]))
+    clearest = peaks[np.argsort(-clarity[peaks])[:3]]
+    return _vote(chances[clearest[clarity[clearest] > clarity.max() / 2]], lines, rows, kind, between_lines=False)
 
 
 def _places(rows: Lattice) -> tuple[Signal, Signal]:
@@ -139,10 +149,12 @@ def _vote(chances: np.ndarray, lines: Signal, rows: Lattice, kind: ScaleKind, be
 
     # The same number in the same blur is misread the same way, so further columns count for less.
     total = np.log1p(chance / ILLEGIBLE).sum(axis=(1, 2)) / np.sqrt(len(chances))
-    numbered = (1 - chances[..., NO_NUMBER]).mean(axis=0) > LEGIBLE
+    numbered = (1 - chances[..., NO_NUMBER]).mean(axis=0) > NUMBERED
     usual_layout = np.zeros(len(low), bool)
     for usual_low, usual_high, step in kind.usual:
-        is_usual = (low == usual_low) & (high == usual_high)
+        lost = (low - usual_low) + (usual_high - high)
+        is_usual = (low >= usual_low) & (high <= usual_high) & (lost <= CROPPED_SHARE * (usual_high - usual_low))
+        is_usual &= (low == usual_low) | (high == usual_high)
         placed = ((expected % step == 0) & numbered).sum(axis=1)
         usual_layout |= is_usual & (placed >= max(SURE_ROWS, 0.7 * numbered.sum()))
     total += USUAL_RANGE_VOTE * usual_layout

@@ -15,7 +15,7 @@ from stripscan.scan import Axis, ScanWarning, SpeedSource
 DAY_S = 86_400
 MM_PER_INCH = 25.4
 LINE_SPACINGS_MM = np.array([1.25, 2.5, 5, 10, 20, 30, 50])
-USUAL_SPEEDS_CM_MIN = np.array([0.5, 1, 1.5, 2, 3])
+USUAL_SPEEDS_CM_MIN = np.array([1, 2, 3])
 ROUND_SECONDS = np.array([2.5, 5, 7.5, 10, 15, 20, 30, 40, 60, 90, 120, 150, 180, 300, 600])
 US_MM_PER_BPM, EUROPEAN_MM_PER_BPM, OTHER_PANEL_MM = 1 / 3, 1 / 2, 75
 STRETCH_TOLERANCE = 1.22
@@ -38,8 +38,8 @@ def calibrate_time(strip: FoundStrip, bpm: Axis, others: list[FoundStrip], given
     flat = strip.flat
     if strip.minutes is not None:
         s_per_px, px_per_mm = 60 * strip.minutes / (flat.right - flat.left), 1 / _mm_per_row(strip, bpm)
-        speed = given or _nearest(6 / s_per_px / px_per_mm, USUAL_SPEEDS_CM_MIN)[0]
-        return Timing(s_per_px, px_per_mm, speed, "given")
+        likeliest, _ = _nearest(6 / s_per_px / px_per_mm, USUAL_SPEEDS_CM_MIN)
+        return Timing(s_per_px, px_per_mm, given or likeliest, "given")
 
     spacing_mm, spacing_sure = _line_spacing(strip, bpm)
     px_per_mm = flat.columns.pitch / spacing_mm
@@ -50,7 +50,11 @@ def calibrate_time(strip: FoundStrip, bpm: Axis, others: list[FoundStrip], given
     if between_lines_s is not None:
         by_stamps = 6 * spacing_mm / between_lines_s
         if speed is None:
-            return Timing(between_lines_s / flat.columns.pitch, px_per_mm, round(by_stamps, 2), "timestamps")
+            if round(by_stamps, 2) not in USUAL_SPEEDS_CM_MIN and len(strip.captions.stamps) < 3:
+                message = f"Two time stamps give an unusual {by_stamps:.2g} cm/min. Check the minutes on the overlay."
+                warnings.append(ScanWarning("speed_unusual", message))
+            s_per_px = between_lines_s / flat.columns.pitch
+            return Timing(s_per_px, px_per_mm, round(by_stamps, 2), "timestamps", tuple(warnings))
         if _ratio(speed, by_stamps) > STAMP_TOLERANCE and not spacing_sure and source == "printed":
             s_per_px = between_lines_s / flat.columns.pitch
             return Timing(s_per_px, 6 / speed / s_per_px, speed, "timestamps", tuple(warnings))
@@ -93,7 +97,7 @@ def _stated_speed(
 
 
 def _is_us_paper(bpm: Axis) -> bool:
-    return bpm.low == 30 or bpm.high == 240
+    return (bpm.low == 30 and bpm.high > 210) or bpm.high == 240
 
 
 def _mm_per_row(strip: FoundStrip, bpm: Axis) -> float:

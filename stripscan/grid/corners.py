@@ -6,7 +6,7 @@ import numpy as np
 from stripscan.corrections import Point
 from stripscan.grid.lattice import Lattice
 from stripscan.grid.mesh import STEP_PX, Mesh
-from stripscan.grid.panels import MAX_GAP_SHARE, Panel, PanelPair, find_panels
+from stripscan.grid.panels import Panel, PanelPair, find_panels, panel_below
 from stripscan.grid.straighten import find_marks
 from stripscan.scan import Picture
 
@@ -28,5 +28,4 @@ def grid_from_corners(pixels: Picture, points: tuple[Point, ...]) -> tuple[Mesh,
     rows, columns = (Lattice(MARGIN_PX + np.array([0.0, end]), np.ones(2)) for end in (HEIGHT_PX, width))
     fhr = Panel(rows, columns, MARGIN_PX, MARGIN_PX + width, np.ones(mesh.shape[1]))
     marks = find_marks(mesh.sample(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), outside=255))
-    below = [panel for panel in find_panels(marks) if -2 < panel.top - fhr.bottom < MAX_GAP_SHARE * HEIGHT_PX]
-    return mesh, PanelPair(fhr, below[0] if below else None)
+    return mesh, PanelPair(fhr, panel_below(fhr, find_panels(marks)))

@@ -71,7 +71,7 @@ def _align(
     slope = np.gradient(template)
     upper, lower = slope * (1 - share), slope * share
 
-    def total(at_upper: Signal, at_lower: Signal) -> Signal:
+    def total(at_upper: Signal, at_lower: Signal) -> np.ndarray:
         return np.bincount(first, at_upper, knots) + np.bincount(first + 1, at_lower, knots)
 
     def shifted(shift: Signal) -> Signal:

@@ -72,7 +72,8 @@ def find_peaks(profile: np.ndarray) -> Peaks:
 def best_lattice(peaks: Peaks, max_missing: int) -> Lattice | None:
     """The run that explains most, with at most `max_missing` lines missing in a row."""
     positions = peaks.positions.tolist()
-    best, explained = None, set()
+    best = None
+    explained: set[tuple[int, int]] = set()
     strong = np.flatnonzero(peaks.strengths > 0.5).tolist()
     seeds = [*zip(range(len(positions)), range(1, len(positions)), strict=False), *itertools.pairwise(strong)]
     for first, second in seeds:

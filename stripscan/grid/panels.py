@@ -75,15 +75,17 @@ def pair_up(panels: list[Panel]) -> list[PanelPair]:
     """Each tall panel, with the shorter one just below it."""
     tallest = max((panel.height for panel in panels), default=0)
     pairs = []
-    for panel, below in zip(panels, [*panels[1:], None], strict=False):
+    for panel in panels:
         if panel.height >= FHR_HEIGHT_SHARE * tallest:
-            is_toco = (
-                below is not None
-                and below.height < FHR_HEIGHT_SHARE * tallest
-                and below.top - panel.bottom < MAX_GAP_SHARE * panel.height
-            )
-            pairs.append(PanelPair(panel, below if is_toco else None))
+            shorter = [other for other in panels if other.height < FHR_HEIGHT_SHARE * tallest]
+            pairs.append(PanelPair(panel, panel_below(panel, shorter)))
     return pairs
+
+
+def panel_below(panel: Panel, others: list[Panel]) -> Panel | None:
+    """The tallest that begins close below: lines of print in the gap can pass for a small panel."""
+    close = [other for other in others if -2 < other.top - panel.bottom < MAX_GAP_SHARE * panel.height]
+    return max(close, key=lambda other: other.height, default=None)
 
 
 def _overlaps(one: Panel, other: Panel) -> bool:
@@ -108,8 +110,10 @@ def _ruled_part(marks: Plane, rows: Lattice) -> Lattice:
     on_line = np.maximum.reduce([spaces.take(heavy + offset, axis=1, mode="clip") for offset in (-1, 0, 1)])
     ruling = np.median(on_line - np.maximum(*flanks), axis=1)
     darkness = np.median(on_line, axis=1)
-    hidden_by_ink = darkness > HIDDEN_SHARE * np.median(darkness)
-    first, end = _longest((ruling > UNRULED_SHARE * np.median(ruling)) | hidden_by_ink)
+    ruled = ruling > UNRULED_SHARE * np.median(ruling)
+    # Dense ink hides the lines too, but unlike a row of marks in the gap it has more of the panel beyond it.
+    inside = (np.cumsum(ruled) >= 2) & (np.cumsum(ruled[::-1])[::-1] >= 2)
+    first, end = _longest(ruled | inside & (darkness > HIDDEN_SHARE * np.median(darkness)))
     seen = first + np.flatnonzero(rows.strengths[first : end + 1])
     return rows[seen[0] : seen[-1] + 1] if len(seen) > 1 else rows
 

@@ -39,7 +39,11 @@ def straighten(pixels: Picture, short_side_px: int) -> Straightened:
     marks = find_marks(cv2.resize(grey, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC))
     mesh = rough_mesh(marks)
     mesh = mesh.shifted_down(follow_lines(mesh.sample(marks)))
-    mesh = mesh.transposed().shifted_down(follow_lines(cv2.transpose(mesh.sample(marks)))).transposed()
+    mesh = (
+        mesh.transposed()
+        .shifted_down(follow_lines(np.asarray(cv2.transpose(mesh.sample(marks)), np.float32)))
+        .transposed()
+    )
     return Straightened(mesh.sample(marks), mesh.rescaled(np.array([width, height]) / size))
 
 

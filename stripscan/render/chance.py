@@ -47,7 +47,7 @@ CHECKLIST = ("MEDS", "DIL", "EFF", "STA", "ROM", "pH", "PULSE", "TEMP", "B/P")
 
 
 def pick(rng: np.random.Generator, choices: Sequence[T]) -> T:
-    return choices[rng.integers(len(choices))]
+    return choices[int(rng.integers(len(choices)))]
 
 
 def _near(rng: np.random.Generator, colour: Sequence[float], spread: float) -> Colour:

@@ -67,7 +67,7 @@ class Sheet:
     def each_fold(self, first_mm: float) -> Signal:
         return self.left_mm + np.arange(first_mm % self.paper.fold_mm, self.grid_mm, self.paper.fold_mm)
 
-    def ink(self, cover: Plane, colour: Colour, left_px: int = 0, top_px: int = 0) -> None:
+    def ink(self, cover: NDArray[np.floating], colour: Colour, left_px: int = 0, top_px: int = 0) -> None:
         """Lay ink that covers each pixel from 0 to 1. What falls off the sheet is dropped."""
         cover = cover[max(0, -top_px) :, max(0, -left_px) :]
         target = self.light[max(0, top_px) :, max(0, left_px) :][: cover.shape[0], : cover.shape[1]]

@@ -9,7 +9,6 @@ from weakref import WeakKeyDictionary
 from fhrcore.events import Events
 from fhrcore.methods.learned import weights
 from fhrcore.methods.learned.decide import decide
-from fhrcore.methods.learned.inputs import to_steps
 from fhrcore.methods.learned.network import score
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
@@ -36,6 +35,5 @@ def detect(signal: Preprocessed, baseline: Signal) -> Events:
 def _result(signal: Preprocessed) -> tuple[Signal, Events]:
     if signal not in _results:
         ensemble = _shipped()
-        scores = score(ensemble.members, to_steps(signal.bridged), to_steps(signal.measured))
-        _results[signal] = decide(signal, scores, ensemble.thresholds)
+        _results[signal] = decide(signal, score(ensemble.members, signal), ensemble.thresholds)
     return _results[signal]

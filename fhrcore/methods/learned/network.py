@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from fhrcore.methods.learned.inputs import Channels, channels, deviation_channels
+from fhrcore.methods.learned.inputs import Channels, channels, deviation_channels, to_steps
 from fhrcore.methods.learned.level import resting_level
+from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
 
 Member = Mapping[str, Channels]
@@ -27,8 +28,9 @@ class Scores:
     deceleration: Signal
 
 
-def score(members: Sequence[Member], bpm: Signal, seen: Signal) -> Scores:
+def score(members: Sequence[Member], signal: Preprocessed) -> Scores:
     """The members' mean. Each is shifted against the others, so that it hardly matters where a recording starts."""
+    bpm, seen = to_steps(signal.bridged), to_steps(signal.measured)
     inputs = channels(bpm, seen)
     votes = [_vote(member, inputs, bpm, seen, index * COARSEST // len(members)) for index, member in enumerate(members)]
     return Scores(*np.mean(votes, axis=0))
@@ -54,7 +56,7 @@ def u_net(member: Member, name: str, values: Channels) -> Channels:
     finer = []
     for index in range(DEPTHS[name]):
         finer.append(values)
-        values = np.maximum(layer(f"down.{index + 1}", (values[:, ::2] + values[:, 1::2]) / 2), 0)
+        values = np.maximum(layer(f"down.{index + 1}", (values[:, ::2] + values[:, 1::2]) / np.float32(2)), 0)
     for index in range(DEPTHS[name]):
         values = np.maximum(layer(f"up.{index}", values.repeat(2, axis=1) + finer.pop()), 0)
     return layer("out", values)

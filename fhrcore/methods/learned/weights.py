@@ -19,7 +19,11 @@ class Ensemble:
 
     members: tuple[Member, ...]
     held_out: tuple[tuple[str, ...], ...]
-    thresholds: tuple[float, float]
+    thresholds: tuple[float, float] = (0.5, 0.5)
+
+    def strangers_to(self, recording: str) -> list[Member]:
+        """The members that may read one of the training recordings in a cross-validation."""
+        return [member for member, names in zip(self.members, self.held_out, strict=True) if recording in names]
 
 
 def load(path: Path = SHIPPED) -> Ensemble:

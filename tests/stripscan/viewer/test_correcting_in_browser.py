@@ -93,6 +93,29 @@ def test_speed_and_scale_can_be_set_and_a_change_withdraws_acceptance(scan, serv
     assert (stored.speed_cm_min, stored.bpm_range, stored.accepted) == (3, (30, 190), False)
 
 
+def test_corrections_reach_across_the_pages_of_one_recording(tmp_path, serve, visit):
+    pages = [tmp_path / "1.png", tmp_path / "2.png"]
+    for seed, page in enumerate(pages):
+        picture = render(simulate(7, seed=seed, **CALM), dpi=120, seed=seed, monitor=Monitor(caption_every_min=2))
+        Image.fromarray(picture).save(page, compress_level=1)
+    tab = visit(serve(*pages, join=True))
+    expect(tab.page.locator("#title")).to_contain_text("14 min")
+    tab.button("Check scan").click()
+
+    tab.page.keyboard.press("e")
+    tab.click(PANE, 330, 170)
+    tab.click(PANE, 510, 170)
+    tab.page.keyboard.press("g")
+    for time_s in (390, 410, 450):
+        tab.click(PANE, time_s, 140)
+    tab.page.keyboard.press("Enter")
+    settle(tab)
+    stored = corrections_file.find(pages)
+    assert [mark.strip for mark in stored.erasures + stored.guides] == [0, 1, 0, 1]
+    guided = pytest.approx(140, abs=9)
+    assert [rate_shown(tab, time_s) for time_s in (360, 405, 435, 480)] == [None, guided, guided, None]
+
+
 def test_a_refused_scan_is_calibrated_by_clicking_its_corners(tmp_path, serve, visit):
     # Of the grid, only the frame is left.
     left, top, right, bottom = 60, 50, 1020, 530

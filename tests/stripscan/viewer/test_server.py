@@ -13,7 +13,8 @@ from fhrcore import annotation
 from fhrcore.errors import InputError, UsageError
 from fhrcore.formats.matlab import read_marks
 from fhrcore.recording import Recording
-from stripscan.batch.results import Options
+from stripscan.batch.results import Job, Options, Results
+from stripscan.batch.store import record_failure
 from stripscan.viewer.library import open_library
 from stripscan.viewer.server import Viewer
 from stripscan.viewer.workspace import Workspace
@@ -107,6 +108,13 @@ def test_an_unreadable_annotation_is_reported_and_never_overwritten(connect, sig
     assert "not valid JSON" in client.get("api/items/0/edits/annotation").json()["problem"]
     assert add_points(client, "tab", (1, [10, 140])).json()["problem"] is None
     assert signal_file.with_name("labour.fhr.annotation.json.old1").read_text() == '{"baseline_points": [[1, 14'
+
+
+def test_a_file_that_stopped_a_batch_worker_is_not_read_again(connect, signal_file, tmp_path):
+    results = Results(tmp_path / "results")
+    results.save_plan([Job("labour.fhr", (signal_file,))], skipped=[])
+    record_failure(results.item("labour.fhr"), "it took too long")
+    assert connect(results.folder).get("api/items/0/record").json()["error"] == "it took too long"
 
 
 def test_a_second_reader_works_in_a_folder_of_their_own_and_exports_it(connect, signal_file, tmp_path):

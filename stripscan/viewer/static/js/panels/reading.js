@@ -39,7 +39,7 @@ function category(analysis) {
   const doubts = not_judged.map((text) => findings.find((finding) => finding.text === text) ?? { text });
   const basis = provisional
     ? `What can be seen suggests: ${categoryName(provisional)}`
-    : `Whole recording, by ${analysis.method}`;
+    : `Whole recording · method: ${analysis.method}`;
   const guidelines = Object.keys(analysis.classification).map((name) => [name, name.toUpperCase()]);
   const unchecked = state.record.status === "review" && pill("From a scan that needs review", "warn");
   return section(

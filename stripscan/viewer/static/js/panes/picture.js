@@ -12,7 +12,7 @@ import { sampleAt } from "./signals.js";
 const KEPT_TILES = 60;
 const GUIDE_WIDTH_PX = 12;
 const DOUBT_BAR_PX = 6;
-const VEIL_OPACITY = 0.35; // a blue line cannot be told from black ink under it
+const VEIL_OPACITY = 0.25; // a blue line cannot be told from black ink under it
 
 const tiles = new Map();
 
