@@ -22,6 +22,7 @@ SHALLOWEST_BPM = 10
 # An event runs out from its core until it is this near the baseline, but for no longer than FLANK_S.
 RETURNED_BPM = 2
 FLANK_S = 20
+SETTLING_S, LEAST_PEAK_BPM = 60, 10
 
 
 def decide(signal: Preprocessed, scores: Scores, thresholds: tuple[float, float]) -> tuple[Signal, Events]:
@@ -33,9 +34,15 @@ def decide(signal: Preprocessed, scores: Scores, thresholds: tuple[float, float]
     course = to_samples(bpm - level, len(signal))
     height = np.where(signal.measured, signal.bridged - baseline, 0)
     rises, falls = (cores.repeat(STEP)[: len(signal)] for cores in (rises, falls))
-    return baseline, Events(
-        _events(rises, course, height, EVENT_HEIGHT_BPM), _events(falls, -course, -height, SHALLOWEST_BPM)
-    )
+    above = _events(rises, course, height, EVENT_HEIGHT_BPM)
+    accelerations = tuple(event for event in above if not _is_step(event, signal.bridged, baseline))
+    return baseline, Events(accelerations, _events(falls, -course, -height, SHALLOWEST_BPM))
+
+
+def _is_step(rise: Event, bpm: Signal, baseline: Signal) -> bool:
+    """The baseline rounds off a sudden change of level, so the upper corner stands above it without being a peak."""
+    around = Event(rise.start - SETTLING_S, rise.end + SETTLING_S)
+    return bool(bpm[rise.samples].max() - baseline[around.samples].max() < LEAST_PEAK_BPM)
 
 
 def _cores(score: Signal, threshold: float) -> Mask:
