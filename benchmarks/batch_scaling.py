@@ -1,17 +1,13 @@
-"""How `stripscan batch` scales with workers and with files, as ratios within one run.
+"""How `stripscan batch` scales with workers and with files.
 
-    python benchmarks/batch_scaling.py [--scans 40] [--files 100 1000]
-
-Workers are compared on copies of the fixture scan. Sizes are compared on short simulated signals, on which the
-batch's own cost for each file shows most. Every figure is of the whole command, start-up included, except the pace,
-which runs from the first result to the last. Needs psutil, which comes with the `cluster` extra.
+Workers are compared on copies of one scan. Sizes are compared on short simulated signals, on which the batch's own
+cost for each file shows most. Every figure is of the whole command, start-up included, except the pace, which runs
+from the first result to the last.
 """
 
-import argparse
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,8 +19,8 @@ import fhrcore
 from fhrcore.simulate import simulate
 from stripscan.batch.results import open_results
 
-SCAN = Path(__file__).resolve().parents[1] / "fixtures" / "strip.jpg"
-COMMAND = [sys.executable, "-c", "from stripscan_cli.main import run; run()", "batch"]
+SCANS, FEW_FILES, MANY_FILES = 60, 100, 1000
+COMMAND = [sys.executable, "-m", "stripscan_cli", "batch"]
 SIGNAL_MINUTES = 10
 SAMPLE_EVERY_S = 0.2
 
@@ -59,10 +55,10 @@ def measure(archive: Path, jobs: int) -> Run:
     return Run(seconds, 1000 * seconds / len(items), 1000 * pace_s, main_bytes / 1e6, worker_bytes / 1e6)
 
 
-def scans(folder: Path, count: int) -> Path:
+def scans(folder: Path, scan: Path, count: int) -> Path:
     folder.mkdir()
     for number in range(count):
-        shutil.copy(SCAN, folder / f"{number}.jpg")
+        shutil.copy(scan, folder / f"{number}{scan.suffix}")
     return folder
 
 
@@ -79,32 +75,22 @@ def show(heading: str, first: Run, second: Run, figures: dict[str, str]) -> None
         print(f"  {label:28}{one:9.1f}{other:9.1f}   ratio {one / other:.2f}", flush=True)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--scans", type=int, default=40, help="scans for one worker against two")
-    parser.add_argument("--files", type=int, nargs=2, default=[100, 1000], metavar=("FEW", "MANY"))
-    arguments = parser.parse_args()
-    few, many = arguments.files
-    with tempfile.TemporaryDirectory() as scratch:
-        archive = scans(Path(scratch, "scans"), arguments.scans)
-        show(
-            f"{arguments.scans} scans, one worker against two",
-            measure(archive, jobs=1),
-            measure(archive, jobs=2),
-            {"whole run (s)": "seconds", "pace (ms a file)": "pace_ms"},
-        )
-        show(
-            f"{many} signals against {few}, two workers",
-            measure(signals(Path(scratch, "many"), many), jobs=2),
-            measure(signals(Path(scratch, "few"), few), jobs=2),
-            {
-                "whole run (ms a file)": "ms_per_file",
-                "pace (ms a file)": "pace_ms",
-                "memory of the command (MB)": "main_mb",
-                "memory of a worker (MB)": "worker_mb",
-            },
-        )
-
-
-if __name__ == "__main__":
-    main()
+def report(scan: Path, scratch: Path) -> None:
+    archive = scans(scratch / "scans", scan, SCANS)
+    show(
+        f"{SCANS} scans, one worker against two",
+        measure(archive, jobs=1),
+        measure(archive, jobs=2),
+        {"whole run (s)": "seconds", "pace (ms a file)": "pace_ms"},
+    )
+    show(
+        f"{MANY_FILES} signals against {FEW_FILES}, two workers",
+        measure(signals(scratch / "many", MANY_FILES), jobs=2),
+        measure(signals(scratch / "few", FEW_FILES), jobs=2),
+        {
+            "whole run (ms a file)": "ms_per_file",
+            "pace (ms a file)": "pace_ms",
+            "memory of the command (MB)": "main_mb",
+            "memory of a worker (MB)": "worker_mb",
+        },
+    )

@@ -11,6 +11,7 @@ from scipy import ndimage
 import stripscan
 from fhrcore.errors import InputError
 from fhrcore.recording import Recording
+from stripscan.render import MM_PER_INCH, Monitor, Paper, capture, print_sheet
 from stripscan.scan import Picture, Scan
 
 SAMPLES_PER_MM_AT_1_CM_MIN = 24
@@ -39,6 +40,13 @@ class Errors:
     @property
     def flawless(self) -> bool:
         return abs(self.bias_bpm) <= 1 and self.stray <= 0.005 and self.found >= 0.97 and self.time <= 0.01
+
+
+def long_strip(recording: Recording, speed_cm_min: float, dpi: float) -> Picture:
+    """As from a feed scanner, and with no limit on its length."""
+    rng = np.random.default_rng(0)
+    sheet = print_sheet(recording, Paper(), Monitor(speed_cm_min), dpi / MM_PER_INCH, rng)
+    return capture.expose(sheet.light, rng)
 
 
 def digitize_picture(picture: Picture, suffix: str = ".jpg") -> Scan | None:

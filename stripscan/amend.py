@@ -18,6 +18,7 @@ PLAIN_INK_DARKNESS = 45
 PLAIN_INK_BELIEF = (0.25, 0.45)
 """Ink that the network did not take for trace counts near a guide, but for less than ink that it did."""
 GUIDED_CONFIDENCE = 0.8
+GRID_SAMPLE_PX = 50 * NOMINAL_PX_PER_MM
 
 
 def amend(traces: Traces, strip: FoundStrip, index: int, corrections: Corrections) -> Traces:
@@ -54,13 +55,14 @@ def _guided(trace: Trace, guide: Guide, flat: FlatStrip, rows: Lattice, ink: Run
 
 def _plain_ink(flat: FlatStrip, start: int, end: int) -> Runs:
     """Whatever is dark once the grid, which is the same all along each row and column, is taken away."""
-    left = max(start - 400, 0)
-    dark = darkness(flat.picture[:, left : end + 400]).mean(axis=2)
+    left = max(start - GRID_SAMPLE_PX, 0)
+    coloured = darkness(flat.picture[:, left : end + GRID_SAMPLE_PX])
+    dark = coloured.mean(axis=2)
     grid = np.maximum(np.median(dark, axis=0), np.median(dark, axis=1, keepdims=True))
     excess = (dark - grid)[:, start - left : end + 1 - left].T
     column, row = np.nonzero(excess > PLAIN_INK_DARKNESS)
     belief = np.interp(excess[column, row], (PLAIN_INK_DARKNESS, 200), PLAIN_INK_BELIEF)
-    return group_pixels(column + start, row, belief, excess[column, row])
+    return group_pixels(column + start, row, belief, excess[column, row], coloured[row, column + start - left])
 
 
 def _replaced(trace: Trace, start: int, end: int, runs: Runs) -> Trace:

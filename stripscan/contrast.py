@@ -19,5 +19,5 @@ def darkness(picture: Picture) -> Picture:
     reach = WIDEST_MARK_PX // SHRINK
     paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
     dark = cv2.bitwise_not(cv2.divide(picture, cv2.resize(paper, (width, height)), scale=255))
-    darkest = np.percentile(dark[::3, ::3].reshape(-1, 3).mean(axis=1), 100 - SATURATED_PERCENT)
-    return np.asarray(cv2.convertScaleAbs(dark, alpha=min(MAX_GAIN, 220 / max(darkest, 1))), np.uint8)
+    darkest = np.percentile(dark[::3, ::3] @ np.full(3, 1 / 3, np.float32), 100 - SATURATED_PERCENT)
+    return np.asarray(cv2.convertScaleAbs(dark, alpha=min(MAX_GAIN, 220 / max(float(darkest), 1))), np.uint8)

@@ -71,27 +71,37 @@ def find_ink(picture: Picture) -> Ink:
     runs, text = [], []
     for start, end in itertools.pairwise(edges):
         left = max(start - CONTEXT_PX, 0)
-        dark = cv2.dnn.blobFromImage(darkness(picture[:, left : end + CONTEXT_PX]), 1 / 255)
-        traces, words = (output[0] for output in ink_network().run(None, {"dark": dark}))
-        own = traces[..., (start - left) // 2 : (end - left) // 2]
-        runs.append([_runs(own, kinds, start) for kinds in ([FHR, SECOND], [FHR], [SECOND], [TOCO])])
+        dark = darkness(picture[:, left : end + CONTEXT_PX])
+        planes = np.multiply(cv2.split(dark), np.float32(1 / 255))
+        traces, words = (output[0] for output in ink_network().run(None, {"dark": planes[None]}))
+        runs.append(_runs(traces, dark, left, range(start, end)))
         text.append(words[..., (start - left) // TEXT_STRIDE_PX : (end - left) // TEXT_STRIDE_PX] > TEXT_LOGIT)
     hearts, dark_heart, light_heart, toco = (joined(list(kind)) for kind in zip(*runs, strict=True))
     numbers, captions = np.concatenate(text, axis=2).astype(np.uint8)
     return Ink(hearts, dark_heart, light_heart, toco, _boxes(numbers, 0), _boxes(captions, WORD_GAP_PX))
 
 
-def _runs(logits: NDArray[np.float32], kinds: list[int], first_column: int) -> Runs:
-    """`logits` has each output as four planes, one for each pixel of a 2 × 2 cell."""
-    planes = logits.reshape(4, 2, 2, *logits.shape[1:])
-    floor = np.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
-    found = np.flatnonzero(np.logical_or.reduce([planes[kind] > floor for kind in kinds]))
-    at = down, across, cell_row, cell_column = np.unravel_index(found, planes.shape[1:])
+def _runs(logits: NDArray[np.float32], dark: Picture, first_column: int, wanted: range) -> list[Runs]:
+    """The four kinds of `Ink`. `logits` has each output as four planes, one for each pixel of a 2 × 2 cell."""
+    planes = logits.reshape(4, -1)
+    inked = planes[:CENTRE] > np.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
+    found = np.flatnonzero(inked.any(axis=0))
+    down, across, cell_row, cell_column = np.unravel_index(found, (2, 2, *logits.shape[1:]))
     row, column = 2 * cell_row + down, 2 * cell_column + across + first_column
-    belief = np.minimum(np.sum([1 / (1 + np.exp(-np.maximum(planes[kind][at], -30))) for kind in kinds], axis=0), 1)
-    weight = belief**2 * np.exp(np.clip(planes[CENTRE][at], -30, 30))
     order = np.lexsort((row, column))
-    return group_pixels(column[order], row[order], belief[order], weight[order])
+    order = order[(column[order] >= wanted.start) & (column[order] < wanted.stop)]
+    row, column, inked, odds = (
+        row[order],
+        column[order],
+        inked[:, found[order]],
+        np.exp(planes[:, found[order]].clip(-30, 30)),
+    )
+    runs, colours = [], dark[row, column - first_column]
+    for kinds in ([FHR, SECOND], [FHR], [SECOND], [TOCO]):
+        own = inked[kinds].any(axis=0)
+        belief = np.minimum((odds[kinds] / (1 + odds[kinds])).sum(axis=0), 1)[own]
+        runs.append(group_pixels(column[own], row[own], belief, belief**2 * odds[CENTRE, own], colours[own]))
+    return runs
 
 
 def _boxes(mask: NDArray[np.uint8], gap_px: int) -> list[Box]:

@@ -1,18 +1,19 @@
 """Find the strips on a page, the right way up, and read what is printed on each."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from stripscan.calibration.captions import Captions, read_captions
-from stripscan.calibration.scale import BPM, TOCO, Scale, read_scale, search_scale
+from stripscan.calibration.scale import BPM, TOCO, Scale, read_scale, read_scale_in_margin, search_scale
 from stripscan.corrections import Corners
 from stripscan.grid.corners import grid_from_corners
 from stripscan.grid.lattice import MIN_LINES
 from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
-from stripscan.grid.straighten import straighten
+from stripscan.grid.straighten import Straightened, straighten
 from stripscan.ink import Ink, find_ink
 from stripscan.pages import Page
 from stripscan.rectify import FlatStrip, rectify
@@ -20,6 +21,7 @@ from stripscan.rectify import FlatStrip, rectify
 WORKING_SIDES_PX = (900, 1500)
 """The second is for a page on which the strip is small."""
 MIN_PAGE_PX = 100
+DARK_PAGE_LEVEL = 90
 LOWEST_SCALE_BPM = 30
 FALSE_LINE_SHARE = 0.55
 MIN_WIDTH_SHARE = 0.25
@@ -45,18 +47,23 @@ class FoundStrip:
 
     @property
     def upright(self) -> bool:
-        return self.bpm is not None and (self.bpm.sure or self.bpm.doubled)
+        return self.bpm is not None and self.bpm.settled
 
 
 def find_strips(page: Page) -> list[FoundStrip]:
-    """From the top down. Each orientation is tried, likeliest first, until the numbers read as a scale."""
+    """From the top down. A dark page may be a screen with a light trace, and is then also tried as a negative."""
+    strips = _search(page)
+    if any(strip.upright for strip in strips) or np.median(page.pixels[::8, ::8]) > DARK_PAGE_LEVEL:
+        return strips
+    return max(strips, _search(replace(page, pixels=~page.pixels)), key=_support)
+
+
+def _search(page: Page) -> list[FoundStrip]:
+    """Each orientation is tried, likeliest first, until the numbers read as a scale."""
     fallback: list[FoundStrip] = []
     native_px = min(page.pixels.shape[:2])
     for side_px in WORKING_SIDES_PX if native_px >= MIN_PAGE_PX else ():
-        straightened = straighten(page.pixels, side_px)
-        views = [straightened.turned(quarters) for quarters in (0, 2, 1, 3)]
-        layouts = [(view.mesh, find_panels(view.marks)) for view in views]
-        for mesh, panels in sorted(layouts, key=lambda layout: -_plausibility(layout[1])):
+        for mesh, panels in _orientations(straighten(page.pixels, side_px)):
             pairs = [pair for pair in pair_up(panels) if _is_wide(pair.fhr)]
             strips = [_read(page, mesh, pair) for pair in pairs]
             if any(strip.upright for strip in strips):
@@ -65,6 +72,15 @@ def find_strips(page: Page) -> list[FoundStrip]:
         if native_px <= side_px:
             break
     return fallback
+
+
+def _orientations(straightened: Straightened) -> Iterator[tuple[Mesh, list[Panel]]]:
+    """Likeliest first. A page that has its TOCO below its heart rate as it lies is not turned until it has failed."""
+    layouts = [(straightened.mesh, find_panels(straightened.marks))]
+    if any(pair.toco for pair in pair_up(layouts[0][1])):
+        yield layouts.pop()
+    layouts += [(view.mesh, find_panels(view.marks)) for view in map(straightened.turned, (2, 1, 3))]
+    yield from sorted(layouts, key=lambda layout: -_plausibility(layout[1]))
 
 
 def strip_within(page: Page, corners: Corners) -> FoundStrip:
@@ -76,9 +92,10 @@ def _read(page: Page, mesh: Mesh, pair: PanelPair, minutes: float | None = None)
     flat = rectify(page.pixels, mesh, pair)
     ink = find_ink(flat.picture)
     bpm = read_scale(flat.picture, ink.numbers, flat.fhr_rows, BPM)
-    if not (bpm and (bpm.sure or bpm.doubled)):
-        found = (bpm, search_scale(flat.picture, flat.fhr_rows, BPM))
-        bpm = max(filter(None, found), key=lambda scale: (scale.sure, scale.lead), default=None)
+    for look_further in (read_scale_in_margin, search_scale):
+        if not (bpm and bpm.settled):
+            found = filter(None, (bpm, look_further(flat.picture, flat.fhr_rows, BPM)))
+            bpm = max(found, key=lambda scale: (scale.sure, scale.lead), default=None)
     if bpm and bpm.sure and (parted := _parted(pair, bpm)):
         return _read(page, mesh, parted)
     toco = read_scale(flat.picture, ink.numbers, flat.toco_rows, TOCO) if flat.toco_rows else None

@@ -11,6 +11,7 @@ from fhrcore.errors import UsageError
 from fhrcore.events import runs
 from fhrcore.files import AnyPath, write_atomically
 from fhrcore.recording import Signal
+from stripscan.resize import resized
 from stripscan.scan import Axis, Picture, Scan, Strip
 from stripscan.verdict import SURE_CONFIDENCE
 
@@ -43,7 +44,7 @@ def draw_overlay(scan: Scan, max_width_px: int | None = None) -> Picture:
     def fitted(part: Picture) -> Picture:
         part = np.asarray(cv2.copyMakeBorder(part, 0, 0, 0, width - part.shape[1], cv2.BORDER_CONSTANT, value=WHITE))
         size = round(width * zoom), max(1, round(len(part) * zoom))
-        return part if zoom == 1 else np.asarray(cv2.resize(part, size, interpolation=cv2.INTER_AREA))
+        return part if zoom == 1 else resized(part, size)
 
     return np.vstack([fitted(_header(scan, width)), *(fitted(_piece(scan, *piece)) for piece in pieces)])
 

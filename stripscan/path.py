@@ -17,6 +17,7 @@ GAP_COST = 0.15
 LOOKBACK_PX = 8
 RIVAL_DISTANCE_PX = 6
 RIVAL_WEIGHT = 0.7
+STRAY_DISTANCE_PX, LONGEST_STRAY_PX, STRAY_CONFIDENCE = 32, 120, 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,23 @@ def best_path(runs: Runs) -> NDArray[np.intp]:
 def follow(runs: Runs, width: int) -> Trace:
     path = best_path(runs)
     return as_trace(runs[path], runs.without(path), width)
+
+
+def without_strays(trace: Trace) -> Trace:
+    """Leave out short, doubtful pieces that lie far from the trace on both sides. They count as passed over."""
+    runs = trace.runs
+    apart_px = np.maximum(runs.top[1:] - runs.bottom[:-1], runs.top[:-1] - runs.bottom[1:])
+    breaks = np.flatnonzero(np.hypot(apart_px.clip(0), np.diff(runs.column)) > STRAY_DISTANCE_PX) + 1
+    stray = np.zeros(len(trace.rows), bool)
+    for columns in np.split(runs.column, breaks):
+        if 0 < len(columns) < LONGEST_STRAY_PX and trace.confidence[columns].mean() < STRAY_CONFIDENCE:
+            stray[columns] = True
+    return Trace(
+        np.where(stray, np.nan, trace.rows),
+        np.where(stray, 0, trace.confidence),
+        np.where(stray, np.maximum(trace.confidence, trace.passed_over), trace.passed_over),
+        runs[~stray[runs.column]],
+    )
 
 
 def as_trace(taken: Runs, others: Runs, width: int) -> Trace:

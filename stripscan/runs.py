@@ -10,13 +10,17 @@ from fhrcore.recording import Signal
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """In order of column. `bottom` is inclusive, and `belief` is the chance that the run is trace."""
+    """In order of column. `bottom` is inclusive, and `belief` is the chance that the run is trace.
+
+    `darkness` has a row for each run: how much red, green and blue its ink takes from the paper, up to 255.
+    """
 
     column: NDArray[np.intp]
     top: NDArray[np.intp]
     bottom: NDArray[np.intp]
     centre: Signal
     belief: Signal
+    darkness: Signal
 
     def __len__(self) -> int:
         return len(self.column)
@@ -43,10 +47,13 @@ def joined(parts: list[Runs]) -> Runs:
     return runs[np.argsort(runs.column, kind="stable")]
 
 
-def group_pixels(column: NDArray[np.intp], row: NDArray[np.intp], belief: np.ndarray, weight: np.ndarray) -> Runs:
-    """Runs from pixels in order of column and then row. The centre of each is its weighted mean row."""
+def group_pixels(
+    column: NDArray[np.intp], row: NDArray[np.intp], belief: np.ndarray, weight: np.ndarray, darkness: np.ndarray
+) -> Runs:
+    """Runs from pixels in order of column and then row. The centre and the darkness of each are weighted means."""
     starts = np.flatnonzero((np.diff(column, prepend=-1) != 0) | (np.diff(row, prepend=-2) != 1))
     ends = np.r_[starts[1:], len(row)][: len(starts)] - 1
-    weight = weight.astype(float)
-    centre = np.add.reduceat(weight * row, starts) / np.add.reduceat(weight, starts)
-    return Runs(column[starts], row[starts], row[ends], centre, np.maximum.reduceat(belief, starts).astype(float))
+    weight = weight.astype(float)[:, None]
+    means = np.add.reduceat(weight * np.c_[row, darkness], starts) / np.add.reduceat(weight, starts)
+    strongest = np.maximum.reduceat(belief, starts).astype(float)
+    return Runs(column[starts], row[starts], row[ends], means[:, 0], strongest, means[:, 1:])

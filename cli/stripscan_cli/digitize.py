@@ -32,9 +32,11 @@ def digitize(
     import stripscan
     from fhrcore.analysis_json import SCHEMA
     from fhrcore.files import protect_inputs
+    from fhrcore.formats import check_signal_name, files_of
     from stripscan.overlay import check_overlay_name
 
-    protect_inputs([*scans, *filter(None, [corrections])], [output, overlay])
+    protect_inputs([*scans, *filter(None, [corrections])], [*files_of(output), overlay])
+    check_signal_name(output)
     if overlay:
         check_overlay_name(overlay)
     saved = corrections_for(scans, corrections)

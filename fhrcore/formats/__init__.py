@@ -28,11 +28,16 @@ def read(path: AnyPath) -> "Recording":
 def write(recording: "Recording", path: AnyPath) -> None:
     """Write a .fhr, .fhrm, WFDB .hea (with its .dat) or .csv file, whole or not at all."""
     path = Path(path)
-    if (module := _WRITTEN.get(path.suffix.lower())) is None:
-        raise UsageError(f"this names no signal format; end the name in one of {', '.join(_WRITTEN)}", path)
+    check_signal_name(path)
     if not len(recording):
         raise UsageError("the recording has no samples; there is nothing to write", path)
-    import_module(f"{__name__}.{module}").write(recording, path)
+    import_module(f"{__name__}.{_WRITTEN[path.suffix.lower()]}").write(recording, path)
+
+
+def check_signal_name(path: AnyPath) -> None:
+    """Refuse a name that `write` would, before the work that it is for."""
+    if Path(path).suffix.lower() not in _WRITTEN:
+        raise UsageError(f"this names no signal format; end the name in one of {', '.join(_WRITTEN)}", path)
 
 
 def files_of(path: AnyPath) -> list[Path]:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from stripscan.calibration.ocr import Text, find_text, read_text
@@ -11,10 +11,11 @@ from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.scan import Picture
 
 MAX_READINGS = 14
-MIN_CAPTION_PX = 4.5 * NOMINAL_PX_PER_MM
+MIN_CAPTION_PX = 3.5 * NOMINAL_PX_PER_MM
 SAME_LINE_PX = 2 * NOMINAL_PX_PER_MM
 BAND_MARGIN_PX = 4 * NOMINAL_PX_PER_MM
 SEARCH_WIDTH_PX = 500 * NOMINAL_PX_PER_MM
+PIECE_HEIGHTS = 12
 SURE_CHARACTER = 0.5
 SURE_DATE_CHARACTER = 0.85
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -34,13 +35,21 @@ class Stamp:
 
     x_px: float
     clock_s: int
-    day: date | None = None
+    day: date | None
+    box: Box
 
 
 @dataclass(frozen=True)
 class Captions:
     speeds_cm_min: tuple[float, ...] = ()
     stamps: tuple[Stamp, ...] = ()
+
+    @property
+    def tell_speed(self) -> bool:
+        return bool(self.speeds_cm_min) or len(self.stamps) >= 2
+
+    def or_else(self, other: "Captions") -> "Captions":
+        return Captions(self.speeds_cm_min or other.speeds_cm_min, max(self.stamps, other.stamps, key=len))
 
 
 def read_captions(flat: FlatStrip, boxes: list[Box]) -> Captions:
@@ -54,11 +63,22 @@ def read_captions(flat: FlatStrip, boxes: list[Box]) -> Captions:
         (len(flat.picture) - 2 * BAND_MARGIN_PX, len(flat.picture)),
     )
     for band in bands:
-        if captions.speeds_cm_min or len(captions.stamps) >= 2:
-            break
-        found = _read(flat.picture, find_text(flat.picture[:, :SEARCH_WIDTH_PX], *band))
-        captions = Captions(found.speeds_cm_min, max(captions.stamps, found.stamps, key=len))
+        if not captions.tell_speed:
+            captions = captions.or_else(_read(flat.picture, find_text(flat.picture[:, :SEARCH_WIDTH_PX], *band)))
+    if captions.stamps and not captions.tell_speed:
+        captions = captions.or_else(_read_along(flat.picture, captions.stamps[0].box))
     return captions
+
+
+def _read_along(picture: Picture, line: Box) -> Captions:
+    """The whole of a line on which one stamp was found, in overlapping pieces, since the others are on it too."""
+    step_px = PIECE_HEIGHTS * line.height // 2
+    pieces = [
+        replace(line, left=left, right=left + 2 * step_px)
+        for left in range(0, min(picture.shape[1], SEARCH_WIDTH_PX) - step_px, step_px)
+    ]
+    stamps = {stamp.clock_s: stamp for piece in pieces for stamp in _stamps(read_text(picture, piece), piece)}
+    return Captions((), tuple(sorted(stamps.values(), key=lambda stamp: stamp.x_px)))
 
 
 def _read(picture: Picture, boxes: list[Box]) -> Captions:
@@ -67,7 +87,7 @@ def _read(picture: Picture, boxes: list[Box]) -> Captions:
     for box in _reading_order([box for box in boxes if box.width >= MIN_CAPTION_PX])[:MAX_READINGS]:
         text = read_text(picture, box)
         speeds += parse_speeds(text.characters)
-        stamps += _stamps(text)
+        stamps += _stamps(text, box)
         if len(stamps) >= (2 if len(speeds) >= 2 else 4):
             break
     return Captions(tuple(speeds), tuple(sorted(stamps, key=lambda stamp: stamp.x_px)))
@@ -112,7 +132,7 @@ def parse_date(text: str) -> date | None:
     return dates.pop() if len(dates) == 1 else None
 
 
-def _stamps(text: Text) -> list[Stamp]:
+def _stamps(text: Text, box: Box) -> list[Stamp]:
     digits_sure = all(
         chance > SURE_DATE_CHARACTER
         for letter, chance in zip(text.characters, text.chances, strict=True)
@@ -120,7 +140,8 @@ def _stamps(text: Text) -> list[Stamp]:
     )
     day = parse_date(text.characters) if digits_sure else None
     return [
-        Stamp(float(text.x_px[match.start()]), 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0), day)
+        Stamp(float(text.x_px[match.start()]), 3600 * hours + 60 * minutes + seconds, day, box)
         for match in CLOCK.finditer(text.characters)
+        for hours, minutes, seconds in [map(int, match.groups("0"))]
         if text.chances[match.start() : match.end()].mean() > SURE_CHARACTER
     ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fhrcore.recording import Signal
-from stripscan.calibration.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_numbers
+from stripscan.calibration.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_margin, read_numbers
 from stripscan.grid.lattice import Lattice
 from stripscan.ink import Box
 from stripscan.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX
@@ -18,7 +18,6 @@ SURE_ROWS, SURE_LEAD = 3, 8.0
 USUAL_RANGE_VOTE = 2.0
 NUMBERED = 0.75
 CROPPED_SHARE = 0.15
-SMALL_PRINT_ZOOM = 2
 MAX_COLUMNS = 6
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
 FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
@@ -59,6 +58,11 @@ class Scale:
     doubled: bool
 
     @property
+    def settled(self) -> bool:
+        """Whether the paper has said all that it can, so that there is no use in looking further."""
+        return self.sure or self.doubled
+
+    @property
     def sure(self) -> bool:
         return self.rows_read >= SURE_ROWS and self.lead >= SURE_LEAD and self.rows_read > 2 * self.rows_against
 
@@ -75,16 +79,16 @@ def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKin
     return _vote(read_numbers(picture, columns_px, rows_px + offset_px), lines, rows, kind, between_lines)
 
 
-def search_scale(picture: Picture, rows: Lattice, kind: ScaleKind) -> Scale | None:
-    """Slower, for numbers that the ink network did not point out: try every column of the first folds, and the
-    margin, where a screen has them in small print.
-    """
+def read_scale_in_margin(picture: Picture, rows: Lattice, kind: ScaleKind) -> Scale | None:
     lines, rows_px = _places(rows)
-    sweeps = (
-        (np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX), 1),
-        (np.arange(SIDE_MARGIN_PX / 2, SIDE_MARGIN_PX, SEARCH_STEP_PX / 4), SMALL_PRINT_ZOOM),
-    )
-    chances = np.concatenate([read_numbers(picture, columns_px, rows_px, zoom) for columns_px, zoom in sweeps])
+    margin = picture[: round(rows.positions[-1] + FURTHEST_FROM_LINE_PX), : SIDE_MARGIN_PX - 2]
+    return _vote(read_margin(margin, rows_px), lines, rows, kind, between_lines=False)
+
+
+def search_scale(picture: Picture, rows: Lattice, kind: ScaleKind) -> Scale | None:
+    """Slower, for numbers that the ink network did not point out: try every column of the first folds."""
+    lines, rows_px = _places(rows)
+    chances = read_numbers(picture, np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX), rows_px)
     clarity = (chances[..., :NO_NUMBER].max(axis=2) ** 2).sum(axis=1)
     peaks = np.flatnonzero((clarity >= np.r_[0, clarity[:-1]]) & (clarity > np.r_[clarity[1:], 0]))
     clearest = peaks[np.argsort(-clarity[peaks])[:3]]

@@ -1,6 +1,7 @@
 """A bent coordinate system laid over a page."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import cv2
 import numpy as np
@@ -11,8 +12,8 @@ from fhrcore.recording import Signal
 Plane = NDArray[np.float32]
 
 STEP_PX = 16
-COLUMNS_PER_CHUNK = 1024
-"""Keeps each piece far below OpenCV's limit of 32,767 px."""
+TILE_PX = (384, 384)
+"""Rows and columns sampled at once: few enough for the cache, and far below OpenCV's limit of 32,767 px."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +48,10 @@ class Mesh:
         """The page's x and y at every crossing of the given straightened columns and rows."""
         left, across = between(columns / STEP_PX, self.nodes.shape[1])
         top, down = between(rows / STEP_PX, self.nodes.shape[0])
-        near = self.nodes[:, left.min() : left.max() + 2]
-        left = left - left.min()
-        lines = (near[:, left] + (near[:, left + 1] - near[:, left]) * across[:, None]).astype(np.float32)
-        weights = np.zeros((len(rows), len(lines)), np.float32)
-        weights[np.arange(len(rows)), top] = 1 - down
-        weights[np.arange(len(rows)), top + 1] = down
-        return weights @ np.ascontiguousarray(lines[..., 0]), weights @ np.ascontiguousarray(lines[..., 1])
+        near = self.nodes[top.min() : top.max() + 2, left.min() : left.max() + 2]
+        x, y = (near[..., axis] @ _hats(left, across).T for axis in (0, 1))
+        weights = _hats(top, down)
+        return weights @ x.astype(np.float32), weights @ y.astype(np.float32)
 
     def sample(
         self,
@@ -67,14 +65,24 @@ class Mesh:
         rows = np.arange(self.shape[0], dtype=float) if rows is None else rows
         columns = np.arange(self.shape[1], dtype=float) if columns is None else columns
         result = np.full((len(rows), len(columns), *image.shape[2:]), outside, image.dtype)
-        for first in range(0, len(columns), COLUMNS_PER_CHUNK):
-            chunk = np.s_[first : first + COLUMNS_PER_CHUNK]
-            x, y = self.locate(columns[chunk], rows)
+        for row, column in product(range(0, len(rows), TILE_PX[0]), range(0, len(columns), TILE_PX[1])):
+            tile = np.s_[row : row + TILE_PX[0], column : column + TILE_PX[1]]
+            x, y = self.locate(columns[tile[1]], rows[tile[0]])
             left, top = max(int(x.min()) - 3, 0), max(int(y.min()) - 3, 0)
             source = image[top : max(int(y.max()) + 4, 0), left : max(int(x.max()) + 4, 0)]
             if source.size:
-                result[:, chunk] = cv2.remap(source, x - left, y - top, interpolation, borderValue=(outside,) * 3)
+                x -= left
+                y -= top
+                result[tile] = cv2.remap(source, x, y, interpolation, borderValue=(outside,) * 3)
         return result
+
+
+def _hats(first: NDArray[np.intp], share: Signal) -> Plane:
+    """For each position, the weight of each node from the lowest `first` on."""
+    index, first = np.arange(len(first)), first - first.min()
+    weights = np.zeros((len(first), first.max() + 2), np.float32)
+    weights[index, first], weights[index, first + 1] = 1 - share, share
+    return weights
 
 
 def between(position: Signal, count: int) -> tuple[NDArray[np.intp], Signal]:

@@ -14,7 +14,11 @@ MIN_PANEL_PX = 30
 UNRULED_SHARE = 0.2
 """Vertical lines fainter than this share of the panel's own have ended."""
 HIDDEN_SHARE = 0.75
-EDGE_SHARE = 0.3
+EDGE_SHARE, WHOLE_LINES_SHARE = 0.3, 0.75
+ON_LINE_PX = 5
+FAINTEST_LINES = 0.08
+MARGIN_SHARE = 0.1
+"""Of a panel's height: how far numbers beside it may reach."""
 FHR_HEIGHT_SHARE = 0.76
 """A panel is for the heart rate if it is at least this share of the tallest one."""
 MAX_GAP_SHARE = 0.45
@@ -128,19 +132,30 @@ def _measure(marks: Plane, rows: Lattice) -> Panel | None:
     lined = ndimage.binary_opening(contrast > EDGE_SHARE, np.ones(15))
     bridge = max(3, round(rows.length / 3))
     left, right = _longest(ndimage.grey_closing(np.pad(lined, bridge), bridge)[bridge:-bridge])
+    # Lines of text and noise can be evenly spaced too, but they do not run on unbroken.
+    if right <= left or np.percentile(np.median((on_lines[1:] - spaces)[:, left:right], axis=1), 75) < FAINTEST_LINES:
+        return None
     peaks = find_peaks(np.sort(spaces, axis=0)[: max(2, round(0.7 * len(spaces)))].mean(axis=0))
     inside = (peaks.positions > left - 8) & (peaks.positions < right + 8)
     columns = best_lattice(peaks.where(inside), MAX_MISSING_COLUMNS)
     if columns is None:
         return None
     columns = smoothed(columns)
-    return Panel(rows, columns, _edge(left, columns), _edge(right - 1, columns), contrast)
+    before, after = (_overhang(contrast[left:right][::way], round(MARGIN_SHARE * rows.length)) for way in (1, -1))
+    return Panel(rows, columns, _edge(left + before, columns), _edge(right - 1 - after, columns), contrast)
+
+
+def _overhang(contrast: Signal, reach: int) -> int:
+    """For how many of these columns only some lines seem to run on, as they do into numbers in the margin."""
+    if len(contrast) < 4 * reach:
+        return 0
+    return int(np.argmax(contrast[:reach] > WHOLE_LINES_SHARE * np.median(contrast[reach : 2 * reach])))
 
 
 def _edge(position: float, columns: Lattice) -> float:
     """The vertical line on which the horizontal ones end, if there is one."""
     nearest = columns.positions[np.abs(columns.positions - position).argmin()]
-    return float(nearest if abs(nearest - position) < 5 else position)
+    return float(nearest if abs(nearest - position) < ON_LINE_PX else position)
 
 
 def _longest(mask: Mask) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """A first straightening, from the directions in which the lines run in each tile of the page."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -83,35 +83,34 @@ def _fit_surface(points: Signal, values: Signal, weights: Signal, shape: tuple[i
     """A smooth surface over the mesh's nodes, through values at (column, row) points, that ignores outliers."""
     rows, columns = ((side - 1) // NODES_PER_KNOT + 2 for side in shape)
 
-    def hats(position: Signal, count: int) -> sparse.csr_array:
-        first, share = between(position / NODES_PER_KNOT, count)
-        index = np.arange(len(position))
-        return sparse.csr_array(
-            (np.r_[1 - share, share], (np.r_[index, index], np.r_[first, first + 1])), (len(index), count)
-        )
-
-    def differences(count: int, order: int) -> sparse.csr_array:
-        matrix = sparse.eye_array(count, format="csr")
-        for _ in range(min(order, count - 1)):
-            matrix = matrix[1:] - matrix[:-1]
-        return matrix.T @ matrix
-
-    def roughness(order: int) -> sparse.csr_array:
-        return sparse.kronsum(differences(columns, order), differences(rows, order))
-
-    design = sparse.csr_array(
-        sparse.kron(hats(points[:, 1], rows), np.ones((1, columns)), "csr").multiply(
-            sparse.kron(np.ones((1, rows)), hats(points[:, 0], columns), "csr")
-        )
+    (top, down), (left, across) = (
+        between(points[:, axis] / NODES_PER_KNOT, count) for axis, count in ((1, rows), (0, columns))
     )
-    penalty = STIFFNESS * (roughness(2) + 0.1 * roughness(1)) + 1e-4 * sparse.eye_array(rows * columns)
-    trust, stiffening = weights, 20
+    corners = (top * columns + left)[:, None] + (0, 1, columns, columns + 1)
+    shares = (np.c_[1 - down, down][:, :, None] * np.c_[1 - across, across][:, None]).reshape(-1, 4)
+    crossings = corners.repeat(4, axis=1).ravel(), np.tile(corners, 4).ravel()
+    products = (shares[:, :, None] * shares[:, None]).reshape(-1, 16)
+    trust, stiffening, count = weights, 20, rows * columns
     for outlier_deg in OUTLIER_DEG:
-        weighted = design.T * trust
-        knots = spsolve(sparse.csc_array(weighted @ design + stiffening * penalty), weighted @ values)
-        trust, stiffening = weights / (1 + ((design @ knots - values) / outlier_deg) ** 2) ** 2, max(1, stiffening // 4)
-    at_rows, at_columns = (np.arange(side, dtype=float) for side in shape)
-    return np.asarray(hats(at_rows, rows) @ knots.reshape(rows, columns) @ hats(at_columns, columns).T)
+        normal = sparse.csc_array(((trust[:, None] * products).ravel(), crossings), (count, count))
+        pull = np.bincount(corners.ravel(), (shares * (trust * values)[:, None]).ravel(), count)
+        knots = spsolve(normal + stiffening * _roughness(rows, columns), pull)
+        misfit = (knots[corners] * shares).sum(axis=1) - values
+        trust, stiffening = weights / (1 + (misfit / outlier_deg) ** 2) ** 2, max(1, stiffening // 4)
+    return np.asarray(
+        ndimage.map_coordinates(knots.reshape(rows, columns), np.indices(shape) / NODES_PER_KNOT, order=1)
+    )
+
+
+@lru_cache(maxsize=4)
+def _roughness(rows: int, columns: int) -> sparse.csc_array:
+    """The quadratic form that penalises the bending of a surface, and a little its slope and its height."""
+
+    def along(count: int) -> Signal:
+        slope, bend = (np.diff(np.eye(count), order, axis=0) for order in (1, 2))
+        return np.asarray(STIFFNESS * (bend.T @ bend + 0.1 * slope.T @ slope))
+
+    return sparse.csc_array(sparse.kronsum(along(columns), along(rows)) + 1e-4 * sparse.eye_array(rows * columns))
 
 
 def _integrate(slopes: Signal) -> Signal:

@@ -8,6 +8,7 @@ import numpy as np
 from stripscan.grid.follow import follow_lines
 from stripscan.grid.mesh import Mesh, Plane
 from stripscan.grid.slopes import rough_mesh
+from stripscan.resize import resized
 from stripscan.scan import Picture
 
 MAX_ENLARGEMENT = 2.2
@@ -36,7 +37,7 @@ def straighten(pixels: Picture, short_side_px: int) -> Straightened:
     zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
     size = round(width * zoom), round(height * zoom)
     grey = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    marks = find_marks(cv2.resize(grey, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC))
+    marks = find_marks(resized(grey, size))
     mesh = rough_mesh(marks)
     mesh = mesh.shifted_down(follow_lines(mesh.sample(marks)))
     mesh = (

@@ -11,23 +11,15 @@ from fhrcore.simulate import simulate
 from stripscan import corrections_file
 from stripscan.corrections import Corrections, Erasure
 from stripscan.render import render
-from stripscan_cli.main import run
 
 
 @pytest.fixture
-def analyze(tmp_path, monkeypatch, capsys):
+def analyze(tmp_path, monkeypatch, command):
     """Runs the command beside ctg.fhr, an hour of tachycardia from 12:10."""
     monkeypatch.chdir(tmp_path)
     recording = simulate(60, baseline_bpm=170, deceleration_share=0, seed=1)
     fhrcore.write(replace(recording, start_time=datetime(2021, 3, 4, 12, 10)), "ctg.fhr")
-
-    def command(line):
-        monkeypatch.setattr("sys.argv", ["stripscan", "analyze", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            run()
-        return stop.value.code, *capsys.readouterr()
-
-    return command
+    return lambda line: command(f"analyze {line}")
 
 
 @pytest.fixture(scope="module")

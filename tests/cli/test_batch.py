@@ -16,7 +16,7 @@ from fhrcore.errors import UsageError
 from fhrcore.simulate import simulate
 from stripscan.batch import cluster
 
-COMMAND = [sys.executable, "-c", "from stripscan_cli.main import run; run()"]
+COMMAND = [sys.executable, "-m", "stripscan_cli"]
 BATCH = [*COMMAND, "batch", "in", "--method", "row-histogram"]
 # A user's method that kills its process on a slow heart, for as long as a flag file is there.
 FRAGILE_METHOD = """

@@ -13,11 +13,10 @@ from fhrcore import annotation
 from fhrcore.marks import Marks
 from fhrcore.methods import DEFAULT_METHOD, method_names
 from fhrcore.simulate import simulate
-from stripscan_cli.main import run
 
 
 @pytest.fixture
-def stripscan(tmp_path, monkeypatch, capsys):
+def stripscan(tmp_path, monkeypatch, command):
     """Runs a command beside `in/`, whose three recordings `notes/` annotates as lu reads them."""
     monkeypatch.chdir(tmp_path)
     for seed in range(3):
@@ -25,13 +24,6 @@ def stripscan(tmp_path, monkeypatch, capsys):
         found = fhrcore.analyze(recording, "lu")
         marks = Marks(found.baseline, found.accelerations, found.decelerations)
         annotation.save(marks.to_annotation(), f"notes/r{seed}.fhr.annotation.json")
-
-    def command(line):
-        monkeypatch.setattr("sys.argv", ["stripscan", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            run()
-        return stop.value.code, *capsys.readouterr()
-
     return command
 
 

@@ -8,7 +8,7 @@ import pytest
 import fhrcore
 from fhrcore.simulate import simulate
 
-VIEW = [sys.executable, "-c", "from stripscan_cli.main import run; run()", "view", "--no-browser"]
+VIEW = [sys.executable, "-m", "stripscan_cli", "view", "--no-browser"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl+C cannot be sent to one process there")

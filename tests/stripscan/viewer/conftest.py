@@ -41,7 +41,7 @@ def command_json():
     """What a command prints with --json, in a process of its own."""
 
     def run(*arguments):
-        command = [sys.executable, "-c", "from stripscan_cli.main import run; run()", *arguments, "--json"]
+        command = [sys.executable, "-m", "stripscan_cli", *arguments, "--json"]
         return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
     return run
