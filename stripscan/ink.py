@@ -51,14 +51,9 @@ class Box:
 
 @dataclass(frozen=True, eq=False)
 class Ink:
-    """`hearts` is the ink of any heart rate; `dark_heart` and `light_heart` split it, in case there are two.
-
-    Each kind is looked for over the whole height, and means something only within its own panel.
-    """
+    """Each kind of trace is looked for over the whole height, and means something only within its own panel."""
 
     hearts: Runs
-    dark_heart: Runs
-    light_heart: Runs
     toco: Runs
     numbers: list[Box]
     captions: list[Box]
@@ -76,13 +71,13 @@ def find_ink(picture: Picture) -> Ink:
         traces, words = (output[0] for output in ink_network().run(None, {"dark": planes[None]}))
         runs.append(_runs(traces, dark, left, range(start, end)))
         text.append(words[..., (start - left) // TEXT_STRIDE_PX : (end - left) // TEXT_STRIDE_PX] > TEXT_LOGIT)
-    hearts, dark_heart, light_heart, toco = (joined(list(kind)) for kind in zip(*runs, strict=True))
+    hearts, toco = (joined(list(kind)) for kind in zip(*runs, strict=True))
     numbers, captions = np.concatenate(text, axis=2).astype(np.uint8)
-    return Ink(hearts, dark_heart, light_heart, toco, _boxes(numbers, 0), _boxes(captions, WORD_GAP_PX))
+    return Ink(hearts, toco, _boxes(numbers, 0), _boxes(captions, WORD_GAP_PX))
 
 
 def _runs(logits: NDArray[np.float32], dark: Picture, first_column: int, wanted: range) -> list[Runs]:
-    """The four kinds of `Ink`. `logits` has each output as four planes, one for each pixel of a 2 × 2 cell."""
+    """Of hearts, and of TOCO. `logits` has each output as four planes, one for each pixel of a 2 × 2 cell."""
     planes = logits.reshape(4, -1)
     inked = planes[:CENTRE] > np.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
     found = np.flatnonzero(inked.any(axis=0))
@@ -97,7 +92,7 @@ def _runs(logits: NDArray[np.float32], dark: Picture, first_column: int, wanted:
         np.exp(planes[:, found[order]].clip(-30, 30)),
     )
     runs, colours = [], dark[row, column - first_column]
-    for kinds in ([FHR, SECOND], [FHR], [SECOND], [TOCO]):
+    for kinds in ([FHR, SECOND], [TOCO]):
         own = inked[kinds].any(axis=0)
         belief = np.minimum((odds[kinds] / (1 + odds[kinds])).sum(axis=0), 1)[own]
         runs.append(group_pixels(column[own], row[own], belief, belief**2 * odds[CENTRE, own], colours[own]))

@@ -55,7 +55,8 @@ def find_strips(page: Page) -> list[FoundStrip]:
     strips = _search(page)
     if any(strip.upright for strip in strips) or np.median(page.pixels[::8, ::8]) > DARK_PAGE_LEVEL:
         return strips
-    return max(strips, _search(replace(page, pixels=~page.pixels)), key=_support)
+    negative = np.dstack([~page.pixels.max(axis=2)] * 3)
+    return max(strips, _search(replace(page, pixels=negative)), key=_support)
 
 
 def _search(page: Page) -> list[FoundStrip]:

@@ -33,7 +33,7 @@ class Trace:
     runs: Runs
 
 
-def best_path(runs: Runs) -> NDArray[np.intp]:
+def best_path(runs: Runs, jump_cost: float = JUMP_COST) -> NDArray[np.intp]:
     """The indices of the runs that together earn most, after the cost of each step between two of them."""
     columns, tops, bottoms = runs.column.tolist(), runs.top.tolist(), runs.bottom.tolist()
     earned, came_from = (runs.belief - WORTHLESS_BELIEF).tolist(), [-1] * len(runs)
@@ -47,7 +47,7 @@ def best_path(runs: Runs) -> NDArray[np.intp]:
             ranked += 1
         while recent and columns[recent[0]] < column - LOOKBACK_PX:
             recent.popleft()
-        source, best = leader, leader_earned - JUMP_COST
+        source, best = leader, leader_earned - jump_cost
         for earlier in recent:
             apart = max(tops[index] - bottoms[earlier], tops[earlier] - bottoms[index], 0)
             total = earned[earlier] - COST_PER_PX * apart - (GAP_COST if column - columns[earlier] > 1 else 0)

@@ -121,7 +121,7 @@ def _read(
     heights = calibrate_heights(strip, others, bpm_range)
     timing = calibrate_time(strip, heights.bpm, others, speed_cm_min)
     time = Axis(flat.left, flat.right, 0, (flat.right - flat.left) * timing.s_per_px)
-    traces = amend(find_traces(flat, strip.ink), strip, index, corrections)
+    traces = amend(find_traces(flat, strip.ink, heights.bpm, heights.toco), strip, index, corrections)
     samples = resample(traces, verdict.column_confidence(flat, traces.fhr), time, heights.bpm, heights.toco)
     return _Part(strip, heights, timing, time, traces, samples)
 

@@ -18,6 +18,8 @@ FHR_HEIGHT_PX = 616
 SIDE_MARGIN_PX, TOP_MARGIN_PX, BOTTOM_MARGIN_PX = 72, 48, 40
 CAPTION_MARGIN_PX = 120
 """Below an FHR panel that has no TOCO panel, where the monitor prints."""
+WHOLE_TOCO_SHARE = (0.36, 0.78)
+"""The height of a whole TOCO panel against the FHR panel's."""
 SIZE_MULTIPLE_PX = 16
 ALIASING_SHRINK = 1.8
 
@@ -49,6 +51,8 @@ def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
         toco_rows = _evened(toco.rows, fhr_rows.positions[-1] + gap, toco.height * zoom)
         flat_rows, bent_rows = np.r_[flat_rows, toco_rows.positions], np.r_[bent_rows, toco.rows.positions]
     height = flat_rows[-1] + (BOTTOM_MARGIN_PX if toco else CAPTION_MARGIN_PX)
+    if toco_rows and toco_rows.length < WHOLE_TOCO_SHARE[0] * FHR_HEIGHT_PX:
+        height += FHR_HEIGHT_PX / 2 - toco_rows.length  # dense ink may have hidden the rest of the panel
 
     columns = _evened(fhr.columns, 0, fhr.columns.length * zoom)
     left, right = extended(np.array([fhr.left, fhr.right]), fhr.columns.positions, columns.positions)

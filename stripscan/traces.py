@@ -3,23 +3,17 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
-from fhrcore.recording import Mask
 from stripscan.ink import Ink
 from stripscan.path import Trace, as_trace, best_path, follow, without_strays
 from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
-from stripscan.runs import Runs, joined
+from stripscan.runs import Runs
+from stripscan.scan import Axis
+from stripscan.two_traces import find_pair, lighter_of, lower_of, on_ruled_line
 
 MM = NOMINAL_PX_PER_MM
 ABOVE_PANEL_PX, BEYOND_LINE_PX = 3 * MM, 1.2 * MM
-CLEAR_BELIEF = 0.5
-APART_PX = 1.5 * MM
-TOGETHER_WINDOW_PX, TOGETHER_SHARE = 90 * MM, 0.5
-"""There are two traces where two paths run apart in this share of so many columns: more than a word or a stamp."""
-SECOND_HEART_REACH_PX = 150 * MM
-RULED_PX, RULED_SHARE = 1.5, 0.85
-"""A path is a ruled line if this share of it lies so near to one row."""
+USUAL_LOWEST_BPM, USUAL_HIGHEST_TOCO = 60, 100
 LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS = 0.16, 4
 FAINT_DARKNESS = 20
 FOREIGN_INK_SHARE = 0.25
@@ -36,23 +30,32 @@ class Traces:
     told_by_ink: bool = False
 
 
-def find_traces(flat: FlatStrip, ink: Ink) -> Traces:
+def find_traces(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Traces:
+    """Each panel is searched as far as its scale usually goes, since its last lines may not have been found."""
     width = flat.picture.shape[1]
-    top, bottom = flat.fhr_rows.positions[[0, -1]] + (-ABOVE_PANEL_PX, BEYOND_LINE_PX)
-    hearts, dark, light = (_within(flat, runs, top, bottom) for runs in (ink.hearts, ink.dark_heart, ink.light_heart))
-    toco = _contractions(flat, ink.toco)
+    toco_top = toco.high_px if toco else np.inf
+    bottom = max(bpm.low_px, min(float(bpm.px_of(USUAL_LOWEST_BPM)), toco_top - ABOVE_PANEL_PX))
+    contractions = None
+    if toco:
+        top, zero = toco.px_of([max(toco.high, USUAL_HIGHEST_TOCO), 0])
+        runs = _within(
+            flat, ink.toco, min(toco_top, max(top, bottom + ABOVE_PANEL_PX)) - BEYOND_LINE_PX, zero + ABOVE_PANEL_PX
+        )
+        contractions = _contractions(runs, width)
 
-    second = _second_path(light)
-    if len(second) and (together := _together(dark[best_path(dark)], second, width)).any():
-        # Far from any sign of a second heart, light ink is the first one, faded.
-        near = ndimage.maximum_filter1d(together, 2 * SECOND_HEART_REACH_PX)
-        first = joined([dark[near[dark.column]], hearts[~near[hearts.column]]])
-        return Traces(follow(first, width), follow(light[near[light.column]], width), toco, told_by_ink=True)
+    hearts = _within(flat, ink.hearts, bpm.high_px - ABOVE_PANEL_PX, bottom + BEYOND_LINE_PX)
     path = best_path(hearts)
-    if (parted := _upper_and_lower(hearts, path, width)) is None:
-        return Traces(without_strays(_in_one_ink(hearts, path, width)), None, toco)
-    _, lower = parted
-    return Traces(follow(hearts[~lower], width), follow(hearts[lower], width), toco)
+    pair = find_pair(hearts, path, width)
+    if pair and (ruled := on_ruled_line(pair, hearts)).any():
+        hearts, pair = hearts[~ruled], None
+        path = best_path(hearts)
+    if pair is None:
+        return Traces(without_strays(_in_one_ink(hearts, path, width)), None, contractions)
+    if pair.one_is_lighter:
+        second, own = lighter_of(pair, hearts)
+        return Traces(follow(hearts[~own], width), follow(second, width), contractions, told_by_ink=True)
+    lower = lower_of(pair, hearts)
+    return Traces(follow(hearts[~lower], width), follow(hearts[lower], width), contractions)
 
 
 def _within(flat: FlatStrip, runs: Runs, top: float, bottom: float) -> Runs:
@@ -60,21 +63,14 @@ def _within(flat: FlatStrip, runs: Runs, top: float, bottom: float) -> Runs:
     return runs[along & (runs.centre >= top) & (runs.centre <= bottom)]
 
 
-def _contractions(flat: FlatStrip, ink: Runs) -> Trace | None:
-    """Of two paths, the upper is a movement trace, unless the lower is only a line of the grid."""
-    if flat.toco_rows is None:
-        return None
-    width = flat.picture.shape[1]
-    top, bottom = flat.toco_rows.positions[[0, -1]] + (-BEYOND_LINE_PX, ABOVE_PANEL_PX)
-    runs = _within(flat, ink, top, bottom)
+def _contractions(runs: Runs, width: int) -> Trace:
+    """Of two paths, the upper is a movement trace, unless one is only a line of the grid."""
     path = best_path(runs)
-    if (parted := _upper_and_lower(runs, path, width)) is None:
+    if (pair := find_pair(runs, path, width)) is None:
         return as_trace(runs[path], runs.without(path), width)
-    upper, lower = parted
-    row = np.median(runs.centre[lower & (runs.belief > CLEAR_BELIEF)])
-    on_row = lower & (np.abs(runs.centre - row) < RULED_PX)
-    on_row_share = runs.belief[on_row].sum() / runs.belief[lower].sum()
-    return follow(runs[~on_row if on_row_share > RULED_SHARE else ~upper], width)
+    if (ruled := on_ruled_line(pair, runs)).any():
+        return follow(runs[~ruled], width)
+    return follow(runs[lower_of(pair, runs) | ~pair.near], width)
 
 
 def _in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:
@@ -89,33 +85,3 @@ def _in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:
             runs = replace(runs, belief=runs.belief * (1 - (1 - FOREIGN_INK_SHARE) * foreign))
             path = best_path(runs) if foreign[path].any() else path
     return as_trace(runs[path], runs.without(path), width)
-
-
-def _second_path(runs: Runs) -> Runs:
-    """None is looked for in ink that is too little to make a second trace."""
-    enough = np.count_nonzero(runs.belief > CLEAR_BELIEF) > TOGETHER_SHARE * TOGETHER_WINDOW_PX
-    return runs[best_path(runs)] if enough else runs[np.empty(0, np.intp)]
-
-
-def _together(one: Runs, other: Runs, width: int) -> Mask:
-    """The columns around which both paths are clear and apart."""
-    clear = (runs[runs.belief > CLEAR_BELIEF] for runs in (one, other))
-    apart = np.abs(np.subtract(*(runs.per_column(runs.centre, width, np.nan) for runs in clear))) > APART_PX
-    return np.asarray(
-        ndimage.uniform_filter1d(apart.astype(float), TOGETHER_WINDOW_PX, mode="constant") > TOGETHER_SHARE
-    )
-
-
-def _upper_and_lower(runs: Runs, path: np.ndarray, width: int) -> tuple[Mask, Mask] | None:
-    """Which runs belong to each of two traces in the same ink. Far from where there are two, a run is of neither."""
-    first, second = runs[path], _second_path(runs.without(path))
-    together = _together(first, second, width)
-    rows = np.array([part.per_column(part.centre, width, np.nan) for part in (first, second)])
-    near = ndimage.maximum_filter1d(together, TOGETHER_WINDOW_PX)
-    known = np.flatnonzero(near & (np.abs(rows[0] - rows[1]) > RULED_PX))
-    if not len(known):
-        return None
-    divide = np.interp(np.arange(width), known, ndimage.median_filter(rows[:, known].mean(axis=0), 10 * MM + 1))
-    divide[known] = rows[:, known].mean(axis=0)
-    below = runs.centre > divide[runs.column]
-    return near[runs.column] & ~below, near[runs.column] & below

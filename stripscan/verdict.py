@@ -16,6 +16,7 @@ SURE_CONFIDENCE = 0.5
 FAINT_BELIEF = 0.12
 DOUBT_WINDOW_PX, DOUBT_SHARE = 10 * MM, 0.5
 """A stretch is doubtful when this share of so many columns is."""
+TOCO_DOUBT_WINDOW_PX = 30 * MM
 LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
 UNMEASURED_PX = 25 * MM
 """How far the time axis may be carried on past the last vertical line that was seen."""
@@ -33,13 +34,16 @@ def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
 def strip_warnings(flat: FlatStrip, traces: Traces, time: Axis) -> list[ScanWarning]:
     trace = traces.fhr
     seen = ~np.isnan(trace.rows)
-    doubtful = np.where(seen, trace.confidence < SURE_CONFIDENCE, trace.passed_over > FAINT_BELIEF)
-    dense = ndimage.uniform_filter1d(doubtful.astype(float), DOUBT_WINDOW_PX) > DOUBT_SHARE
     concerns = (
         (
             "trace_uncertain",
-            ndimage.maximum_filter1d(dense, DOUBT_WINDOW_PX // 2),
+            _doubted(trace, DOUBT_WINDOW_PX),
             "The heart rate trace is faint, or hard to tell from other ink, at {minutes}.",
+        ),
+        (
+            "toco_uncertain",
+            _doubted(traces.toco, TOCO_DOUBT_WINDOW_PX) if traces.toco else np.zeros_like(seen),
+            "The contraction trace is faint, or hard to tell from other ink, at {minutes}.",
         ),
         (
             "grid_lost",
@@ -91,6 +95,13 @@ def _second_heart(samples: Samples, told_by_ink: bool) -> ScanWarning:
         f"The other, about {second:.0f} bpm, is {whose}. It is kept apart as FHR2, which --channel fhr2 analyses."
     )
     return ScanWarning("second_heart_rate", message, needs_review=not maternal)
+
+
+def _doubted(trace: Trace, window_px: int) -> Mask:
+    """The stretches in which the trace is mostly unsure, or is missing although there is ink that could be it."""
+    doubtful = np.where(np.isnan(trace.rows), trace.passed_over > FAINT_BELIEF, trace.confidence < SURE_CONFIDENCE)
+    dense = ndimage.uniform_filter1d(doubtful.astype(float), window_px) > DOUBT_SHARE
+    return np.asarray(ndimage.maximum_filter1d(dense, window_px // 2))
 
 
 def _grid_lost(flat: FlatStrip) -> Mask:

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 
 from stripscan.calibration.ocr import Text, find_text, read_text
 from stripscan.ink import Box
@@ -16,12 +17,17 @@ SAME_LINE_PX = 2 * NOMINAL_PX_PER_MM
 BAND_MARGIN_PX = 4 * NOMINAL_PX_PER_MM
 SEARCH_WIDTH_PX = 500 * NOMINAL_PX_PER_MM
 PIECE_HEIGHTS = 12
+PACES_S_PER_PX = (0.1, 2)
+"""Between two stamps that were read rightly: from about 7 to 0.4 cm/min."""
 SURE_CHARACTER = 0.5
 SURE_DATE_CHARACTER = 0.85
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
 
-CM_SPEED = re.compile(r"(?P<value>0[.,]5|1[.,]5|(?<![.,])[123li|](?:[.,]0)?)\s?c(?:m|rn|n)\s?[/1l7|]?\s?[mn分]", re.I)
+# After a comma a digit is a decimal, unless a year or a time comes before the comma.
+CM_SPEED = re.compile(
+    r"(?P<value>[01][.,]5|(?:(?<![.,])|(?<=\d\d[.,]))[123li|](?:[.,]0)?)\s?c(?:m|rn|n)\s?[/1l7|]?\s?[mn分]", re.I
+)
 MM_SPEED = re.compile(r"(?<!\d)(?P<value>[123li][0o])\s?mm(?!\s?hg|\s?/\s?(?:s|mv))", re.I)
 # The mark before a time stamp is often read as a digit, so one may precede a two-digit hour.
 CLOCK = re.compile(r"(?<!:)([01]\d|2[0-3]|(?<!\d)\d) ?[:：] ?([0-5]\d)(?:[:：]([0-5]\d))?")
@@ -46,10 +52,13 @@ class Captions:
 
     @property
     def tell_speed(self) -> bool:
-        return bool(self.speeds_cm_min) or len(self.stamps) >= 2
+        return bool(self.speeds_cm_min) or any(
+            PACES_S_PER_PX[0] < (later.clock_s - stamp.clock_s) / max(later.x_px - stamp.x_px, 1) < PACES_S_PER_PX[1]
+            for stamp, later in pairwise(self.stamps)
+        )
 
     def or_else(self, other: "Captions") -> "Captions":
-        return Captions(self.speeds_cm_min or other.speeds_cm_min, max(self.stamps, other.stamps, key=len))
+        return max(self, other, key=lambda captions: (captions.tell_speed, len(captions.stamps)))
 
 
 def read_captions(flat: FlatStrip, boxes: list[Box]) -> Captions:

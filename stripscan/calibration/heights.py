@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from fhrcore.errors import InputError
 from stripscan.calibration.scale import Scale
 from stripscan.layout import FoundStrip
+from stripscan.rectify import WHOLE_TOCO_SHARE
 from stripscan.scan import Axis, BpmSource, ScanWarning
 
 REMEDY = "pass --bpm-range LOW HIGH with the heart rates at the bottom and top lines, such as --bpm-range 50 210"
-WHOLE_TOCO_SHARE = (0.4, 0.78)
-"""The height of a whole TOCO panel against the FHR panel's."""
 MIN_GRID_LEAD = 1.0
 
 

@@ -14,10 +14,11 @@ MIN_PANEL_PX = 30
 UNRULED_SHARE = 0.2
 """Vertical lines fainter than this share of the panel's own have ended."""
 HIDDEN_SHARE = 0.75
-EDGE_SHARE, WHOLE_LINES_SHARE = 0.3, 0.75
+EDGE_SHARE, WHOLE_LINES_SHARE = 0.3, 0.5
+VERTICAL_LINE_PX = 13
 ON_LINE_PX = 5
 FAINTEST_LINES = 0.08
-MARGIN_SHARE = 0.1
+MARGIN_SHARE = 0.13
 """Of a panel's height: how far numbers beside it may reach."""
 FHR_HEIGHT_SHARE = 0.76
 """A panel is for the heart rate if it is at least this share of the tallest one."""
@@ -127,13 +128,14 @@ def _measure(marks: Plane, rows: Lattice) -> Panel | None:
     on_lines = marks[np.clip(np.round(rows.positions).astype(int), 0, len(marks) - 1)]
     contrast = np.average(on_lines, axis=0, weights=rows.strengths) - spaces.mean(axis=0)
     # A vertical line hides the horizontal ones, so narrow dips are closed.
-    contrast = ndimage.grey_closing(ndimage.uniform_filter1d(contrast, 3), 13)
+    contrast = ndimage.grey_closing(ndimage.uniform_filter1d(contrast, 3), VERTICAL_LINE_PX)
     contrast /= max(np.percentile(contrast, 80), 1e-6)
     lined = ndimage.binary_opening(contrast > EDGE_SHARE, np.ones(15))
     bridge = max(3, round(rows.length / 3))
     left, right = _longest(ndimage.grey_closing(np.pad(lined, bridge), bridge)[bridge:-bridge])
     # Lines of text and noise can be evenly spaced too, but they do not run on unbroken.
-    if right <= left or np.percentile(np.median((on_lines[1:] - spaces)[:, left:right], axis=1), 75) < FAINTEST_LINES:
+    each_line = (on_lines[1:] - spaces)[:, left:right]
+    if right <= left or np.percentile(typical := np.median(each_line, axis=1), 75) < FAINTEST_LINES:
         return None
     peaks = find_peaks(np.sort(spaces, axis=0)[: max(2, round(0.7 * len(spaces)))].mean(axis=0))
     inside = (peaks.positions > left - 8) & (peaks.positions < right + 8)
@@ -141,15 +143,18 @@ def _measure(marks: Plane, rows: Lattice) -> Panel | None:
     if columns is None:
         return None
     columns = smoothed(columns)
-    before, after = (_overhang(contrast[left:right][::way], round(MARGIN_SHARE * rows.length)) for way in (1, -1))
+    clear = each_line[typical >= FAINTEST_LINES] / typical[typical >= FAINTEST_LINES, None]
+    before, after = (_overhang(clear[:, ::way], round(MARGIN_SHARE * rows.length)) for way in (1, -1))
     return Panel(rows, columns, _edge(left + before, columns), _edge(right - 1 - after, columns), contrast)
 
 
-def _overhang(contrast: Signal, reach: int) -> int:
-    """For how many of these columns only some lines seem to run on, as they do into numbers in the margin."""
-    if len(contrast) < 4 * reach:
+def _overhang(lines: Plane, reach: int) -> int:
+    """For how many columns only some of the lines seem to run on, as they do into numbers in the margin."""
+    if lines.shape[1] < 4 * reach:
         return 0
-    return int(np.argmax(contrast[:reach] > WHOLE_LINES_SHARE * np.median(contrast[reach : 2 * reach])))
+    faintest = np.percentile(ndimage.uniform_filter1d(lines[:, : 2 * reach], 3), 25, axis=0)
+    whole = ndimage.grey_closing(faintest, VERTICAL_LINE_PX) > WHOLE_LINES_SHARE * np.median(faintest[reach:])
+    return int(np.argmax(whole[:reach]))
 
 
 def _edge(position: float, columns: Lattice) -> float:

@@ -10,6 +10,7 @@ from stripscan.calibration.captions import parse_date, parse_speeds
     [
         ("09:20 23/05/2011 1cm/min", [1]),
         ("3 CM/MIN", [3]),
+        ("25 Nov 2016,1 cm/min", [1]),
         ("lcm/min", [1]),
         ("0,5 cm/min", [0.5]),
         ("3cm/分", [3]),

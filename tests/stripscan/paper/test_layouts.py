@@ -123,7 +123,7 @@ def test_a_vector_pdf(drawn, tmp_path, assert_faithful):
     for bpm in range(60, 201, 20):
         axes.text(3.5, bpm, bpm, color="salmon", size=8, ha="center", va="center", backgroundcolor="white")
     axes.text(2, 42, "1 cm/min", size=8)
-    axes.plot(np.arange(len(drawn)) / SAMPLES_PER_MINUTE, drawn.fhr1, "navy", lw=0.8)
+    axes.plot(np.arange(len(drawn)) / SAMPLES_PER_MINUTE, drawn.fhr1, "navy", lw=0.8, zorder=5)
     figure.savefig(tmp_path / "export.pdf")
     assert_faithful(digitize(tmp_path / "export.pdf"), drawn)
 
