@@ -1,5 +1,6 @@
 """Open picture and PDF files, by their content, as upright 8-bit RGB pages."""
 
+import logging
 import math
 import struct
 import warnings
@@ -28,7 +29,10 @@ VECTOR_DPI = 250
 PDF_DPI_RANGE = (100, 400)
 POINTS_PER_INCH = 72
 ROWS_PER_COPY = 64
-DECODING_ERRORS = (OSError, SyntaxError, ValueError, EOFError, TypeError, IndexError, KeyError, struct.error)
+DECODING_ERRORS = (OSError, SyntaxError, ValueError, EOFError, TypeError, LookupError, RuntimeError, struct.error)
+
+# Pillow logs some damage before it raises, which would make a refusal two lines.
+logging.getLogger("PIL").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +72,8 @@ def _picture_pages(path: Path, head: bytes) -> Iterator[tuple[Picture, float | N
     try:
         with _open(path, formats) as image:
             # The further frames of a phone's JPEG or HEIC are previews and depth maps, not pages.
-            count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
+            with warnings.catch_warnings(action="ignore"):
+                count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
             _check_count(count, path)
             for index in range(count):
                 if index:

@@ -1,5 +1,6 @@
 """Stored analyses of a set of recordings, from any of the files that hold them."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -54,7 +55,7 @@ def load_reference(path: AnyPath) -> Reference:
 
 def record_name(file: AnyPath) -> str:
     """A recording's name without its folder, letter case or suffix, by which files and analyses are matched."""
-    name = PureWindowsPath(file).name.casefold()
+    name = unicodedata.normalize("NFC", PureWindowsPath(file).name).casefold()
     for ending in ENDINGS:
         name = name.removesuffix(ending)
     return name

@@ -9,7 +9,7 @@ import numpy as np
 from fhrcore.errors import InputError
 from fhrcore.formats.channels import SPELLINGS, named_channels, to_recording
 from fhrcore.formats.tables import Table, read_table, write_table
-from fhrcore.formats.time_column import TIME_COLUMNS, parse_moment, read_times
+from fhrcore.formats.time_column import TIME_COLUMNS, parse_start, read_times
 from fhrcore.recording import MOST_SAMPLES, SAMPLE_RATE_HZ, Recording
 
 COLUMNS = SPELLINGS | TIME_COLUMNS | {"start_time": ()}
@@ -47,6 +47,4 @@ def _without_units_row(table: Table) -> Table:
 
 def _start_time(table: Table) -> datetime | None:
     text = table.texts("start_time")[0]
-    if text and parse_moment(text) is None:
-        raise table.refusal(0, "start_time", "is not a date and time; write it as 2024-03-01 14:30, or leave it blank")
-    return parse_moment(text)
+    return parse_start(table, 0, text) if text else None

@@ -1,7 +1,9 @@
 """The times of a table's rows: numbers in a stated unit, clock times, or dates with times."""
 
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import product
 
 import numpy as np
 
@@ -22,6 +24,8 @@ SHORTEST_PLAIN_STEP_S = 0.05
 ROUNDING_S = 0.051
 DAY_S = 24 * 3600
 LATEST_S = 1e12
+DATE_FORMS = ("%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y")
+TIME_FORMS = ("%H:%M", "%H:%M:%S")
 CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 # Whether the day or the month comes first cannot be known, so only the clock after such a date is used.
 LOCAL_DATE = re.compile(r"^\w{1,9}[./ -]\w{1,9}[,./ -]{1,2}\d{1,4},?\s+")
@@ -34,7 +38,7 @@ def read_times(table: Table) -> tuple[Signal, float, datetime | None]:
         _check_untimed(table)
         return np.arange(len(table)) / SAMPLE_RATE_HZ, 1 / SAMPLE_RATE_HZ, None
     first = table.texts(column)[0]
-    start = parse_moment(first) if ":" in first else None
+    start = _iso_moment(first) if ":" in first else None
     if start:
         times_s = _dated(table, column, start)
     else:
@@ -56,7 +60,18 @@ def read_times(table: Table) -> tuple[Signal, float, datetime | None]:
     return times_s, step_s, start and start.replace(tzinfo=None)
 
 
-def parse_moment(text: str) -> datetime | None:
+def parse_start(table: Table, row: int, text: str) -> datetime:
+    """A cell of the column `start_time`, as typed or as a spreadsheet saves it, if it can be read one way only."""
+    readings = {_iso_moment(text) if ":" in text else None} - {None}
+    for date_form, time_form in product(DATE_FORMS, TIME_FORMS):
+        with suppress(ValueError):
+            readings.add(datetime.strptime(text, f"{date_form} {time_form}"))
+    if len(readings) != 1 or (moment := readings.pop()) is None:
+        raise table.refusal(row, "start_time", "could be misread; write it as YYYY-MM-DD HH:MM")
+    return moment.replace(tzinfo=None)
+
+
+def _iso_moment(text: str) -> datetime | None:
     """A date and time in ISO 8601 form, the only one that is never ambiguous."""
     try:
         return datetime.fromisoformat(text)
@@ -79,7 +94,7 @@ def _check_untimed(table: Table) -> None:
 
 
 def _dated(table: Table, column: str, start: datetime) -> Signal:
-    moments = map(parse_moment, table.texts(column))
+    moments = map(_iso_moment, table.texts(column))
     zoned = start.tzinfo is not None
     return np.array(
         [

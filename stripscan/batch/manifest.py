@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 
@@ -12,6 +11,7 @@ from fhrcore.errors import InputError
 from fhrcore.files import AnyPath
 from fhrcore.formats.table_numbers import MISSING_MARKS, parse_range
 from fhrcore.formats.tables import Table, read_table
+from fhrcore.formats.time_column import parse_start
 from stripscan.batch.results import Options
 from stripscan.corrections_file import BPM_LIMITS, SPEED_LIMITS_CM_MIN
 
@@ -27,9 +27,6 @@ COLUMNS = {
     "recording": ("group", "record"),
     "page": ("order", "page number"),
 }
-
-# Day and month cannot be confused in these.
-DATE_FORMS = ("%Y/%m/%d", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y")
 
 
 @dataclass(frozen=True)
@@ -133,20 +130,5 @@ def _scales(table: Table) -> list[tuple[float, float] | None]:
 
 
 def _starts(table: Table) -> list[datetime | None]:
-    starts = []
-    for index, text in enumerate(table.texts("start_time")):
-        try:
-            starts.append(_moment(text) if _given(text) else None)
-        except ValueError:
-            raise table.refusal(index, "start_time", "could be misread; write it as YYYY-MM-DD HH:MM") from None
-    return starts
-
-
-def _moment(text: str) -> datetime:
-    if ":" not in text:
-        raise ValueError("a date alone would pass for midnight")
-    for date_form in DATE_FORMS:
-        for time_form in ("%H:%M", "%H:%M:%S"):
-            with suppress(ValueError):
-                return datetime.strptime(text, f"{date_form} {time_form}")
-    return datetime.fromisoformat(text).replace(tzinfo=None)
+    texts = enumerate(table.texts("start_time"))
+    return [parse_start(table, row, text) if _given(text) else None for row, text in texts]

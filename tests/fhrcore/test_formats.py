@@ -225,3 +225,16 @@ def test_the_stored_samples_open(suffix, fixtures):
     found = fhrcore.read(fixtures / f"formats/signal-1{suffix}")
     assert same(found.fhr1, [140, 140.25, NAN, 141.5])
     assert (found.toco[3], found.start_time) == (12.5, datetime(2024, 3, 1, 14, 30))
+
+
+@pytest.mark.parametrize("typed", ["22.03.2024 14:30", "22/03/2024 14:30", "3/22/2024 14:30:00", "22 Mar 2024 14:30"])
+def test_a_start_time_as_a_spreadsheet_saves_it(typed, tmp_path):
+    (tmp_path / "a.csv").write_text(f"fhr,start_time\n140,{typed}\n141,\n")
+    assert fhrcore.read(tmp_path / "a.csv").start_time == datetime(2024, 3, 22, 14, 30)
+
+
+@pytest.mark.parametrize("typed", ["01/03/2024 14:30", "2024-03-01"])
+def test_a_start_time_that_could_be_misread_is_refused(typed, tmp_path):
+    (tmp_path / "a.csv").write_text(f"fhr,start_time\n140,{typed}\n141,\n")
+    with pytest.raises(InputError, match=r"row 2.*could be misread"):
+        fhrcore.read(tmp_path / "a.csv")

@@ -37,6 +37,16 @@ def test_heic(fixtures, blocks):
     assert_alike(only_page(fixtures / "formats" / "blocks.heic"), blocks)
 
 
+def test_a_heic_that_claims_a_false_width_is_refused(fixtures, tmp_path):
+    content = bytearray((fixtures / "formats" / "blocks.heic").read_bytes())
+    width_at = content.index(b"ispe") + 8
+    for claimed in (0, 7):
+        content[width_at : width_at + 4] = claimed.to_bytes(4)
+        (tmp_path / "a.heic").write_bytes(content)
+        with pytest.raises(InputError):
+            only_page(tmp_path / "a.heic")
+
+
 @pytest.mark.parametrize(("mode", "name"), [("CMYK", "a.jpg"), ("CMYK", "a.tif"), ("L", "a.png"), ("RGBA", "a.png")])
 def test_colour_modes(mode, name, blocks, save):
     assert_alike(only_page(save(Image.fromarray(blocks).convert(mode), name)), blocks)
