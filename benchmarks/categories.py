@@ -1,6 +1,6 @@
 """FIGO categories against obstetricians' reads, with the features that decided them.
 
-    python benchmarks/categories.py READS.csv
+    python -m benchmarks.categories READS.csv
 
 The table has the columns file, start_min, end_min and category, and lies beside the recordings.
 """

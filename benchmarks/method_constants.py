@@ -1,6 +1,6 @@
 """The measurements behind the constants that the papers of emd-kohonen, virtual-mean and row-histogram leave open.
 
-    python benchmarks/method_constants.py FHRMA_FOLDER
+    python -m benchmarks.method_constants FHRMA_FOLDER
 
 A setting's merit is the mean of its two pooled F-measures against the experts' events, under standard detection. The
 cross-validated figure chooses a setting on three quarters of the recordings and scores it on the rest.

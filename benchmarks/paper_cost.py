@@ -1,6 +1,6 @@
 """What paper costs: real recordings are drawn as flatbed scans, digitized, and read beside their own signals.
 
-    python benchmarks/paper_cost.py FOLDER [--every 8] [--only SPEED DPI] [--cache DIR]
+    python -m benchmarks.paper_cost FOLDER [--every 8] [--only SPEED DPI] [--cache DIR]
 
 The middle 30 minutes of each signal file under FOLDER are drawn, with pens of several widths, and read with no
 options. At 1 cm/min and 300 dpi every recording is taken, and otherwise one in `--every`. A refused scan counts as a

@@ -11,8 +11,8 @@ from scipy import ndimage
 import stripscan
 from fhrcore.errors import InputError
 from fhrcore.recording import Recording
-from stripscan.render import MM_PER_INCH, Monitor, Paper, capture, print_sheet
-from stripscan.scan import Picture, Scan
+from stripscan.render import Monitor, Paper, capture, print_sheet
+from stripscan.scan import MM_PER_INCH, Picture, Scan
 
 SAMPLES_PER_MM_AT_1_CM_MIN = 24
 MAX_SHIFT_MM = 1.5

@@ -9,7 +9,13 @@ from pathlib import Path
 from fhrcore.errors import InputError, OutputError, UsageError
 
 AnyPath = str | os.PathLike[str]
+AnyPaths = AnyPath | Iterable[AnyPath]
 PARTIAL_PREFIX = ".partial-"
+
+
+def as_paths(paths: AnyPaths) -> list[Path]:
+    """One path or several."""
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
 
 
 def readable(path: AnyPath) -> Path:

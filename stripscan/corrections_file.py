@@ -9,20 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from fhrcore.errors import InputError
-from fhrcore.files import AnyPath, readable, write_atomically
+from fhrcore.files import AnyPath, AnyPaths, as_paths, readable, write_atomically
+from stripscan.calibration.given import BPM_LIMITS, MIN_BPM_SPAN, SPEED_LIMITS_CM_MIN, is_scale
 from stripscan.corrections import Corners, Corrections
 
 SCHEMA = 1
 SUFFIX = ".corrections.json"
 MAX_FILE_BYTES = 4_000_000
-SPEED_LIMITS_CM_MIN = (0.1, 10)
-BPM_LIMITS = (0, 400)
 MAX_STRIP_MINUTES = 48 * 60
 # A corner of the grid may be torn off or cropped, and so lie outside the picture.
 FRACTION_LIMITS = (-0.5, 1.5)
 REMEDY = "mend or delete this file, or correct the scan again in `stripscan view`"
-
-ScanPaths = AnyPath | Sequence[AnyPath]
 
 
 def path_for(path: AnyPath) -> Path:
@@ -31,19 +28,19 @@ def path_for(path: AnyPath) -> Path:
     return path if path.name.endswith(SUFFIX) else path.with_name(path.name + SUFFIX)
 
 
-def find(scan: ScanPaths, *other_places: AnyPath) -> Corrections | None:
+def find(scan: AnyPaths, *other_places: AnyPath) -> Corrections | None:
     """The corrections to a scan, or to several files that make one recording, if there are any.
 
     `other_places` are names of results, or corrections files, and outrank the file beside the (first) scan.
     """
-    for place in (*other_places, _as_paths(scan)[0]):
+    for place in (*other_places, as_paths(scan)[0]):
         # Unlike Path.is_file, this takes a name that the suffix has made too long as absent.
         if Path(place).name and os.path.isfile(path_for(place)):  # noqa: PTH113
             return load(path_for(place), scan)
     return None
 
 
-def load(path: AnyPath, scan: ScanPaths | None = None) -> Corrections:
+def load(path: AnyPath, scan: AnyPaths | None = None) -> Corrections:
     """Read a corrections file. Given the scan, refuse corrections that were made on another picture."""
     path = readable(path)
     if path.stat().st_size > MAX_FILE_BYTES:
@@ -65,7 +62,7 @@ def load(path: AnyPath, scan: ScanPaths | None = None) -> Corrections:
         raise InputError(f"{error}; {REMEDY}", path) from None
 
 
-def save(corrections: Corrections, path: AnyPath, scan: ScanPaths | None = None) -> None:
+def save(corrections: Corrections, path: AnyPath, scan: AnyPaths | None = None) -> None:
     """Write a corrections file. Given the scan, tie them to its content, so that a new scan cannot inherit them."""
     _check(corrections)
     stored = {"schema": SCHEMA, "scan_sha256": None if scan is None else _fingerprint(scan), **asdict(corrections)}
@@ -93,8 +90,8 @@ def _check(corrections: Corrections) -> None:
         _check_within("the paper speed in cm/min", [corrections.speed_cm_min], SPEED_LIMITS_CM_MIN)
     if corrections.bpm_range is not None:
         _check_within("the scale in bpm", corrections.bpm_range, BPM_LIMITS)
-        if corrections.bpm_range[0] >= corrections.bpm_range[1]:
-            raise InputError("the bottom of the scale must be below its top")
+        if not is_scale(*corrections.bpm_range):
+            raise InputError(f"the bottom of the scale must be below its top, by {MIN_BPM_SPAN} bpm or more")
     for corners in corrections.corners:
         _check_corners(corners)
     for erasure in corrections.erasures:
@@ -124,13 +121,9 @@ def _check_within(what: str, values: Sequence[float], limits: tuple[float, float
             raise InputError(f"{what} must be from {limits[0]} to {limits[1]}, not {value:g}")
 
 
-def _as_paths(scan: ScanPaths) -> Sequence[AnyPath]:
-    return [scan] if isinstance(scan, str | os.PathLike) else scan
-
-
-def _fingerprint(scan: ScanPaths) -> str:
+def _fingerprint(scan: AnyPaths) -> str:
     digests = []
-    for path in _as_paths(scan):
+    for path in as_paths(scan):
         with readable(path).open("rb") as file:
             digests.append(hashlib.file_digest(file, "sha256").hexdigest())
     return " ".join(digests)

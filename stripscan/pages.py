@@ -4,7 +4,7 @@ import logging
 import math
 import struct
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from fhrcore.errors import InputError
-from fhrcore.files import AnyPath, readable
+from fhrcore.files import AnyPaths, as_paths, readable
 from stripscan.scan import Picture
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Page:
     dpi: float | None
 
 
-def load_pages(paths: AnyPath | Iterable[AnyPath]) -> Iterator[Page]:
+def load_pages(paths: AnyPaths) -> Iterator[Page]:
     """Every page of every file, one at a time."""
     number = 0
     for path in as_paths(paths):
@@ -54,12 +54,6 @@ def load_pages(paths: AnyPath | Iterable[AnyPath]) -> Iterator[Page]:
         for pixels, dpi in _pdf_pages(path) if b"%PDF-" in head else _picture_pages(path, head):
             yield Page(pixels, path, number, dpi)
             number += 1
-
-
-def as_paths(paths: AnyPath | Iterable[AnyPath]) -> list[Path]:
-    return (
-        [Path(path) for path in paths] if isinstance(paths, Iterable) and not isinstance(paths, str) else [Path(paths)]
-    )
 
 
 def _picture_pages(path: Path, head: bytes) -> Iterator[tuple[Picture, float | None]]:

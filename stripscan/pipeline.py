@@ -1,7 +1,6 @@
 """The whole way from picture files to a recording: pages, strips, calibration, traces, samples, verdict."""
 
 import itertools
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -10,25 +9,23 @@ import cv2
 import numpy as np
 
 from fhrcore.errors import InputError, UsageError
-from fhrcore.files import AnyPath
+from fhrcore.files import AnyPaths, as_paths
 from fhrcore.methods.row_histogram import weighted_baseline
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 from stripscan import verdict
 from stripscan.amend import amend
 from stripscan.calibration import clock
+from stripscan.calibration.given import check_paper
 from stripscan.calibration.heights import Heights, calibrate_heights
 from stripscan.calibration.timing import Timing, calibrate_time
 from stripscan.corrections import Corrections
 from stripscan.join import join, overlap
 from stripscan.layout import FoundStrip, find_strips, strip_within
-from stripscan.pages import Page, as_paths, load_pages
+from stripscan.pages import Page, load_pages
 from stripscan.resample import Samples, resample
 from stripscan.scan import Axis, Calibration, Scan, ScanWarning, Strip
 from stripscan.traces import Traces, find_traces
 
-SPEED_LIMITS_CM_MIN = (0.1, 10)
-BPM_LIMITS = (0, 400)
-MIN_BPM_SPAN = 20
 MIN_TRACE_S, MIN_TRACE_SHARE = 20, 0.02
 BLANK_INK_SHARE = 0.002
 HIGH_CONFIDENCE = 0.7
@@ -48,7 +45,7 @@ class _Part:
 
 
 def digitize(
-    paths: AnyPath | Iterable[AnyPath],
+    paths: AnyPaths,
     *,
     speed_cm_min: float | None = None,
     bpm_range: tuple[float, float] | None = None,
@@ -63,7 +60,9 @@ def digitize(
     """
     files, corrections = as_paths(paths), corrections or Corrections()
     speed_cm_min, bpm_range = corrections.speed_cm_min or speed_cm_min, corrections.bpm_range or bpm_range
-    _check_options(files, speed_cm_min, bpm_range)
+    check_paper(speed_cm_min, bpm_range)
+    if not files:
+        raise UsageError("no scan was given; name at least one file")
     try:
         found, warnings = _find_all(files, corrections)
         parts = [_read(found, index, speed_cm_min, bpm_range, corrections) for index in range(len(found))]
@@ -73,16 +72,6 @@ def digitize(
     if corrections.accepted:
         return replace(scan, warnings=tuple(replace(warning, needs_review=False) for warning in scan.warnings))
     return scan
-
-
-def _check_options(files: list[Path], speed_cm_min: float | None, bpm_range: tuple[float, float] | None) -> None:
-    if not files:
-        raise UsageError("no scan was given; name at least one file")
-    if speed_cm_min is not None and not SPEED_LIMITS_CM_MIN[0] <= speed_cm_min <= SPEED_LIMITS_CM_MIN[1]:
-        raise UsageError(f"a speed of {speed_cm_min:g} is not possible; give it in cm/min, usually 1, 2 or 3")
-    if bpm_range and not BPM_LIMITS[0] <= bpm_range[0] <= bpm_range[1] - MIN_BPM_SPAN <= BPM_LIMITS[1]:
-        low, high = bpm_range
-        raise UsageError(f"a bpm range of {low:g} to {high:g} is not possible; give the low end first, such as 50 210")
 
 
 def _find_all(files: list[Path], corrections: Corrections) -> tuple[list[FoundStrip], list[ScanWarning]]:

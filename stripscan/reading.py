@@ -1,7 +1,5 @@
 """From a file of either kind, scan or signal, to its reading. The command, the batch and the viewer all come here."""
 
-import os
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -15,7 +13,7 @@ import stripscan
 from fhrcore.analysis import Analysis
 from fhrcore.errors import InputError, UsageError
 from fhrcore.events import Event
-from fhrcore.files import AnyPath
+from fhrcore.files import AnyPath, AnyPaths, as_paths
 from fhrcore.formats import SIGNAL_SUFFIXES
 from fhrcore.guidelines import Classification, get_guideline
 from fhrcore.methods import row_histogram
@@ -71,7 +69,7 @@ def is_signal_file(path: AnyPath) -> bool:
 
 
 def read_input(
-    paths: AnyPath | Sequence[AnyPath],
+    paths: AnyPaths,
     *,
     speed_cm_min: float | None = None,
     bpm_range: tuple[float, float] | None = None,
@@ -79,7 +77,7 @@ def read_input(
     corrections: Corrections | None = None,
 ) -> Source:
     """Read one signal file, or digitize the scans of one recording. Of the options, a signal takes `start_time`."""
-    files = (Path(paths),) if isinstance(paths, str | os.PathLike) else tuple(map(Path, paths))
+    files = tuple(as_paths(paths))
     signals = [file for file in files if is_signal_file(file)]
     if not signals:
         scan = stripscan.digitize(

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 
+MM_PER_INCH = 25.4
+
 Picture = NDArray[np.uint8]
 BpmSource = Literal["labels", "grid", "given"]
 SpeedSource = Literal["printed", "timestamps", "given", "assumed"]

@@ -8,7 +8,7 @@ from fhrcore.recording import Mask, Signal
 from stripscan.path import Trace
 from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.resample import Samples
-from stripscan.scan import Axis, ScanWarning
+from stripscan.scan import MM_PER_INCH, Axis, ScanWarning
 from stripscan.traces import Traces
 
 MM = NOMINAL_PX_PER_MM
@@ -65,7 +65,7 @@ def recording_warnings(samples: Samples, px_per_mm: float, told_by_ink: bool) ->
         warnings.append(ScanWarning("trace_sparse", message))
     if px_per_mm < MIN_PX_PER_MM:
         message = (
-            f"The picture has only about {25.4 * px_per_mm:.0f} dpi, which blurs the trace. "
+            f"The picture has only about {MM_PER_INCH * px_per_mm:.0f} dpi, which blurs the trace. "
             "Scan at 200 dpi or more if you can."
         )
         warnings.append(ScanWarning("low_resolution", message))

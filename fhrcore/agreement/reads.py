@@ -45,7 +45,6 @@ TRIMMINGS = re.compile(r"^cat(egory|\.)?|(?<=[a-z])[\s-]+(?=[a-z])|\s|[.,]0*$")
 
 Answer = TypeVar("Answer")
 Window = tuple[float, float | None]
-WHOLE_RECORDING: Window = (0.0, None)
 
 
 @dataclass(frozen=True)

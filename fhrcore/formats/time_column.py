@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from fhrcore.clock import DAY_S
 from fhrcore.errors import InputError
 from fhrcore.formats.tables import Table
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
@@ -22,7 +23,6 @@ UNITS_S = {"time_s": 1, "time_ms": 1 / 1000, "time_min": 60, "time": 1}
 SHORTEST_PLAIN_STEP_S = 0.05
 # Times this near the 4 Hz grid were rounded when they were written, say to 0.1 s or 0.001 min.
 ROUNDING_S = 0.051
-DAY_S = 24 * 3600
 LATEST_S = 1e12
 DATE_FORMS = ("%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y")
 TIME_FORMS = ("%H:%M", "%H:%M:%S")

@@ -13,7 +13,7 @@ from fhrcore.formats.table_numbers import MISSING_MARKS, parse_range
 from fhrcore.formats.tables import Table, read_table
 from fhrcore.formats.time_column import parse_start
 from stripscan.batch.results import Options
-from stripscan.corrections_file import BPM_LIMITS, SPEED_LIMITS_CM_MIN
+from stripscan.calibration.given import SPEED_LIMITS_CM_MIN, is_scale
 
 MAX_MANIFEST_ROWS = 500_000
 COLUMNS = {
@@ -122,7 +122,7 @@ def _scales(table: Table) -> list[tuple[float, float] | None]:
             continue
         if _given(text):
             low, high = parse_range(text, unit="bpm") or parse_range("-".join(text.split()), unit="bpm") or (0, 0)
-        if not BPM_LIMITS[0] <= low < high <= BPM_LIMITS[1]:
+        if not is_scale(low, high):
             column = "bpm_range" if _given(text) else "bpm_low"
             raise table.refusal(index, column, "is not a scale; give the grid's bottom and top, such as 50-210")
         scales.append((low, high))

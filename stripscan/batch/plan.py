@@ -13,19 +13,15 @@ from fhrcore.preprocess import HEART_CHANNELS
 from stripscan.batch.discover import Archive
 from stripscan.batch.manifest import Entry, overridden
 from stripscan.batch.results import Item, Job, Options, Results
-from stripscan.corrections_file import BPM_LIMITS, SPEED_LIMITS_CM_MIN
+from stripscan.calibration.given import check_paper
 from stripscan.reading import is_signal_file
 
 
 def checked(options: Options) -> Options:
     """With the defaults named, so that spelling one out redoes nothing. A slip is refused now, not once a file."""
-    speed, scale, channel = options.speed_cm_min, options.bpm_range, options.channel
-    if speed is not None and not SPEED_LIMITS_CM_MIN[0] <= speed <= SPEED_LIMITS_CM_MIN[1]:
-        raise UsageError(f"{speed:g} is not a paper speed; give --speed in cm/min, usually 1, 2 or 3")
-    if scale is not None and not BPM_LIMITS[0] <= scale[0] < scale[1] <= BPM_LIMITS[1]:
-        raise UsageError(f"{scale[0]:g} to {scale[1]:g} is not a scale; give --bpm-range LOW HIGH, such as 50 210")
-    if channel not in (None, *HEART_CHANNELS):
-        raise UsageError(f"there is no channel {channel!r}; choose from {', '.join(HEART_CHANNELS)}")
+    check_paper(options.speed_cm_min, options.bpm_range)
+    if options.channel not in (None, *HEART_CHANNELS):
+        raise UsageError(f"there is no channel {options.channel!r}; choose from {', '.join(HEART_CHANNELS)}")
     return replace(options, method=get_method(options.method).name, guideline=get_guideline(options.guideline).name)
 
 

@@ -6,9 +6,9 @@ from datetime import datetime, time, timedelta
 
 import numpy as np
 
+from fhrcore.clock import DAY_S
 from fhrcore.recording import Signal
 from stripscan.calibration.captions import Stamp
-from stripscan.calibration.timing import DAY_S
 from stripscan.scan import Axis, ScanWarning
 
 CLOCK_TOLERANCE_S = 150

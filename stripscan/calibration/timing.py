@@ -9,11 +9,10 @@ from itertools import combinations
 
 import numpy as np
 
+from fhrcore.clock import DAY_S
 from stripscan.layout import FoundStrip
-from stripscan.scan import Axis, ScanWarning, SpeedSource
+from stripscan.scan import MM_PER_INCH, Axis, ScanWarning, SpeedSource
 
-DAY_S = 86_400
-MM_PER_INCH = 25.4
 LINE_SPACINGS_MM = np.array([1.25, 2.5, 5, 10, 20, 30, 50])
 USUAL_SPEEDS_CM_MIN = np.array([1, 2, 3])
 ROUND_SECONDS = np.array([2.5, 5, 7.5, 10, 15, 20, 30, 40, 60, 90, 120, 150, 180, 300, 600])

@@ -11,12 +11,11 @@ from stripscan.render.printer import print_recording
 from stripscan.render.sheet import Sheet
 from stripscan.render.stationery import print_paper
 from stripscan.render.style import Band, Monitor, Paper
-from stripscan.scan import Picture
+from stripscan.scan import MM_PER_INCH, Picture
 
 __all__ = ["Band", "Condition", "Monitor", "Paper", "render"]
 
 Condition = Literal["flatbed", "grey", "one-bit", "notes", "aged", "photo"]
-MM_PER_INCH = 25.4
 MAX_SKEW_DEG = 1.5
 KINK_MM = 0.8
 NOTES_PER_MM = 0.02

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fhrcore.guidelines import Grade
+from stripscan.scan import MM_PER_INCH
 
-MM_PER_INCH = 25.4
 MARGIN_MM = 15
 DPI = 150
 

@@ -15,13 +15,6 @@ from stripscan.reading import ROW_HISTOGRAM, Reading, Source
 
 DISCLAIMER = "For research and audit. Not a medical device."
 MOST_SPANS = 3
-BPM_SOURCES = {"labels": "from the printed numbers", "grid": "from the grid", "given": "as given"}
-SPEED_SOURCES = {
-    "printed": "as printed",
-    "timestamps": "from the time stamps",
-    "given": "as given",
-    "assumed": "ASSUMED",
-}
 
 
 @dataclass(frozen=True)
@@ -177,12 +170,8 @@ def length_words(duration_s: float) -> str:
 def _scan(source: Source) -> list[str]:
     if source.scan is None:
         return []
-    paper = source.scan.calibration
-    return [
-        source.scan.quality + (", with saved corrections" if source.corrected else ""),
-        f"{paper.bpm_range[0]:g}–{paper.bpm_range[1]:g} bpm {BPM_SOURCES[paper.bpm_source]}",
-        f"{paper.speed_cm_min:g} cm/min {SPEED_SOURCES[paper.speed_source]}",
-    ]
+    corrected = ", with saved corrections" if source.corrected else ""
+    return [source.scan.quality + corrected, str(source.scan.calibration)]
 
 
 def _timeline(reading: Reading) -> list[tuple[str, str]]:

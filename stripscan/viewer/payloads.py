@@ -16,6 +16,7 @@ from fhrcore.methods import method_names
 from fhrcore.preprocess import heart_rate, preprocess
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 from stripscan import corrections_file
+from stripscan.calibration import given
 from stripscan.reading import Reading
 from stripscan.scan import Scan, Strip
 from stripscan.verdict import SURE_CONFIDENCE
@@ -42,8 +43,8 @@ def library(workspace: Workspace) -> Json:
         "guideline": workspace.guideline,
         "reference": workspace.reference and workspace.reference.path.name,
         "limits": {
-            "speed": bounds(corrections_file.SPEED_LIMITS_CM_MIN),
-            "bpm": bounds(corrections_file.BPM_LIMITS),
+            "speed": bounds(given.SPEED_LIMITS_CM_MIN),
+            "bpm": bounds(given.BPM_LIMITS),
             "minutes": bounds((SHORTEST_GRID_MINUTES, corrections_file.MAX_STRIP_MINUTES)),
         },
     }

@@ -74,7 +74,7 @@ def test_a_scale_without_numbers_is_refused_and_the_option_named(drawn, save, as
 
 @pytest.mark.parametrize("options", [{"speed_cm_min": 0}, {"speed_cm_min": np.nan}, {"bpm_range": (210, 50)}])
 def test_impossible_options(options):
-    with pytest.raises(UsageError, match="not possible"):
+    with pytest.raises(UsageError, match=r"is not a (paper speed|scale); give --"):
         digitize("strip.png", **options)
 
 
