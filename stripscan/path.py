@@ -18,6 +18,7 @@ LOOKBACK_PX = 8
 RIVAL_DISTANCE_PX = 6
 RIVAL_WEIGHT = 0.7
 STRAY_DISTANCE_PX, LONGEST_STRAY_PX, STRAY_CONFIDENCE = 32, 120, 0.55
+LEVEL_PX, LEVEL_SHARE, SHORTEST_RULE_PX = 0.8, 0.7, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +69,21 @@ def follow(runs: Runs, width: int) -> Trace:
 
 
 def without_strays(trace: Trace) -> Trace:
-    """Leave out short, doubtful pieces that lie far from the trace on both sides. They count as passed over."""
+    """Leave out short, separate pieces that are doubtful and far from the trace, or as level as a ruled arrow."""
     runs = trace.runs
     apart_px = np.maximum(runs.top[1:] - runs.bottom[:-1], runs.top[:-1] - runs.bottom[1:])
-    breaks = np.flatnonzero(np.hypot(apart_px.clip(0), np.diff(runs.column)) > STRAY_DISTANCE_PX) + 1
+    steps_px = np.hypot(apart_px.clip(0), np.diff(runs.column))
+
+    def short_pieces(distance_px: float) -> list[NDArray[np.intp]]:
+        pieces = np.split(runs.column, np.flatnonzero(steps_px > distance_px) + 1)
+        return [columns for columns in pieces if 0 < len(columns) < LONGEST_STRAY_PX]
+
     stray = np.zeros(len(trace.rows), bool)
-    for columns in np.split(runs.column, breaks):
-        if 0 < len(columns) < LONGEST_STRAY_PX and trace.confidence[columns].mean() < STRAY_CONFIDENCE:
-            stray[columns] = True
+    for columns in short_pieces(STRAY_DISTANCE_PX):
+        stray[columns] = trace.confidence[columns].mean() < STRAY_CONFIDENCE
+    for columns in short_pieces(LOOKBACK_PX):
+        level = np.abs(trace.rows[columns] - np.median(trace.rows[columns])) < LEVEL_PX
+        stray[columns] |= level.sum() >= SHORTEST_RULE_PX and level.mean() > LEVEL_SHARE
     return Trace(
         np.where(stray, np.nan, trace.rows),
         np.where(stray, 0, trace.confidence),

@@ -137,7 +137,7 @@ def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datet
     px_per_mm = min(part.timing.px_per_mm * part.found.flat.page_px for part in parts)
     for part, strip in zip(parts, strips, strict=True):
         warnings += [*part.heights.warnings, *part.timing.warnings]
-        warnings += verdict.strip_warnings(part.found.flat, part.traces, strip.time)
+        warnings += verdict.strip_warnings(part.found.flat, part.found.ink, part.traces, strip.time)
     told_by_ink = all(part.traces.told_by_ink for part in parts if part.traces.second)
     warnings += clock.clock_warnings(stamped) + verdict.recording_warnings(samples, px_per_mm, told_by_ink)
 

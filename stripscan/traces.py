@@ -12,7 +12,7 @@ from stripscan.scan import Axis
 from stripscan.two_traces import find_pair, lighter_of, lower_of, on_ruled_line
 
 MM = NOMINAL_PX_PER_MM
-ABOVE_PANEL_PX, BEYOND_LINE_PX = 3 * MM, 1.2 * MM
+ABOVE_PANEL_PX, BEYOND_LINE_PX = 3 * MM, 0.7 * MM
 USUAL_LOWEST_BPM, USUAL_HIGHEST_TOCO = 60, 100
 LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS = 0.16, 4
 FAINT_DARKNESS = 20

@@ -5,8 +5,9 @@ from scipy import ndimage
 
 from fhrcore.events import runs
 from fhrcore.recording import Mask, Signal
+from stripscan.ink import Ink
 from stripscan.path import Trace
-from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
 from stripscan.resample import Samples
 from stripscan.scan import MM_PER_INCH, Axis, ScanWarning
 from stripscan.traces import Traces
@@ -16,10 +17,12 @@ SURE_CONFIDENCE = 0.5
 FAINT_BELIEF = 0.12
 DOUBT_WINDOW_PX, DOUBT_SHARE = 10 * MM, 0.5
 """A stretch is doubtful when this share of so many columns is."""
-TOCO_DOUBT_WINDOW_PX = 30 * MM
+TOCO_DOUBT_WINDOW_PX, TOCO_DOUBT_SHARE = 30 * MM, 0.3
+"""Contractions are slow and many, so doubt about them counts only if it covers this share of the strip."""
 LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
 UNMEASURED_PX = 25 * MM
 """How far the time axis may be carried on past the last vertical line that was seen."""
+INKED_MARGIN_SHARE = 0.8
 MIN_FOUND_SHARE = 0.5
 MIN_PX_PER_MM = 2.4
 MATERNAL_BPM, MATERNAL_MARGIN_BPM = 120, 15
@@ -31,9 +34,10 @@ def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
     return np.where(_grid_lost(flat), 0.5, 1) * trace.confidence
 
 
-def strip_warnings(flat: FlatStrip, traces: Traces, time: Axis) -> list[ScanWarning]:
+def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> list[ScanWarning]:
     trace = traces.fhr
     seen = ~np.isnan(trace.rows)
+    toco_doubted = _doubted(traces.toco, TOCO_DOUBT_WINDOW_PX) if traces.toco else np.zeros_like(seen)
     concerns = (
         (
             "trace_uncertain",
@@ -42,7 +46,7 @@ def strip_warnings(flat: FlatStrip, traces: Traces, time: Axis) -> list[ScanWarn
         ),
         (
             "toco_uncertain",
-            _doubted(traces.toco, TOCO_DOUBT_WINDOW_PX) if traces.toco else np.zeros_like(seen),
+            toco_doubted & (toco_doubted.mean() > TOCO_DOUBT_SHARE),
             "The contraction trace is faint, or hard to tell from other ink, at {minutes}.",
         ),
         (
@@ -51,7 +55,11 @@ def strip_warnings(flat: FlatStrip, traces: Traces, time: Axis) -> list[ScanWarn
             "The grid could not be followed, so rates and times may be off, at {minutes}.",
         ),
     )
-    return [ScanWarning(code, message, spans_s=_spans(mask, time)) for code, mask, message in concerns if mask.any()]
+    warnings = [ScanWarning(code, text, spans_s=_spans(mask, time)) for code, mask, text in concerns if mask.any()]
+    if _runs_past_ends(flat, ink):
+        message = "The trace runs on past the end of the grid that was found, so part of the strip is left out."
+        warnings.append(ScanWarning("trace_beyond_grid", message))
+    return warnings
 
 
 def recording_warnings(samples: Samples, px_per_mm: float, told_by_ink: bool) -> list[ScanWarning]:
@@ -102,6 +110,14 @@ def _doubted(trace: Trace, window_px: int) -> Mask:
     doubtful = np.where(np.isnan(trace.rows), trace.passed_over > FAINT_BELIEF, trace.confidence < SURE_CONFIDENCE)
     dense = ndimage.uniform_filter1d(doubtful.astype(float), window_px) > DOUBT_SHARE
     return np.asarray(ndimage.maximum_filter1d(dense, window_px // 2))
+
+
+def _runs_past_ends(flat: FlatStrip, ink: Ink) -> bool:
+    """Whether the heart rate carries on through a side margin, where the grid was thought to have ended."""
+    runs = ink.hearts
+    clear = runs.column[(runs.belief > SURE_CONFIDENCE) & (runs.centre < flat.fhr_rows.positions[-1])]
+    beyond = (np.unique(clear[outside]) for outside in (clear < flat.left, clear > flat.right))
+    return any(len(columns) > INKED_MARGIN_SHARE * SIDE_MARGIN_PX for columns in beyond)
 
 
 def _grid_lost(flat: FlatStrip) -> Mask:

@@ -80,6 +80,9 @@ def _toco(strip: FoundStrip) -> tuple[Axis | None, list[ScanWarning]]:
     share = rows.length / strip.flat.fhr_rows.length
     if WHOLE_TOCO_SHARE[0] <= share <= WHOLE_TOCO_SHARE[1]:
         return axis, []
-    message = "The TOCO scale could not be read. The timing of contractions holds, but not their height."
+    message = (
+        "Only part of the TOCO panel was found, and its scale was guessed. "
+        "Check on the overlay that the line drawn there is the contractions."
+    )
     # A whole panel is usually half as tall as the heart rate's.
-    return replace(axis, high=200 * share), [ScanWarning("toco_scale_assumed", message, needs_review=False)]
+    return replace(axis, high=200 * share), [ScanWarning("toco_scale_assumed", message)]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from fhrcore.recording import Mask, Signal
-from stripscan.grid.lattice import MIN_LINES, Lattice, best_lattice, find_peaks, smoothed
+from stripscan.grid.lattice import MIN_LINES, Lattice, Peaks, best_lattice, find_peaks, smoothed
 from stripscan.grid.mesh import Plane
 
 MAX_MISSING_ROWS, MAX_MISSING_COLUMNS = 3, 6
@@ -17,6 +17,7 @@ HIDDEN_SHARE = 0.75
 EDGE_SHARE, WHOLE_LINES_SHARE = 0.3, 0.5
 VERTICAL_LINE_PX = 13
 ON_LINE_PX = 5
+CLEAR_COLUMN_SHARE, FEWEST_FURTHER_COLUMNS = 0.2, 4
 FAINTEST_LINES = 0.08
 MARGIN_SHARE = 0.13
 """Of a panel's height: how far numbers beside it may reach."""
@@ -142,17 +143,37 @@ def _measure(marks: Plane, rows: Lattice) -> Panel | None:
     columns = best_lattice(peaks.where(inside), MAX_MISSING_COLUMNS)
     if columns is None:
         return None
-    columns = smoothed(columns)
+    ruled, columns = columns, smoothed(_carried_on(columns, peaks))
     clear = each_line[typical >= FAINTEST_LINES] / typical[typical >= FAINTEST_LINES, None]
     before, after = (_overhang(clear[:, ::way], round(MARGIN_SHARE * rows.length)) for way in (1, -1))
-    return Panel(rows, columns, _edge(left + before, columns), _edge(right - 1 - after, columns), contrast)
+    ends = columns.positions[[0, -1]]
+    first, last = np.where(abs(ends - ruled.positions[[0, -1]]) > ruled.pitch, ends, (left + before, right - 1 - after))
+    return Panel(rows, columns, _edge(first, columns), _edge(last, columns), contrast)
+
+
+def _carried_on(columns: Lattice, peaks: Peaks) -> Lattice:
+    """The vertical lines, followed on past where the horizontal ones fade. One or two more are the paper's edges."""
+    longer = best_lattice(peaks.where(peaks.strengths > CLEAR_COLUMN_SHARE * np.median(columns.strengths)), 1)
+    if longer is None or abs(longer.pitch / columns.pitch - 1) > 0.1:
+        return columns
+    first, last = columns.positions[[0, -1]] + np.array([-0.5, 0.5]) * columns.pitch
+    before, after = (
+        beyond & (np.count_nonzero(longer.strengths[beyond]) >= FEWEST_FURTHER_COLUMNS)
+        for beyond in (longer.positions < first, longer.positions > last)
+    )
+    return Lattice(
+        np.r_[longer.positions[before], columns.positions, longer.positions[after]],
+        np.r_[longer.strengths[before], columns.strengths, longer.strengths[after]],
+    )
 
 
 def _overhang(lines: Plane, reach: int) -> int:
     """For how many columns only some of the lines seem to run on, as they do into numbers in the margin."""
     if lines.shape[1] < 4 * reach:
         return 0
-    faintest = np.percentile(ndimage.uniform_filter1d(lines[:, : 2 * reach], 3), 25, axis=0)
+    # An edge that is cut askew leaves whole lines in one half.
+    halves = np.array_split(ndimage.uniform_filter1d(lines[:, : 2 * reach], 3), min(2, len(lines)))
+    faintest = np.max([np.percentile(half, 25, axis=0) for half in halves], axis=0)
     whole = ndimage.grey_closing(faintest, VERTICAL_LINE_PX) > WHOLE_LINES_SHARE * np.median(faintest[reach:])
     return int(np.argmax(whole[:reach]))
 

@@ -14,7 +14,7 @@ from fhrcore.errors import InputError
 from fhrcore.recording import SAMPLES_PER_MINUTE, Recording
 from fhrcore.simulate import simulate
 from stripscan import digitize
-from stripscan.render import Monitor, Paper, render
+from stripscan.render import Monitor, Paper, capture, print_sheet, render
 
 WHITE = (250, 250, 250)
 
@@ -87,6 +87,23 @@ def test_a_heart_rate_panel_alone(drawn, save, codes, assert_faithful):
     scan = digitize(save(pixels))
     assert (scan.recording.toco, codes(scan)) == (None, {"no_toco"})
     assert_faithful(scan, drawn)
+
+
+def test_a_grid_that_fades_at_one_end_is_not_cut_short_in_silence(drawn, save):
+    rng = np.random.default_rng(0)
+    whole, upright, bare = (
+        print_sheet(drawn, paper, Monitor(caption_every_min=5), 6, np.random.default_rng(0)).light
+        for paper in (
+            Paper(),
+            Paper(thin_line_mm=0.001, heavy_line_mm=0.001, column_weight=200),
+            Paper(colour=(1, 1, 1)),
+        )
+    )
+    faded = np.arange(whole.shape[1])[:, None] > 0.7 * whole.shape[1]
+    followed = digitize(save(capture.expose(np.where(faded, upright, whole), rng)))
+    assert followed.recording.duration_s == pytest.approx(drawn.duration_s, rel=0.02)
+    lost = digitize(save(capture.expose(np.where(faded, bare, whole), rng)))
+    assert "trace_beyond_grid" in {warning.code for warning in lost.warnings}
 
 
 def test_a_cropped_top(picture, drawn, save, assert_faithful):

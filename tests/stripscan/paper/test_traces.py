@@ -53,6 +53,13 @@ def test_ink_of_another_colour_does_not_fill_a_gap(drawn, save):
     assert np.isnan(digitize(save(capture.expose(sheet.light, rng))).recording.fhr1[1415:1885]).all()
 
 
+def test_a_ruled_pointer_is_not_trace(drawn, save):
+    fhr, rng = np.where(np.arange(len(drawn)) < 2600, drawn.fhr1, np.nan), np.random.default_rng(0)
+    sheet = print_sheet(replace(drawn, fhr1=fhr), Paper(), MONITOR, 8, rng)
+    sheet.stroke([(sheet.left_mm + x_mm, float(sheet.fhr_y(137))) for x_mm in (112, 122)], 0.35, MONITOR.ink)
+    assert np.isnan(digitize(save(capture.expose(sheet.light, rng))).recording.fhr1[2620:]).all()
+
+
 def test_a_grid_as_dark_as_the_trace(drawn, save, assert_faithful):
     scan = digitize(save(render(drawn, dpi=200, paper=Paper(colour=MONITOR.ink, thin_strength=1), monitor=MONITOR)))
     assert_faithful(scan, drawn)
