@@ -28,7 +28,7 @@ from fhrcore.recording import SAMPLES_PER_MINUTE, Recording
 from stripscan.paper_cost import fidelity_of
 from stripscan.render import Monitor, Paper, render
 
-SETTINGS = [(speed, dpi) for speed in (1, 3) for dpi in (100, 150, 300, 600)]
+SETTINGS = [(speed, dpi) for speed in (1, 3) for dpi in (50, 75, 100, 150, 300, 600)]
 MAIN_SETTING = (1, 300)
 EXCERPT_SAMPLES = 30 * SAMPLES_PER_MINUTE
 PENS_MM = (0.25, 0.3, 0.35, 0.4, 0.45)
@@ -36,7 +36,7 @@ PAPERS = {1: Paper(), 3: Paper(bpm_range=(30, 240), fhr_mm=70, line_bpm=10, numb
 JPEG_QUALITY = 90
 HEADINGS = (
     "cm/min | dpi | scans | baseline within 1 bpm | same FIGO | same RCOG | same NICHD | F, decel. | F, accel. "
-    "| variability as digitized | as reported | short-term variation as digitized | as reported"
+    "| variability | short-term variation"
 )
 
 
@@ -86,14 +86,13 @@ def f_measure(trials: list[Trial], kind: str) -> str:
     return f"{EventCounts(*totals).f_measure:.2f}"
 
 
-def error(trials: list[Trial], which: str, figure: str) -> str:
-    """The median error against the signal's own figure, with its 5th and 95th percentiles."""
-    pairs = [(getattr(each.signal.summary, figure), getattr(getattr(each, which).summary, figure)) for each in trials]
+def error(trials: list[Trial], figure: str) -> str:
+    """The median error against the signal's own figure, with its 5th and 95th percentiles, and if it is withheld."""
+    pairs = [(getattr(each.signal.summary, figure), getattr(each.digitized.summary, figure)) for each in trials]
     errors = [100 * (found / true - 1) for true, found in pairs if true and found is not None]
-    if not errors:
-        return "withheld"
+    withheld = all(getattr(each.reported.summary, figure) is None for each in trials)
     low, median, high = np.round(np.percentile(errors, [5, 50, 95])).astype(int)
-    return f"{median:+d} % ({low:+d} to {high:+d})"
+    return f"{median:+d} % ({low:+d} to {high:+d})" + (", withheld" if withheld else "")
 
 
 def row(attempts: list[Trial | None]) -> list[str]:
@@ -107,11 +106,7 @@ def row(attempts: list[Trial | None]) -> list[str]:
         str(len(attempts)),
         *(f"{100 * sum(agreed) / len(attempts):.0f} %" for agreed in (near, *same)),
         *(f_measure(trials, kind) for kind in ("decelerations", "accelerations")),
-        *(
-            error(trials, which, figure)
-            for figure in ("variability_bpm", "short_term_variation_ms")
-            for which in ("digitized", "reported")
-        ),
+        *(error(trials, figure) for figure in ("variability_bpm", "short_term_variation_ms")),
     ]
 
 

@@ -13,6 +13,8 @@ from stripscan.scan import Axis, ScanWarning
 
 CLOCK_TOLERANCE_S = 150
 """Stamps give whole minutes, and a little paper is lost between two scans."""
+START_STEP_S = 15
+"""A stamp is placed no better than its first character is wide."""
 
 Stamped = tuple[Axis, tuple[Stamp, ...]]
 """The time axis of a strip, and its stamps."""
@@ -21,13 +23,17 @@ Stamped = tuple[Axis, tuple[Stamp, ...]]
 def start_time(strips: list[Stamped]) -> datetime | None:
     """The date and time at the left edge, if the stamps that carry a date agree on it."""
     starts = [
-        datetime.combine(stamp.day, time()) + timedelta(seconds=stamp.clock_s - round(float(axis.value_at(stamp.x_px))))
+        datetime.combine(stamp.day, time()) + timedelta(seconds=_rounded(stamp.clock_s - axis.value_at(stamp.x_px)))
         for axis, stamps in strips
         for stamp in stamps
         if stamp.day
     ]
     agree = all(abs((start - starts[0]).total_seconds()) < CLOCK_TOLERANCE_S for start in starts)
     return starts[0] if starts and agree else None
+
+
+def _rounded(time_s: Signal) -> int:
+    return START_STEP_S * round(float(time_s) / START_STEP_S)
 
 
 def clock_warnings(strips: list[Stamped]) -> list[ScanWarning]:

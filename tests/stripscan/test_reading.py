@@ -57,3 +57,16 @@ def test_the_row_histogram_is_of_the_window_and_has_one_value():
 def test_a_start_time_can_be_given_to_a_signal(fixtures):
     noon = datetime(2020, 1, 1, 12)
     assert read_input(fixtures / "strip.fhr", start_time=noon).recording.start_time == noon
+
+
+@pytest.mark.parametrize(
+    ("dpi", "speed", "variability", "variation"),
+    [(50, 3, False, False), (75, 3, True, False), (100, 3, True, True), (600, 2, True, False)],
+)
+def test_figures_that_do_not_survive_this_paper_are_withheld(dpi, speed, variability, variation, scanned):
+    scan = scanned.source.scan
+    scan = replace(scan, px_per_mm=dpi / 25.4, calibration=replace(scan.calibration, speed_cm_min=speed))
+    result = interpret(Source(scan.recording, scan)).to_dict()
+    assert (result["variability"]["bpm"] is not None) == variability
+    assert (result["short_term_variation"]["ms"] is not None) == variation
+    assert (result["classification"]["figo"]["category"] == "normal") == variability
