@@ -1,6 +1,7 @@
 """Remove the grid: tell the traces and the printed text from everything else on a flat strip."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -67,7 +68,7 @@ def find_ink(picture: Picture) -> Ink:
     for start, end in itertools.pairwise(edges):
         left = max(start - CONTEXT_PX, 0)
         dark = darkness(picture[:, left : end + CONTEXT_PX])
-        planes = np.multiply(cv2.split(dark), np.float32(1 / 255))
+        planes = np.multiply(cv2.split(dark), 1 / 255, dtype=np.float32)
         traces, words = (output[0] for output in ink_network().run(None, {"dark": planes[None]}))
         runs.append(_runs(traces, dark, left, range(start, end)))
         text.append(words[..., (start - left) // TEXT_STRIDE_PX : (end - left) // TEXT_STRIDE_PX] > TEXT_LOGIT)
@@ -79,8 +80,8 @@ def find_ink(picture: Picture) -> Ink:
 def _runs(logits: NDArray[np.float32], dark: Picture, first_column: int, wanted: range) -> list[Runs]:
     """Of hearts, and of TOCO. `logits` has each output as four planes, one for each pixel of a 2 × 2 cell."""
     planes = logits.reshape(4, -1)
-    inked = planes[:CENTRE] > np.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
-    found = np.flatnonzero(inked.any(axis=0))
+    inked = planes[:CENTRE] > math.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
+    found = np.flatnonzero(inked[FHR] | inked[SECOND] | inked[TOCO])
     down, across, cell_row, cell_column = np.unravel_index(found, (2, 2, *logits.shape[1:]))
     row, column = 2 * cell_row + down, 2 * cell_column + across + first_column
     order = np.lexsort((row, column))

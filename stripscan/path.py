@@ -49,7 +49,9 @@ def best_path(runs: Runs, jump_cost: float = JUMP_COST) -> NDArray[np.intp]:
         while recent and columns[recent[0]] < column - LOOKBACK_PX:
             recent.popleft()
         source, best = leader, leader_earned - jump_cost
-        for earlier in recent:
+        for earlier in reversed(recent):
+            if earned[earlier] <= best:
+                continue
             apart = max(tops[index] - bottoms[earlier], tops[earlier] - bottoms[index], 0)
             total = earned[earlier] - COST_PER_PX * apart - (GAP_COST if column - columns[earlier] > 1 else 0)
             if total > best:

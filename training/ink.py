@@ -13,6 +13,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from training.ink_examples import Example, make_example
+from training.quantise import quantise
 
 SEED = 0
 STEPS = 17000
@@ -142,6 +143,7 @@ def train(output: Path, steps: int, state: Path | None) -> None:
             export(network, output)
             if state:
                 torch.save(network.state_dict(), state)
+    quantise(output)
 
 
 if __name__ == "__main__":

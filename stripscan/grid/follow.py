@@ -2,7 +2,8 @@
 
 import cv2
 import numpy as np
-from scipy import linalg, ndimage
+from scipy import ndimage
+from scipy.linalg import lapack
 
 from fhrcore.recording import Signal
 from stripscan.grid.mesh import STEP_PX, Plane, between
@@ -63,11 +64,11 @@ def follow_lines(marks: Plane) -> Signal:
 
 
 def _align(
-    profile: Plane, template: Signal, expected: Signal, hats: tuple[np.ndarray, Signal], pull: float
+    profile: np.ndarray, template: Signal, expected: Signal, hats: tuple[np.ndarray, Signal], pull: float
 ) -> tuple[Signal, Signal]:
     """The shift at each knot that lays the profile on the template (Gauss–Newton), and the profile so shifted."""
     first, share = hats
-    rows, knots = np.arange(len(profile)), len(expected)
+    rows, knots, profile = np.arange(len(profile), dtype=float), len(expected), profile.astype(float)
     slope = np.gradient(template)
     upper, lower = slope * (1 - share), slope * share
 
@@ -75,9 +76,9 @@ def _align(
         return np.bincount(first, at_upper, knots) + np.bincount(first + 1, at_lower, knots)
 
     def shifted(shift: Signal) -> Signal:
-        return np.interp(rows + shift[first] * (1 - share) + shift[first + 1] * share, rows, profile)
+        return np.interp(rows + shift[first] + np.diff(shift)[first] * share, rows, profile)
 
-    neighbours = np.r_[1, np.full(knots - 2, 2), 1]
+    neighbours = np.convolve(np.ones(knots - 1), (1, 1))
     diagonal = total(upper**2, lower**2) + pull * (INERTIA + RIGIDITY * neighbours)
     beside = np.bincount(first + 1, upper * lower, knots) - pull * RIGIDITY
     shift = expected
@@ -85,8 +86,6 @@ def _align(
         aligned = shifted(shift)
         gain = np.clip(aligned @ template / (template @ template + 1e-9), 0.4, 2)
         misfit = template - aligned / gain
-        step = linalg.solveh_banded(
-            np.array([beside, diagonal]), total(upper * misfit, lower * misfit), check_finite=False
-        )
+        _, _, step, _ = lapack.dptsv(diagonal, beside[1:], total(upper * misfit, lower * misfit))
         shift = shift + np.clip(step, -1.5, 1.5)
     return shift, shifted(shift)
