@@ -7,7 +7,7 @@ import argparse
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from typing import get_args
+from typing import cast, get_args
 
 import cv2
 import numpy as np
@@ -38,7 +38,7 @@ def make_strip(seed: int) -> tuple[str, Recording, float, Picture]:
     )
     condition = kind if kind in get_args(Condition) else "flatbed"
     dpi = pick(rng, (200, 300) if kind == "one-bit" else (150, 200, 250))
-    picture = render(recording, dpi=dpi, seed=seed, paper=paper, monitor=monitor, condition=condition)  # type: ignore[arg-type]
+    picture = render(recording, dpi=dpi, seed=seed, paper=paper, monitor=monitor, condition=cast(Condition, condition))
     if kind == "small":
         zoom = rng.uniform(55, 110) / dpi
         picture = np.asarray(

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+import cv2
 import numpy as np
 from PIL import Image
 
@@ -54,9 +55,12 @@ def whole_process(scan: Path) -> None:
 
 
 def in_a_batch(scan: Path, scratch: Path) -> None:
-    decode_ms = 1000 * median(timeit.repeat(lambda: np.asarray(Image.open(scan)), number=1, repeat=2 * REPEATS))
     pace_ms = batch_scaling.measure(batch_scaling.scans(scratch / "alone", scan, BATCH_SCANS), jobs=1).pace_ms
-    print(f"batch, one worker: {pace_ms:.0f} ms a scan, {pace_ms / decode_ms:.1f} times its decoding")
+    pillow, opencv = (
+        pace_ms / 1000 / median(timeit.repeat(decode, number=1, repeat=2 * REPEATS))
+        for decode in (lambda: np.asarray(Image.open(scan)), lambda: cv2.imread(str(scan)))
+    )
+    print(f"one worker: {pace_ms:.0f} ms a scan, {pillow:.1f} times its decoding by Pillow, {opencv:.1f} by OpenCV")
 
 
 def by_length(scratch: Path) -> None:

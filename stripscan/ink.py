@@ -68,7 +68,8 @@ def find_ink(picture: Picture) -> Ink:
     for start, end in itertools.pairwise(edges):
         left = max(start - CONTEXT_PX, 0)
         dark = darkness(picture[:, left : end + CONTEXT_PX])
-        planes = np.multiply(cv2.split(dark), 1 / 255, dtype=np.float32)
+        planes = np.stack(cv2.split(dark)).astype(np.float32)
+        planes /= 255
         traces, words = (output[0] for output in ink_network().run(None, {"dark": planes[None]}))
         runs.append(_runs(traces, dark, left, range(start, end)))
         text.append(words[..., (start - left) // TEXT_STRIDE_PX : (end - left) // TEXT_STRIDE_PX] > TEXT_LOGIT)

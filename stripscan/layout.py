@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from stripscan.calibration.captions import Captions, read_captions
-from stripscan.calibration.scale import BPM, TOCO, Scale, read_scale, read_scale_in_margin, search_scale
+from stripscan.calibration.scale import BPM, TOCO, Scale, read_scale, read_scale_in_margins, search_scale
 from stripscan.corrections import Corners
 from stripscan.grid.corners import grid_from_corners
 from stripscan.grid.lattice import MIN_LINES
@@ -93,9 +93,9 @@ def _read(page: Page, mesh: Mesh, pair: PanelPair, minutes: float | None = None)
     flat = rectify(page.pixels, mesh, pair)
     ink = find_ink(flat.picture)
     bpm = read_scale(flat.picture, ink.numbers, flat.fhr_rows, BPM)
-    for look_further in (read_scale_in_margin, search_scale):
+    for look_further in (read_scale_in_margins, search_scale):
         if not (bpm and bpm.settled):
-            found = filter(None, (bpm, look_further(flat.picture, flat.fhr_rows, BPM)))
+            found = filter(None, (bpm, look_further(flat)))
             bpm = max(found, key=lambda scale: (scale.sure, scale.lead), default=None)
     if bpm and bpm.sure and (parted := _parted(pair, bpm)):
         return _read(page, mesh, parted)

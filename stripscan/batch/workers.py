@@ -22,6 +22,8 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OPENCV_FOR_THREADS_NUM"),
     "1",
 )
+# Otherwise glibc hands the arrays of each scan back to the system, and pays to have them zeroed for the next.
+KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -115,7 +117,7 @@ def _start() -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-m", "stripscan.batch.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        env=os.environ | ONE_THREAD | KEEP_MEMORY | {"PYTHONPATH": os.pathsep.join(sys.path)},
     )
 
 

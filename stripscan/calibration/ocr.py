@@ -15,6 +15,8 @@ INPUT_HEIGHT_PX = 48
 MAX_INPUT_WIDTH_PX = 1280
 MARGIN_ABOVE, MARGIN_BESIDE = 0.22, 0.6
 """Shares of the text's height."""
+LONG_LINE_HEIGHTS, LONG_LINE_SQUEEZE = 12, 0.7
+"""A long line reads as well, and sooner, when it is narrowed."""
 FINDER_MULTIPLE_PX = 32
 FINDER_THRESHOLD = 0.3
 FINDER_SHRINKAGE = 0.3
@@ -48,7 +50,8 @@ def read_text(picture: Picture, box: Box) -> Text:
     above, beside = max(3, round(MARGIN_ABOVE * box.height)), round(MARGIN_BESIDE * box.height)
     left, top = max(box.left - beside, 0), max(box.top - above, 0)
     crop = cv2.cvtColor(picture[top : box.bottom + above, left : box.right + beside], cv2.COLOR_RGB2GRAY)
-    width = int(np.clip(round(crop.shape[1] * INPUT_HEIGHT_PX / len(crop) / 8) * 8, 32, MAX_INPUT_WIDTH_PX))
+    squeeze = LONG_LINE_SQUEEZE if box.width > LONG_LINE_HEIGHTS * box.height else 1
+    width = int(np.clip(round(squeeze * crop.shape[1] * INPUT_HEIGHT_PX / len(crop) / 8) * 8, 32, MAX_INPUT_WIDTH_PX))
     grey = cv2.resize(crop, (width, INPUT_HEIGHT_PX), interpolation=cv2.INTER_CUBIC).astype(np.float32)
     ink, paper = np.percentile(grey, [2, 85])
     stretched = np.clip(2 * (grey - ink) / max(paper - ink, 8) - 1, -1, 1).astype(np.float32)

@@ -8,7 +8,7 @@ from fhrcore.recording import Signal
 from stripscan.calibration.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_margin, read_numbers
 from stripscan.grid.lattice import Lattice
 from stripscan.ink import Box
-from stripscan.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX
+from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.scan import Axis, Picture
 
 ILLEGIBLE = 0.02
@@ -19,6 +19,7 @@ USUAL_RANGE_VOTE = 2.0
 NUMBERED = 0.75
 CROPPED_SHARE = 0.15
 MAX_COLUMNS = 6
+FRAME_PX = 2
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
 FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
 VANISHED_LINES_PX = 9 * NOMINAL_PX_PER_MM
@@ -79,20 +80,24 @@ def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKin
     return _vote(read_numbers(picture, columns_px, rows_px + offset_px), lines, rows, kind, between_lines)
 
 
-def read_scale_in_margin(picture: Picture, rows: Lattice, kind: ScaleKind) -> Scale | None:
+def read_scale_in_margins(flat: FlatStrip) -> Scale | None:
+    """The heart rate scale of a screen or a report."""
+    rows = flat.fhr_rows
     lines, rows_px = _places(rows)
-    margin = picture[: round(rows.positions[-1] + FURTHEST_FROM_LINE_PX), : SIDE_MARGIN_PX - 2]
-    return _vote(read_margin(margin, rows_px), lines, rows, kind, between_lines=False)
+    panel = flat.picture[: round(rows.positions[-1] + FURTHEST_FROM_LINE_PX)]
+    margins = panel[:, : round(flat.left) - FRAME_PX], panel[:, round(flat.right) + FRAME_PX :]
+    return _vote(np.concatenate([read_margin(margin, rows_px) for margin in margins]), lines, rows, BPM)
 
 
-def search_scale(picture: Picture, rows: Lattice, kind: ScaleKind) -> Scale | None:
-    """Slower, for numbers that the ink network did not point out: try every column of the first folds."""
+def search_scale(flat: FlatStrip) -> Scale | None:
+    """Slower, for heart rates that the ink network did not point out: try every column of the first folds."""
+    picture, rows = flat.picture, flat.fhr_rows
     lines, rows_px = _places(rows)
     chances = read_numbers(picture, np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX), rows_px)
     clarity = (chances[..., :NO_NUMBER].max(axis=2) ** 2).sum(axis=1)
     peaks = np.flatnonzero((clarity >= np.r_[0, clarity[:-1]]) & (clarity > np.r_[clarity[1:], 0]))
     clearest = peaks[np.argsort(-clarity[peaks])[:3]]
-    return _vote(chances[clearest[clarity[clearest] > clarity.max() / 2]], lines, rows, kind, between_lines=False)
+    return _vote(chances[clearest[clarity[clearest] > clarity.max() / 2]], lines, rows, BPM)
 
 
 def _places(rows: Lattice) -> tuple[Signal, Signal]:
@@ -133,7 +138,9 @@ def _offset_from_lines(boxes: list[Box], rows: Lattice) -> tuple[float, bool]:
     return best * rows.pitch, bool(others) and merit(best) - merit(others[0]) < 1.5
 
 
-def _vote(chances: np.ndarray, lines: Signal, rows: Lattice, kind: ScaleKind, between_lines: bool) -> Scale | None:
+def _vote(
+    chances: np.ndarray, lines: Signal, rows: Lattice, kind: ScaleKind, between_lines: bool = False
+) -> Scale | None:
     """`chances` are by column, line and class. Below, the first axis of an array is the candidate scale."""
     spaces = len(rows) - 1
     candidates = [
