@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fhrcore.preprocess import JUMP_BPM
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal, check_length
 from stripscan.path import Trace
 from stripscan.rectify import NOMINAL_PX_PER_MM
@@ -40,11 +41,15 @@ def resample(traces: Traces, confidence: Signal, time: Axis, bpm: Axis, toco: Ax
             return np.full(count, np.nan)
         return np.asarray(np.round(np.maximum(axis.value_at(_rows_at(trace.rows, columns)), 0) / step) * step)
 
-    fhr = values(traces.fhr, bpm, FHR_STEP_BPM)
+    fhr, second = (_parted_at_jumps(values(trace, bpm, FHR_STEP_BPM)) for trace in (traces.fhr, traces.second))
     seen = np.flatnonzero(~np.isnan(traces.fhr.rows))
     sureness = np.interp(columns, seen, confidence[seen]) if len(seen) else 0
-    second, contractions = values(traces.second, bpm, FHR_STEP_BPM), values(traces.toco, toco, TOCO_STEP)
-    return Samples(fhr, second, contractions, np.where(np.isnan(fhr), 0, sureness))
+    return Samples(fhr, second, values(traces.toco, toco, TOCO_STEP), np.where(np.isnan(fhr), 0, sureness))
+
+
+def _parted_at_jumps(bpm: Signal) -> Signal:
+    """The pen lifted at a jump, though its width hides the gap. Preprocessing knows false rates by such gaps."""
+    return np.where(np.abs(np.diff(bpm, prepend=np.nan)) > JUMP_BPM, np.nan, bpm)
 
 
 def _rows_at(rows: Signal, columns: Signal) -> Signal:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, minimum_filter1d
 
 from fhrcore.events import Event
 from fhrcore.features.spans import MINUTE_S, joined
@@ -14,7 +14,8 @@ from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 # The work is done on one value a second, so lengths in seconds are lengths in values.
 SPIKE_S, SMOOTHING_S = 11, 4
 # A belt with a low gain draws small but clean bumps, so the least height is so many times the noise, within limits.
-LEAST_HEIGHTS, HEIGHT_PER_NOISE = (5, 10), 10
+# Only slow noise counts, since paper loses the rest.
+LEAST_HEIGHTS, HEIGHT_PER_NOISE = (5, 10), 25
 # A belt's gain is arbitrary, so a bump must also reach this share of the tallest within 5 minutes of it.
 LEAST_SHARE_OF_TALLEST, NEIGHBOURHOOD_S = 0.25, 10 * MINUTE_S
 LEAST_SPACING_S = 60
@@ -56,7 +57,7 @@ def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
     each_second = bridge(toco, lost)[::SAMPLE_RATE_HZ]
     smooth = gaussian_filter1d(median_filter(each_second, SPIKE_S, mode="nearest"), SMOOTHING_S, mode="nearest")
     above_tone = smooth - maximum_filter1d(minimum_filter1d(smooth, TONE_S + 1), TONE_S + 1)
-    noise = uniform_filter1d(np.abs(each_second - smooth), NEIGHBOURHOOD_S + 1)
+    noise = median_filter(np.abs(smooth - gaussian_filter1d(smooth, 2 * SMOOTHING_S)), NEIGHBOURHOOD_S + 1)
     floor = np.clip(HEIGHT_PER_NOISE * noise, *LEAST_HEIGHTS)
     least = np.maximum(floor, LEAST_SHARE_OF_TALLEST * maximum_filter1d(above_tone, NEIGHBOURHOOD_S + 1))
     peaks = _distinct_peaks(above_tone, least)

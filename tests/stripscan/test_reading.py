@@ -61,7 +61,7 @@ def test_a_start_time_can_be_given_to_a_signal(fixtures):
 
 @pytest.mark.parametrize(
     ("dpi", "speed", "variability", "variation"),
-    [(50, 3, False, False), (75, 3, True, False), (100, 3, True, True), (600, 2, True, False)],
+    [(50, 3, False, False), (75, 3, True, True), (100, 1, True, False), (150, 1, True, True)],
 )
 def test_figures_that_do_not_survive_this_paper_are_withheld(dpi, speed, variability, variation, scanned):
     scan = scanned.source.scan

@@ -137,10 +137,10 @@ def test_a_clipped_contraction_peaks_in_the_middle_and_a_cough_is_none(trace):
     assert [each["peak_s"] for each in planted.read()["contractions"]] == approx([600], abs=2)
 
 
-@pytest.mark.parametrize(("noise", "height", "count"), [(0, 4.5, 0), (0, 6, 1), (1.5, 8, 0), (1.5, 12, 1)])
+@pytest.mark.parametrize(("noise", "height", "count"), [(0, 4.5, 0), (0, 6, 1), (2, 7, 0), (2, 12, 1)])
 def test_least_height_of_a_contraction_on_a_clean_and_a_noisy_trace(trace, noise, height, count):
     planted = trace(10, spacing_min=0)
-    planted.toco += height * planted.hump(5, 45, 45) + np.random.default_rng(0).normal(0, noise, len(planted.toco))
+    planted.toco += height * planted.hump(5, 45, 45) + noise * np.sin(2 * np.pi * planted.time_s / 30)
     assert len(planted.read()["contractions"]) == count
 
 

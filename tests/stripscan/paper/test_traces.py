@@ -60,6 +60,16 @@ def test_a_ruled_pointer_is_not_trace(drawn, save):
     assert np.isnan(digitize(save(capture.expose(sheet.light, rng))).recording.fhr1[2620:]).all()
 
 
+def test_an_island_of_false_rate_does_not_split_a_prolonged_deceleration(drawn, save):
+    fhr = simulate(14, deceleration_share=0, accelerations_per_hour=0, losses_per_hour=0).fhr1
+    fhr[1000:2340] -= 50 * np.minimum(np.r_[0:670, 670:0:-1] / 60, 1)
+    fhr[1700:1740] += 60
+    fhr[[1699, 1740]] = np.nan
+    scan = digitize(save(render(replace(drawn, fhr1=fhr), dpi=200, monitor=MONITOR)))
+    assert np.nanmedian(scan.recording.fhr1[1710:1730]) > 135
+    assert fhrcore.analyze(scan.recording).classification["figo"].category == "pathological"
+
+
 def test_a_grid_as_dark_as_the_trace(drawn, save, assert_faithful):
     scan = digitize(save(render(drawn, dpi=200, paper=Paper(colour=MONITOR.ink, thin_strength=1), monitor=MONITOR)))
     assert_faithful(scan, drawn)
