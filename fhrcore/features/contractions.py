@@ -50,7 +50,7 @@ def usable_toco(toco: Signal) -> Mask:
 
 
 def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
-    """Bumps of 10 units or more, or 5 on a clean trace, that last 30 s to 4 minutes, with their peaks at least a minute apart."""
+    """Bumps of 10 units or more, or 5 on a clean trace, that last 30 s to 4 minutes and peak a minute apart."""
     lost = ~np.isfinite(toco)
     if lost.all():
         return ()
