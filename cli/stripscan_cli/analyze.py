@@ -28,7 +28,7 @@ def analyze(
     inputs: Annotated[
         list[Path],
         typer.Argument(
-            metavar="INPUT...", help="A scan or photo, the pages of one strip in order, or a .fhr, .fhrm, .hea or .csv."
+            metavar="INPUT", help="A scan or photo, the pages of one strip in order, or a .fhr, .fhrm, .hea or .csv."
         ),
     ],
     report: Annotated[

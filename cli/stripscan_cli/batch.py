@@ -28,7 +28,7 @@ Timeout = Annotated[
 
 
 def batch(
-    paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Folders, files or patterns like '**/*.pdf'.")],
+    paths: Annotated[list[str], typer.Argument(metavar="PATH", help="Folders, files or patterns like '**/*.pdf'.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")],
     reads: Annotated[list[Path] | None, typer.Option(metavar="FILE", help=READS_HELP)] = None,
     manifest: Annotated[

@@ -13,7 +13,7 @@ from stripscan_cli.scan_options import CorrectionsFile, corrections_for, print_w
 def digitize(
     scans: Annotated[
         list[Path],
-        typer.Argument(metavar="SCAN...", help="A picture or PDF of a strip, or the parts of one recording in order."),
+        typer.Argument(metavar="SCAN", help="A picture or PDF of a strip, or the parts of one recording in order."),
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT.fhr", help="The signal to write: .fhr, .fhrm, .csv or .hea.")

@@ -10,7 +10,7 @@ from fhrcore.errors import InputError, UsageError
 from fhrcore.files import protect_inputs
 from stripscan_cli.terminal import SOME_REFUSED_STATUS, console, say
 
-Recordings = Annotated[list[Path], typer.Argument(metavar="RECORDINGS...", help="Signal files, or folders of them.")]
+Recordings = Annotated[list[Path], typer.Argument(metavar="RECORDINGS", help="Signal files, or folders of them.")]
 Detector = Annotated[
     str | None, typer.Option(metavar="NAME", help="standard or original; by default the method's own.")
 ]

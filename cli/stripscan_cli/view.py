@@ -12,7 +12,7 @@ from stripscan_cli.options import BpmRange, Speed, StartTime
 
 def view(
     inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT...", help="A scan, a signal file, a folder or a batch's results.")
+        list[Path], typer.Argument(metavar="INPUT", help="A scan, a signal file, a folder or a batch's results.")
     ],
     method: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A method to show at first. Repeat it to stack several.")
