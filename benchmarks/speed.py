@@ -20,7 +20,7 @@ from fhrcore.simulate import simulate
 ANALYZE = [sys.executable, "-m", "stripscan_cli", "analyze"]
 DECODE = [sys.executable, "-c", "import sys, cv2, numpy, PIL.Image; numpy.asarray(PIL.Image.open(sys.argv[1]))"]
 REPEATS, BATCH_SCANS = 5, 12
-LONG_STRIP_H, LONG_STRIP_DPI = 12, 300
+LONG_STRIP_H = 12
 # A child's peak memory starts from its parent's, so a small process stands between.
 MEASURE = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
@@ -63,15 +63,14 @@ def in_a_batch(scan: Path, scratch: Path) -> None:
     print(f"one worker: {pace_ms:.0f} ms a scan, {pillow:.1f} times its decoding by Pillow, {opencv:.1f} by OpenCV")
 
 
-def by_length(scratch: Path) -> None:
-    costs = []
+def by_length(scratch: Path, speed_cm_min: float, dpi: int) -> None:
+    costs, path = [], scratch / "long.png"
     for hours in (LONG_STRIP_H / 10, LONG_STRIP_H):
-        path = scratch / f"{hours}.png"
-        Image.fromarray(long_strip(simulate(60 * hours), 1, LONG_STRIP_DPI)).save(path, compress_level=1)
+        Image.fromarray(long_strip(simulate(60 * hours), speed_cm_min, dpi)).save(path, compress_level=1)
         costs.append(cost([*ANALYZE, str(path)]))
     short, long = costs
     print(
-        f"{LONG_STRIP_H} hours at 1 cm/min and {LONG_STRIP_DPI} dpi: {long.seconds:.0f} s, "
+        f"{LONG_STRIP_H} hours at {speed_cm_min} cm/min and {dpi} dpi: {long.seconds:.0f} s, "
         f"{long.seconds / short.seconds:.1f} times a tenth of it; {long.mb:.0f} MB"
     )
 
@@ -80,4 +79,5 @@ def report(scan: Path, scratch: Path) -> None:
     print(f"{scan.name}, on {os.cpu_count()} cores")
     whole_process(scan)
     in_a_batch(scan, scratch)
-    by_length(scratch)
+    by_length(scratch, speed_cm_min=1, dpi=300)
+    by_length(scratch, speed_cm_min=3, dpi=200)

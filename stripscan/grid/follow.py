@@ -6,7 +6,7 @@ from scipy import ndimage
 from scipy.linalg import lapack
 
 from fhrcore.recording import Signal
-from stripscan.grid.mesh import STEP_PX, Plane, between
+from stripscan.grid.mesh import FULL_MARK, STEP_PX, Plane, between
 
 KNOT_SPACING_PX = 260
 LINE_BLUR_PX, BACKGROUND_BLUR_PX = 1.1, 5.0
@@ -17,13 +17,14 @@ INERTIA, RIGIDITY = 0.04, 0.25
 """How strongly a knot is held to its last place, and to its neighbours, against the pull of a typical slab."""
 
 
-def slab_profiles(marks: Plane) -> Plane:
+def slab_profiles(marks: np.ndarray) -> Plane:
     """For each column of nodes, the darkness of each row around it, leaving out what does not run right across."""
     quarter = STEP_PX // 4
     padded = cv2.copyMakeBorder(marks, 0, 0, STEP_PX // 2, STEP_PX // 2 - 1, cv2.BORDER_CONSTANT)
     means = cv2.resize(padded, (padded.shape[1] // quarter, len(padded)), interpolation=cv2.INTER_AREA)
     quarters = np.ascontiguousarray(means.reshape(len(means), -1, 4).transpose(2, 1, 0))
-    return np.asarray((quarters.sum(axis=0) - quarters.max(axis=0) - quarters.min(axis=0)) / 2)
+    middle_two = quarters.sum(axis=0, dtype=np.int16) - quarters.max(axis=0) - quarters.min(axis=0)
+    return np.asarray(middle_two / (2 * FULL_MARK))
 
 
 def ridges(profiles: np.ndarray) -> np.ndarray:
@@ -33,7 +34,7 @@ def ridges(profiles: np.ndarray) -> np.ndarray:
     )
 
 
-def follow_lines(marks: Plane) -> Signal:
+def follow_lines(marks: np.ndarray) -> Signal:
     """How far below each node its line really lies, in a picture whose lines are nearly horizontal."""
     profiles = ridges(slab_profiles(marks))
     slabs, height = profiles.shape

@@ -11,6 +11,8 @@ from fhrcore.recording import Signal
 
 Plane = NDArray[np.float32]
 
+FULL_MARK = np.float32(255)
+"""The value of a heavy line in a picture of a page's marks."""
 STEP_PX = 16
 TILE_PX = (384, 384)
 """Rows and columns sampled at once: few enough for the cache, and far below OpenCV's limit of 32,767 px."""

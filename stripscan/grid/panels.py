@@ -7,7 +7,8 @@ from scipy import ndimage
 
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.lattice import MIN_LINES, Lattice, Peaks, best_lattice, find_peaks, smoothed
-from stripscan.grid.mesh import Plane
+from stripscan.grid.mesh import FULL_MARK, Plane
+from stripscan.scan import Picture
 
 MAX_MISSING_ROWS, MAX_MISSING_COLUMNS = 3, 6
 MIN_PANEL_PX = 30
@@ -55,9 +56,9 @@ class PanelPair:
     toco: Panel | None
 
 
-def find_panels(marks: Plane) -> list[Panel]:
+def find_panels(marks: Picture) -> list[Panel]:
     """From the top of the page down."""
-    peaks = find_peaks(marks.mean(axis=1))
+    peaks = find_peaks(marks.mean(axis=1) / FULL_MARK)
     panels = []
     while (rows := best_lattice(peaks, MAX_MISSING_ROWS)) is not None:
         rows = _ruled_part(marks, rows)
@@ -98,14 +99,15 @@ def _overlaps(one: Panel, other: Panel) -> bool:
     return min(one.bottom, other.bottom) - max(one.top, other.top) > 2
 
 
-def _between_lines(marks: Plane, rows: Lattice) -> Plane:
+def _between_lines(marks: Picture, rows: Lattice) -> Plane:
     """The mean darkness of each column in the middle of each space between two lines."""
     tops, heights = rows.positions[:-1], np.diff(rows.positions)
     spaces = zip(np.round(tops + 0.3 * heights).astype(int), np.round(tops + 0.7 * heights).astype(int), strict=True)
-    return np.array([marks[max(first, 0) : max(last, 0) + 1].mean(axis=0) for first, last in spaces])
+    means = [marks[max(first, 0) : max(last, 0) + 1].mean(axis=0, dtype=np.float32) for first, last in spaces]
+    return np.asarray(np.array(means) / FULL_MARK, np.float32)
 
 
-def _ruled_part(marks: Plane, rows: Lattice) -> Lattice:
+def _ruled_part(marks: Picture, rows: Lattice) -> Lattice:
     """The longest stretch of the lines that vertical lines run through, which ends at a panel's edge."""
     spaces = _between_lines(marks, rows)
     columns = find_peaks(np.median(spaces, axis=0))
@@ -124,9 +126,9 @@ def _ruled_part(marks: Plane, rows: Lattice) -> Lattice:
     return rows[seen[0] : seen[-1] + 1] if len(seen) > 1 else rows
 
 
-def _measure(marks: Plane, rows: Lattice) -> Panel | None:
+def _measure(marks: Picture, rows: Lattice) -> Panel | None:
     spaces = _between_lines(marks, rows)
-    on_lines = marks[np.clip(np.round(rows.positions).astype(int), 0, len(marks) - 1)]
+    on_lines = marks[np.clip(np.round(rows.positions).astype(int), 0, len(marks) - 1)] / FULL_MARK
     contrast = np.average(on_lines, axis=0, weights=rows.strengths) - spaces.mean(axis=0)
     # A vertical line hides the horizontal ones, so narrow dips are closed.
     contrast = ndimage.grey_closing(ndimage.uniform_filter1d(contrast, 3), VERTICAL_LINE_PX)

@@ -8,7 +8,8 @@ from scipy import fft, ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
 from fhrcore.recording import Signal
-from stripscan.grid.mesh import STEP_PX, Mesh, Plane, between
+from stripscan.grid.mesh import FULL_MARK, STEP_PX, Mesh, Plane, between
+from stripscan.scan import Picture
 
 TILE_PX = 64
 TILE_STRIDE_PX = 56
@@ -22,7 +23,7 @@ OUTLIER_DEG = (4.0, 2.0, 1.2, 0.8)
 PADDING_PX = 48
 
 
-def rough_mesh(marks: Plane) -> Mesh:
+def rough_mesh(marks: Picture) -> Mesh:
     """A mesh whose rows and columns run along the two families of lines, to within a fraction of a degree."""
     centres, strength = _directions(marks)
     overall = ndimage.gaussian_filter1d((strength[:, :90] + strength[:, 90:]).sum(axis=0), 1.5, mode="wrap")
@@ -45,10 +46,10 @@ def rough_mesh(marks: Plane) -> Mesh:
     return Mesh(flat @ turn.T).shifted_down(drop).transposed().shifted_down(_integrate(-column_slopes.T)).transposed()
 
 
-def _directions(marks: Plane) -> tuple[Signal, Plane]:
+def _directions(marks: Picture) -> tuple[Signal, Plane]:
     """The centre of each tile, and how strongly its lines run at each whole degree from 0 to 179."""
     tiles = sliding_window_view(marks, (TILE_PX, TILE_PX))[::TILE_STRIDE_PX, ::TILE_STRIDE_PX]
-    window = np.outer(np.hanning(TILE_PX), np.hanning(TILE_PX)).astype(np.float32)
+    window = np.outer(np.hanning(TILE_PX), np.hanning(TILE_PX)).astype(np.float32) / FULL_MARK
     strength = np.concatenate([np.abs(fft.rfft2(row * window)).reshape(len(row), -1) @ _rays() for row in tiles])
     strength /= np.median(strength, axis=1, keepdims=True) + 0.1 * strength.mean() + 1e-9
     rows, columns = np.indices(tiles.shape[:2]).reshape(2, -1)

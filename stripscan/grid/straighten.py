@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from stripscan.grid.follow import follow_lines
-from stripscan.grid.mesh import Mesh, Plane
+from stripscan.grid.mesh import FULL_MARK, Mesh
 from stripscan.grid.slopes import rough_mesh
 from stripscan.resize import resized
 from stripscan.scan import Picture
@@ -21,9 +21,9 @@ FAINTEST_CEILING = 0.04
 
 @dataclass(frozen=True, eq=False)
 class Straightened:
-    """`marks` is 0 on bare paper and 1 on a heavy line or anything darker. `mesh` leads back to the page."""
+    """`marks` is 0 on bare paper and FULL_MARK on a heavy line or anything darker. `mesh` leads back to the page."""
 
-    marks: Plane
+    marks: Picture
     mesh: Mesh
 
     def turned(self, quarters: int) -> "Straightened":
@@ -36,21 +36,20 @@ def straighten(pixels: Picture, short_side_px: int) -> Straightened:
     native = min(height, width)
     zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
     size = round(width * zoom), round(height * zoom)
-    grey = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
-    marks = find_marks(resized(grey, size))
+    marks = find_marks(resized(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), size))
     mesh = rough_mesh(marks)
     mesh = mesh.shifted_down(follow_lines(mesh.sample(marks)))
-    mesh = (
-        mesh.transposed()
-        .shifted_down(follow_lines(np.asarray(cv2.transpose(mesh.sample(marks)), np.float32)))
-        .transposed()
-    )
+    mesh = mesh.transposed().shifted_down(follow_lines(cv2.transpose(mesh.sample(marks)))).transposed()
     return Straightened(mesh.sample(marks), mesh.rescaled(np.array([width, height]) / size))
 
 
-def find_marks(grey: np.ndarray) -> Plane:
+def find_marks(grey: np.ndarray) -> Picture:
     """Darkness against the paper nearby, capped so that the trace counts for no more than a line."""
     paper = cv2.morphologyEx(cv2.blur(grey, (3, 3)), cv2.MORPH_CLOSE, np.ones((WIDEST_LINE_PX,) * 2, np.uint8))
-    marks = cv2.subtract(paper, grey).astype(np.float32) / (paper.astype(np.float32) + DARK_FLOOR)
-    ceiling = max(1.3 * float(np.percentile(marks[::5, ::5], LINE_PERCENTILE)), FAINTEST_CEILING)
-    return np.asarray(np.minimum(marks / np.float32(ceiling), 1), np.float32)
+    darker = cv2.subtract(paper, grey)
+    shares = darker[::5, ::5] / (paper[::5, ::5] + np.float32(DARK_FLOOR))
+    ceiling = max(1.3 * float(np.percentile(shares, LINE_PERCENTILE)), FAINTEST_CEILING)
+    # In 8 bits throughout, since a strip of many hours has over a hundred million pixels here.
+    squeeze = 255 / (255 + DARK_FLOOR)
+    floored = cv2.convertScaleAbs(paper, alpha=squeeze, beta=squeeze * DARK_FLOOR)
+    return np.asarray(cv2.divide(darker, floored, scale=float(FULL_MARK) * squeeze / ceiling), np.uint8)
