@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from stripscan.contrast import darkness
 from stripscan.networks import ink_network
+from stripscan.rectify import SIZE_MULTIPLE_PX
 from stripscan.runs import Runs, group_pixels, joined
 from stripscan.scan import Picture
 
@@ -63,7 +64,7 @@ class Ink:
 def find_ink(picture: Picture) -> Ink:
     width = picture.shape[1]
     chunks = -(-width // CHUNK_PX)
-    edges = [round(width * index / chunks / 16) * 16 for index in range(chunks + 1)]
+    edges = [round(width * index / chunks / SIZE_MULTIPLE_PX) * SIZE_MULTIPLE_PX for index in range(chunks + 1)]
     runs, text = [], []
     for start, end in itertools.pairwise(edges):
         left = max(start - CONTEXT_PX, 0)

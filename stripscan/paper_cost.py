@@ -1,6 +1,5 @@
 """What a reading may say of a signal that has been through paper. docs/paper-cost.md has the measurements."""
 
-from dataclasses import replace
 from typing import Any
 
 from fhrcore.fidelity import Fidelity
@@ -16,12 +15,13 @@ def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
     if scan is None:
         return Fidelity()
     dpi, paper = scan["px_per_mm"] * MM_PER_INCH, scan["calibration"]
-    fidelity = Fidelity(speed_assumed=paper["speed_source"] == "assumed")
+    assumed, too_coarse = paper["speed_source"] == "assumed", f"withheld at only {dpi:.0f} dpi"
     if dpi < LEAST_DPI_FOR_VARIABILITY:
-        note = f"withheld at only {dpi:.0f} dpi"
-        return Fidelity(fidelity.speed_assumed, None, note, None, note)
-    if fidelity.speed_assumed:
-        return replace(fidelity, variation_gain=None, variation_note="withheld until the speed is known")
+        return Fidelity(
+            assumed, variability_gain=None, variability_note=too_coarse, variation_gain=None, variation_note=too_coarse
+        )
+    if assumed:
+        return Fidelity(assumed, variation_gain=None, variation_note="withheld until the speed is known")
     if dpi * paper["speed_cm_min"] < LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN:
-        return replace(fidelity, variation_gain=None, variation_note=f"withheld at only {dpi:.0f} dpi")
-    return replace(fidelity, variation_note="from paper, so from 10 % too low to 20 % too high")
+        return Fidelity(variation_gain=None, variation_note=too_coarse)
+    return Fidelity(variation_note="from paper, so from 10 % too low to 20 % too high")

@@ -62,13 +62,13 @@ def read_times(table: Table) -> tuple[Signal, float, datetime | None]:
 
 def parse_start(table: Table, row: int, text: str) -> datetime:
     """A cell of the column `start_time`, as typed or as a spreadsheet saves it, if it can be read one way only."""
-    readings = {_iso_moment(text) if ":" in text else None} - {None}
+    readings = {iso} if ":" in text and (iso := _iso_moment(text)) else set()
     for date_form, time_form in product(DATE_FORMS, TIME_FORMS):
         with suppress(ValueError):
             readings.add(datetime.strptime(text, f"{date_form} {time_form}"))
-    if len(readings) != 1 or (moment := readings.pop()) is None:
+    if len(readings) != 1:
         raise table.refusal(row, "start_time", "could be misread; write it as YYYY-MM-DD HH:MM")
-    return moment.replace(tzinfo=None)
+    return readings.pop().replace(tzinfo=None)
 
 
 def _iso_moment(text: str) -> datetime | None:

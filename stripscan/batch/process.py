@@ -14,7 +14,6 @@ from stripscan.batch.results import Item, Outcome, is_results
 from stripscan.batch.store import Draft, drafting
 from stripscan.batch.summary import figures_of
 from stripscan.batch.workers import Failure
-from stripscan.corrections import Corrections
 from stripscan.reading import Source, interpret, is_signal_file, read_input
 
 
@@ -49,11 +48,10 @@ def _read(item: Item) -> Source:
     if inputs[0].is_dir():
         raise InputError("this folder cannot be opened; check its permissions")
     corrections = None if is_signal_file(inputs[0]) else corrections_file.find(inputs, item.stem)
-    corrected = corrections or Corrections()
     return read_input(
         inputs,
-        speed_cm_min=corrected.speed_cm_min or options.speed_cm_min,
-        bpm_range=corrected.bpm_range or options.bpm_range,
+        speed_cm_min=options.speed_cm_min,
+        bpm_range=options.bpm_range,
         start_time=options.start_time,
         corrections=corrections,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from fhrcore.events import runs
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.lattice import MIN_LINES, Lattice, Peaks, best_lattice, find_peaks, smoothed
 from stripscan.grid.mesh import FULL_MARK, Plane
@@ -188,6 +189,5 @@ def _edge(position: float, columns: Lattice) -> float:
 
 def _longest(mask: Mask) -> tuple[int, int]:
     """The start and the end (exclusive) of the longest true run."""
-    runs = np.flatnonzero(np.diff(np.r_[False, mask, False])).reshape(-1, 2)
-    start, end = runs[np.diff(runs).argmax()] if len(runs) else (0, 0)
+    start, end = max(zip(*runs(mask), strict=True), key=lambda run: run[1] - run[0], default=(0, 0))
     return int(start), int(end)
