@@ -139,3 +139,23 @@ def test_a_change_that_cannot_be_saved_is_shown_and_tried_again(annotating, stor
     obstacle.rmdir()
     tab.wait_until_saved()
     assert stored()["baseline_points"] == near([[100, 140], [200, 140]])
+
+
+def test_a_message_does_not_move_the_paper_under_the_pointer(annotating, signal_file):
+    tab = annotating()
+    before = tab.place(PANE, 600, 140)
+    signal_file.with_name("labour.fhr.annotation.json").mkdir()
+    tab.click(PANE, 100, 140)
+    expect(tab.page.get_by_role("alert")).to_contain_text("not saved yet")
+    expect(tab.page.get_by_role("alert")).to_be_in_viewport(ratio=1)
+    assert tab.place(PANE, 600, 140) == before
+
+
+def test_a_name_typed_while_the_panel_is_redrawn_is_saved(annotating, stored):
+    typing, other = annotating(), annotating()
+    typing.page.get_by_label("Reader").press_sequentially("KM")
+    other.click(PANE, 100, 140)
+    expect(typing.page.locator("#panel")).to_contain_text("Baseline points: 1")
+    typing.page.keyboard.press("Enter")
+    typing.wait_until_saved()
+    assert stored()["reader"] == "KM"

@@ -93,6 +93,20 @@ def test_speed_and_scale_can_be_set_and_a_change_withdraws_acceptance(scan, serv
     assert (stored.speed_cm_min, stored.bpm_range, stored.accepted) == (3, (30, 190), False)
 
 
+def test_typing_goes_on_where_it_was_when_a_new_reading_arrives(scan, serve, visit):
+    served = serve(scan)
+    typing, other = visit(served), visit(served)
+    field = typing.page.get_by_label("Bottom line")
+    field.select_text()
+    for speed, minutes, keys in [("3", "4 min", "32."), ("2", "6 min", "5")]:
+        other.page.get_by_label("Speed, cm/min").fill(speed)
+        other.page.keyboard.press("Enter")
+        for tab in (other, typing):
+            expect(tab.page.locator("#title")).to_contain_text(minutes)
+        typing.page.keyboard.type(keys)
+    assert field.input_value() == "32.5"
+
+
 def test_corrections_reach_across_the_pages_of_one_recording(tmp_path, serve, visit):
     pages = [tmp_path / "1.png", tmp_path / "2.png"]
     for seed, page in enumerate(pages):
@@ -131,6 +145,9 @@ def test_a_refused_scan_is_calibrated_by_clicking_its_corners(tmp_path, serve, v
     tab.button("Calibrate by hand").click()
     dialog = tab.page.get_by_role("dialog")
     expect(dialog.locator("#page")).to_have_js_property("naturalWidth", page.width)
+    dialog.get_by_label("Minutes").fill("9")
+    tab.button("Start again").click()
+    assert dialog.get_by_label("Minutes").input_value() == ""
     box = dialog.locator("#page").bounding_box()
     for x, y in [(left, top), (right, top), (right, bottom), (left, bottom)]:
         expect(tab.button("Read the scan")).to_be_disabled()

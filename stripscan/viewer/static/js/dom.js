@@ -22,13 +22,17 @@ export const shape = (tag, attributes = {}) =>
 
 /** Replace what a node holds. A field that is rebuilt keeps the focus, and what has been typed over its value. */
 export function fill(node, ...children) {
-  const focused = node.contains(document.activeElement) && document.activeElement.name;
+  const focused = document.activeElement;
   const before = [...node.querySelectorAll("input[name]")];
   node.replaceChildren(...shown(children));
   for (const field of node.querySelectorAll("input[name]")) {
     const old = before.find(({ name }) => name === field.name);
-    if (old?.defaultValue === field.defaultValue) field.value = old.value;
-    if (field.name === focused) field.focus();
+    const unchanged = old?.defaultValue === field.defaultValue;
+    if (unchanged) field.value = old.value;
+    if (old !== focused) continue;
+    // Only the field itself knows its selection, and half a number such as "32.".
+    if (unchanged) field.replaceWith(old);
+    (unchanged ? old : field).focus();
   }
 }
 

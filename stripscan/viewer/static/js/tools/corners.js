@@ -116,7 +116,7 @@ function drawFields() {
     }),
   );
   const pages = Array.from({ length: pageCount }, (_, number) => [number, `Page ${number + 1}`]);
-  fill(byId("corner-minutes"), minutes);
+  byId("corner-minutes").replaceChildren(...minutes);
   fill(
     byId("corner-actions"),
     pages.length > 1 && chooser("Page", pages, page, (number) => showPage(Number(number))),
@@ -157,8 +157,8 @@ export async function editCorners() {
   const { corners, bpm_range } = state.corrections.value;
   const [low, high] = bpm_range ?? state.record.scan?.calibration.bpm_range ?? [];
   const { bpm } = state.library.limits;
-  fill(
-    byId("corner-scale"),
+  // Not `fill`, which would carry over what was typed for another scan.
+  byId("corner-scale").replaceChildren(
     numberField("Bottom line, bpm", "low", low, bpm),
     numberField("Top line, bpm", "high", high, bpm),
   );
