@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from stripscan.calibration.captions import Captions, read_captions
+from stripscan.calibration.captions import Captions, passed_over, read_captions, read_more
+from stripscan.calibration.clock import bear_out
 from stripscan.calibration.scale import BPM, TOCO, Scale, read_scale, read_scale_in_margins, search_scale
 from stripscan.corrections import Corners
 from stripscan.grid.corners import grid_from_corners
@@ -39,11 +40,19 @@ class FoundStrip:
     page: int
     dpi: float | None
     minutes: float | None = None
+    all_captions: Captions | None = None
 
     @cached_property
     def captions(self) -> Captions:
         """Read on first use, since a strip that was tried the wrong way up never needs them."""
-        return read_captions(self.flat, self.ink.captions)
+        return self.all_captions or read_captions(self.flat, self.ink.captions)
+
+    def checked_against(self, s_per_px: float) -> "FoundStrip":
+        """With its other captions read too, unless the few that were read bear out this time axis from end to end."""
+        rest = passed_over(self.captions, self.ink.captions)
+        if bear_out(self.captions.stamps, s_per_px, [box.x for box in rest]):
+            return self
+        return replace(self, all_captions=read_more(self.flat.picture, self.captions, rest))
 
     @property
     def upright(self) -> bool:

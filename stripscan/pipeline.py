@@ -108,6 +108,7 @@ def _read(
     strip, flat = found[index], found[index].flat
     others = [found[other] for other in sorted(range(len(found)), key=lambda other: abs(other - index))[1:]]
     heights = calibrate_heights(strip, others, bpm_range)
+    strip = strip.checked_against(calibrate_time(strip, heights.bpm, others, speed_cm_min).s_per_px)
     timing = calibrate_time(strip, heights.bpm, others, speed_cm_min)
     time = Axis(flat.left, flat.right, 0, (flat.right - flat.left) * timing.s_per_px)
     traces = amend(find_traces(flat, strip.ink, heights.bpm, heights.toco), strip, index, corrections)
@@ -137,6 +138,8 @@ def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datet
     px_per_mm = min(part.timing.px_per_mm * part.found.flat.page_px for part in parts)
     for part, strip in zip(parts, strips, strict=True):
         warnings += [*part.heights.warnings, *part.timing.warnings]
+        if part.timing.source != "assumed":
+            warnings += clock.pace_warnings(strip.time, part.found.captions.stamps)
         warnings += verdict.strip_warnings(part.found.flat, part.found.ink, part.traces, strip.time)
     told_by_ink = all(part.traces.told_by_ink for part in parts if part.traces.second)
     warnings += clock.clock_warnings(stamped) + verdict.recording_warnings(samples, px_per_mm, told_by_ink)

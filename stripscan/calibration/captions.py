@@ -1,6 +1,7 @@
 """What the monitor printed about time: its speed, its clock and the date."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -11,16 +12,16 @@ from stripscan.ink import Box
 from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.scan import Picture
 
-MAX_READINGS = 14
+QUICK_READINGS, MAX_READINGS = 14, 400
 MIN_CAPTION_PX = 3.5 * NOMINAL_PX_PER_MM
+WHOLE_CAPTION_SHARE = 0.6
 SAME_LINE_PX = 2 * NOMINAL_PX_PER_MM
 BAND_MARGIN_PX = 4 * NOMINAL_PX_PER_MM
 SEARCH_WIDTH_PX = 500 * NOMINAL_PX_PER_MM
 PIECE_HEIGHTS = 12
 PACES_S_PER_PX = (0.1, 2)
 """Between two stamps that were read rightly: from about 7 to 0.4 cm/min."""
-SURE_CHARACTER = 0.5
-SURE_DATE_CHARACTER = 0.85
+LEGIBLE_CHARACTER, SURE_CHARACTER = 0.5, 0.85
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
 
@@ -37,18 +38,25 @@ WORDED_DATE = re.compile(rf"(?<![\d:])(\d{{1,2}})[ .-]?({'|'.join(MONTHS)})[a-z]
 
 @dataclass(frozen=True)
 class Stamp:
-    """A printed time of day, at the column where it begins. `day` is set only if its date can be read one way."""
+    """A printed time of day, at the column where it begins.
+
+    `day` is set only if its date can be read one way, and `sure` if every character of the time was clear.
+    """
 
     x_px: float
     clock_s: int
     day: date | None
     box: Box
+    sure: bool = True
 
 
 @dataclass(frozen=True)
 class Captions:
+    """`boxes` are those in which a speed or a time was read."""
+
     speeds_cm_min: tuple[float, ...] = ()
     stamps: tuple[Stamp, ...] = ()
+    boxes: tuple[Box, ...] = ()
 
     @property
     def tell_speed(self) -> bool:
@@ -79,6 +87,32 @@ def read_captions(flat: FlatStrip, boxes: list[Box]) -> Captions:
     return captions
 
 
+def passed_over(captions: Captions, boxes: list[Box]) -> list[Box]:
+    """Those of the boxes that look like further captions: in line with one that was read, and about as long."""
+    return [
+        box
+        for box in boxes
+        for in_line in [[told for told in captions.boxes if abs(told.y - box.y) <= SAME_LINE_PX]]
+        if any(box.width >= WHOLE_CAPTION_SHARE * told.width for told in in_line)
+        and not any(told.left < box.x < told.right for told in in_line)
+    ]
+
+
+def read_more(picture: Picture, captions: Captions, boxes: list[Box]) -> Captions:
+    for box in boxes[:MAX_READINGS]:
+        text = read_text(picture, box)
+        speeds, stamps = parse_speeds(text.characters), _stamps(text, box)
+        if speeds or stamps:
+            captions = Captions(
+                (*captions.speeds_cm_min, *speeds), _in_order([*captions.stamps, *stamps]), (*captions.boxes, box)
+            )
+    return captions
+
+
+def _in_order(stamps: Iterable[Stamp]) -> tuple[Stamp, ...]:
+    return tuple(sorted(stamps, key=lambda stamp: stamp.x_px))
+
+
 def _read_along(picture: Picture, line: Box) -> Captions:
     """The whole of a line on which one stamp was found, in overlapping pieces, since the others are on it too."""
     step_px = PIECE_HEIGHTS * line.height // 2
@@ -87,19 +121,17 @@ def _read_along(picture: Picture, line: Box) -> Captions:
         for left in range(0, min(picture.shape[1], SEARCH_WIDTH_PX) - step_px, step_px)
     ]
     stamps = {stamp.clock_s: stamp for piece in pieces for stamp in _stamps(read_text(picture, piece), piece)}
-    return Captions((), tuple(sorted(stamps.values(), key=lambda stamp: stamp.x_px)))
+    return Captions((), _in_order(stamps.values()), tuple(stamp.box for stamp in stamps.values()))
 
 
 def _read(picture: Picture, boxes: list[Box]) -> Captions:
-    """Longest line of captions first, each from its ends inwards, until speed and clock have confirmed each other."""
-    speeds, stamps = [], []
-    for box in _reading_order([box for box in boxes if box.width >= MIN_CAPTION_PX])[:MAX_READINGS]:
-        text = read_text(picture, box)
-        speeds += parse_speeds(text.characters)
-        stamps += _stamps(text, box)
-        if len(stamps) >= (2 if len(speeds) >= 2 else 4):
+    """Fullest line of captions first, each from its ends inwards, until speed and clock have confirmed each other."""
+    captions = Captions()
+    for box in _reading_order([box for box in boxes if box.width >= MIN_CAPTION_PX])[:QUICK_READINGS]:
+        captions = read_more(picture, captions, [box])
+        if len(captions.stamps) >= (2 if len(captions.speeds_cm_min) >= 2 else 4):
             break
-    return Captions(tuple(speeds), tuple(sorted(stamps, key=lambda stamp: stamp.x_px)))
+    return captions
 
 
 def _reading_order(boxes: list[Box]) -> list[Box]:
@@ -109,10 +141,11 @@ def _reading_order(boxes: list[Box]) -> list[Box]:
             lines.append([])
         lines[-1].append(box)
     order = []
-    for line in sorted(lines, key=lambda line: -max(box.width for box in line)):
+    for line in sorted(lines, key=lambda line: -sum(box.width**2 for box in line)):
         widest = max(box.width for box in line)
         middle = (min(box.x for box in line) + max(box.x for box in line)) / 2
-        order += sorted(line, key=lambda box: (box.width < 0.6 * widest, -abs(box.x - middle)))[: MAX_READINGS // 2]
+        inwards = sorted(line, key=lambda box: (box.width < WHOLE_CAPTION_SHARE * widest, -abs(box.x - middle)))
+        order += inwards[: QUICK_READINGS // 2]
     return order
 
 
@@ -143,14 +176,16 @@ def parse_date(text: str) -> date | None:
 
 def _stamps(text: Text, box: Box) -> list[Stamp]:
     digits_sure = all(
-        chance > SURE_DATE_CHARACTER
+        chance > SURE_CHARACTER
         for letter, chance in zip(text.characters, text.chances, strict=True)
         if letter.isdigit()
     )
     day = parse_date(text.characters) if digits_sure else None
-    return [
-        Stamp(float(text.x_px[match.start()]), 3600 * hours + 60 * minutes + seconds, day, box)
-        for match in CLOCK.finditer(text.characters)
-        for hours, minutes, seconds in [map(int, match.groups("0"))]
-        if text.chances[match.start() : match.end()].mean() > SURE_CHARACTER
-    ]
+    stamps = []
+    for match in CLOCK.finditer(text.characters):
+        hours, minutes, seconds = map(int, match.groups("0"))
+        chances = text.chances[match.start() : match.end()]
+        if chances.mean() > LEGIBLE_CHARACTER:
+            x_px, sure = float(text.x_px[match.start()]), bool(chances.min() > SURE_CHARACTER)
+            stamps.append(Stamp(x_px, 3600 * hours + 60 * minutes + seconds, day, box, sure))
+    return stamps

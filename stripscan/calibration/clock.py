@@ -1,4 +1,4 @@
-"""The monitor's clock against the recording's own time: when it started, and whether its strips follow on."""
+"""The monitor's clock against the recording's own time: when it started, and whether the two keep in step."""
 
 import itertools
 from collections import Counter
@@ -8,11 +8,13 @@ import numpy as np
 
 from fhrcore.clock import DAY_S
 from fhrcore.recording import Signal
-from stripscan.calibration.captions import Stamp
+from stripscan.calibration.captions import SAME_LINE_PX, Stamp
 from stripscan.scan import Axis, ScanWarning
 
 CLOCK_TOLERANCE_S = 150
 """Stamps give whole minutes, and a little paper is lost between two scans."""
+FEED_TOLERANCE = 0.03
+"""How far a printer's speed may be from its setting."""
 START_STEP_S = 15
 """A stamp is placed no better than its first character is wide."""
 
@@ -34,6 +36,55 @@ def start_time(strips: list[Stamped]) -> datetime | None:
 
 def _rounded(time_s: Signal) -> int:
     return START_STEP_S * round(float(time_s) / START_STEP_S)
+
+
+def bear_out(stamps: tuple[Stamp, ...], s_per_px: float, columns_px: list[float]) -> bool:
+    """Whether the stamps agree with a time axis, and lie on both sides of all these columns."""
+    return (
+        len(stamps) > 1
+        and all(stamps[0].x_px < x_px < stamps[-1].x_px for x_px in columns_px)
+        and all(_slip_s(stamps[0], stamp, s_per_px) < CLOCK_TOLERANCE_S for stamp in stamps[1:])
+    )
+
+
+def pace_warnings(axis: Axis, stamps: tuple[Stamp, ...]) -> list[ScanWarning]:
+    """A warning for the stretches of one strip in which the clock and the paper part."""
+    spans = [
+        (round(float(axis.value_at(stamp.x_px)), 1), round(float(axis.value_at(later.x_px)), 1))
+        for stamp, later in itertools.pairwise(_believed(stamps, axis.per_px))
+        if not _in_step(stamp, later, axis.per_px)
+    ]
+    message = (
+        "The printed times do not fit the length of paper between them, at {minutes}. The monitor's speed may have "
+        "changed, or it was stopped. Check the minutes on the overlay, and if so digitize each part by itself."
+    )
+    return [ScanWarning("clock_out_of_step", message, spans_s=tuple(spans))] if spans else []
+
+
+def _believed(stamps: tuple[Stamp, ...], s_per_px: float) -> list[Stamp]:
+    """Without those that were probably misread, and times that stand elsewhere than the monitor's own."""
+    line = max(
+        ([other for other in stamps if abs(other.box.y - stamp.box.y) <= SAME_LINE_PX] for stamp in stamps),
+        key=len,
+        default=[],
+    )
+    believed = []
+    for index, stamp in enumerate(line):
+        neighbours = [*line[max(index - 1, 0) : index], *line[index + 1 : index + 2]]
+        odd_one_out = len(neighbours) == 2 and _in_step(neighbours[0], neighbours[1], s_per_px)
+        if any(_in_step(stamp, other, s_per_px) for other in neighbours) or (stamp.sure and not odd_one_out):
+            believed.append(stamp)
+    return believed
+
+
+def _in_step(one: Stamp, other: Stamp, s_per_px: float) -> bool:
+    return _slip_s(one, other, s_per_px) < CLOCK_TOLERANCE_S + FEED_TOLERANCE * abs(other.x_px - one.x_px) * s_per_px
+
+
+def _slip_s(one: Stamp, other: Stamp, s_per_px: float) -> float:
+    """By how much the clock and the paper differ between two stamps."""
+    slip_s = other.clock_s - one.clock_s - (other.x_px - one.x_px) * s_per_px
+    return abs((slip_s + DAY_S / 2) % DAY_S - DAY_S / 2)
 
 
 def clock_warnings(strips: list[Stamped]) -> list[ScanWarning]:
