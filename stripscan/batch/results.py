@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -39,8 +39,11 @@ class Options:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Options":
         bpm_range, start_time = stored["bpm_range"], stored["start_time"]
-        start_time = start_time and datetime.fromisoformat(start_time)
-        return cls(**stored | {"bpm_range": bpm_range and tuple(bpm_range), "start_time": start_time})
+        return replace(
+            cls(**stored),
+            bpm_range=bpm_range and tuple(bpm_range),
+            start_time=start_time and datetime.fromisoformat(start_time),
+        )
 
 
 @dataclass(frozen=True)
