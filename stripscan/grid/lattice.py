@@ -1,11 +1,12 @@
 """Evenly spaced lines among the peaks of a profile, where the spacing may drift and lines may be missing."""
 
 import itertools
+import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, ndimage
 
 from fhrcore.recording import Signal
 from stripscan.grid.follow import ridges
@@ -17,8 +18,14 @@ MIN_TOLERANCE_PX = 1.1
 FAINTEST_SHARE = 0.07
 FAINTEST_PEAK = 0.006
 MISS_COST = 0.45
+SETTLED_LINES, PULL_SHARE = 2, 0.055
+"""Once a run has so many lines, a peak that is out of place steers it by no more than this share of the pitch."""
 MIN_LINES = 4
+UNEVEN_SHARE = 0.08
+"""Of the pitch: a line counts for half if it is this far from the middle between its neighbours."""
 SMOOTHNESS = 12.0
+CLOSE_PITCH_PX = 13
+"""Lines that are further apart than this say less about each other, since paper can curl between them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +62,9 @@ class Lattice:
 
     @property
     def score(self) -> float:
-        return float(np.where(self.strengths > 0, np.sqrt(np.minimum(self.strengths, 1)), -MISS_COST).sum())
+        off_px = np.r_[0, np.diff(self.positions, 2) / 2, 0]
+        worth = np.sqrt(np.minimum(self.strengths, 1)) / (1 + (off_px / (UNEVEN_SHARE * self.pitch)) ** 2)
+        return float(np.where(self.strengths > 0, worth, -MISS_COST).sum())
 
 
 def find_peaks(profile: np.ndarray) -> Peaks:
@@ -109,9 +118,19 @@ def _walk(positions: list[float], start: int, pitch: float, max_missing: int) ->
             continue
         run += [-1] * missing + [nearest]
         hits += 1
+        if hits > SETTLED_LINES:
+            error = math.copysign(min(abs(error), abs(PULL_SHARE * pitch)), error)
         pitch += error / (missing + 1) / min(hits + 1, 4)
         here, missing = expected + 0.8 * error, 0
     return run
+
+
+def filled(positions: Signal, strengths: Signal) -> Lattice:
+    """With unseen lines where two that were seen lie several times further apart than their neighbours."""
+    spaces = np.diff(positions)
+    counts = np.maximum(np.round(spaces / ndimage.median_filter(spaces, 5, mode="mirror")), 1).astype(int)
+    seen = np.r_[0, np.cumsum(counts)]
+    return Lattice(np.interp(np.arange(seen[-1] + 1), seen, positions), np.bincount(seen, strengths).astype(float))
 
 
 def smoothed(lattice: Lattice) -> Lattice:
@@ -121,7 +140,8 @@ def smoothed(lattice: Lattice) -> Lattice:
         return lattice
     # The bands of DᵀD for second differences D, in the upper form that solveh_banded takes.
     inner = np.ones(count - 2)
-    bands = SMOOTHNESS * np.array(
+    smoothness = SMOOTHNESS * min(1, CLOSE_PITCH_PX / lattice.pitch) ** 3
+    bands = smoothness * np.array(
         [np.r_[0, 0, inner], np.r_[0, np.convolve(inner, [-2, -2])], np.convolve(inner, [1, 4, 1])]
     )
     weights = seen = (lattice.strengths > 0) + 1e-3
