@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
+from fhrcore.recording import Mask
 from stripscan.ink import Ink
 from stripscan.path import Trace, as_trace, best_path, follow, without_strays
 from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.runs import Runs
 from stripscan.scan import Axis
-from stripscan.two_traces import find_pair, lighter_of, lower_of, on_ruled_line
+from stripscan.two_traces import APART_PX, RULED_PX, find_pair, lighter_of, lower_of, on_ruled_line
 
 MM = NOMINAL_PX_PER_MM
 ABOVE_PANEL_PX, BEYOND_LINE_PX = 3 * MM, 0.7 * MM
@@ -41,7 +43,7 @@ def find_traces(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Trac
         runs = _within(
             flat, ink.toco, min(toco_top, max(top, bottom + ABOVE_PANEL_PX)) - BEYOND_LINE_PX, zero + ABOVE_PANEL_PX
         )
-        contractions = _contractions(runs, width)
+        contractions = follow_contractions(runs, width, zero)
 
     hearts = _within(flat, ink.hearts, bpm.high_px - ABOVE_PANEL_PX, bottom + BEYOND_LINE_PX)
     path = best_path(hearts)
@@ -63,14 +65,28 @@ def _within(flat: FlatStrip, runs: Runs, top: float, bottom: float) -> Runs:
     return runs[along & (runs.centre >= top) & (runs.centre <= bottom)]
 
 
-def _contractions(runs: Runs, width: int) -> Trace:
+def follow_contractions(runs: Runs, width: int, zero_px: float) -> Trace:
     """Of two paths, the upper is a movement trace, unless one is only a line of the grid."""
     path = best_path(runs)
+    if (false := _false_zeros(runs, path, zero_px)).any():
+        runs = runs[~false]
+        path = best_path(runs)
     if (pair := find_pair(runs, path, width)) is None:
         return as_trace(runs[path], runs.without(path), width)
     if (ruled := on_ruled_line(pair, runs)).any():
         return follow(runs[~ruled], width)
     return follow(runs[lower_of(pair, runs) | ~pair.near], width)
+
+
+def _false_zeros(runs: Runs, path: np.ndarray, zero_px: float) -> Mask:
+    """The runs of the zero line, if the path leapt to it. Far below a tall contraction it can pass for a trace."""
+    on_line = np.abs(runs.centre - zero_px) < RULED_PX
+    on_path = on_line[path]
+    touching = ~on_path & (runs.bottom[path] > zero_px - APART_PX)
+    walked_onto = ndimage.binary_propagation(touching, mask=on_path | touching)
+    if not 0 < np.count_nonzero(on_path & ~walked_onto) < len(path) / 2:
+        return np.zeros(len(runs), bool)
+    return on_line & ~np.isin(runs.column, runs.column[path[walked_onto]])
 
 
 def _in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:

@@ -10,6 +10,8 @@ from fhrcore.simulate import simulate
 from stripscan import digitize
 from stripscan.overlay import DOUBT, draw_overlay
 from stripscan.render import Monitor, Paper, capture, print_sheet, render
+from stripscan.runs import Runs, joined
+from stripscan.traces import follow_contractions
 
 MONITOR = Monitor(caption_every_min=5)
 
@@ -119,3 +121,19 @@ def test_a_smudge_is_named_by_its_minutes_and_marked_on_the_overlay(drawn, save)
         return np.mean((overlay[..., 0] > DOUBT[0] - 20) & (overlay[..., 0].astype(int) - overlay[..., 2] > 40))
 
     assert amber(draw_overlay(scan)) > amber(draw_overlay(clean)) + 0.02
+
+
+@pytest.mark.parametrize(("rest_px", "on_zero_px"), [(40, 0), (0, 500)], ids=["leapt to", "walked onto"])
+def test_the_zero_line_is_the_toco_only_if_the_trace_comes_down_to_it(rest_px, on_zero_px):
+    columns = np.arange(1200)
+    rows = 1000 - rest_px - np.interp(columns, [250, 600, 950], [0, 300, 0])
+    hidden = np.abs(columns - 600) < 60
+
+    def ink(at, centres):
+        pixels = np.round(centres).astype(int)
+        return Runs(at, pixels - 1, pixels + 1, centres, np.ones(len(at)), np.full((len(at), 3), 200.0))
+
+    runs = joined([ink(columns[~hidden], rows[~hidden]), ink(columns[hidden], np.full(hidden.sum(), 1000.0))])
+    trace = follow_contractions(runs, len(columns), 1000)
+    assert np.isnan(trace.rows[hidden]).all()
+    assert np.count_nonzero(trace.rows == 1000) == pytest.approx(on_zero_px, abs=2)
