@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from stripscan.box import Box
 from stripscan.contrast import darkness
 from stripscan.networks import ink_network
 from stripscan.rectify import SIZE_MULTIPLE_PX
@@ -23,32 +24,6 @@ WORD_GAP_PX = 36
 MIN_TEXT_PX = 8
 FHR, SECOND, TOCO, CENTRE = range(4)
 """The network's trace outputs."""
-
-
-@dataclass(frozen=True)
-class Box:
-    """The right and bottom edges are exclusive."""
-
-    left: int
-    top: int
-    right: int
-    bottom: int
-
-    @property
-    def x(self) -> float:
-        return (self.left + self.right - 1) / 2
-
-    @property
-    def y(self) -> float:
-        return (self.top + self.bottom - 1) / 2
-
-    @property
-    def width(self) -> int:
-        return self.right - self.left
-
-    @property
-    def height(self) -> int:
-        return self.bottom - self.top
 
 
 @dataclass(frozen=True, eq=False)

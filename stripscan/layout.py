@@ -31,7 +31,10 @@ MIN_WIDTH_SHARE = 0.25
 
 @dataclass(frozen=True, eq=False)
 class FoundStrip:
-    """A strip before calibration. `dpi` is the file's claim, and `minutes` its length if a person gave it."""
+    """A strip before calibration. `dpi` is the file's claim, and `minutes` its length if a person gave it.
+
+    `gap_px` is the distance from the piece before it, if that lies in the same row.
+    """
 
     flat: FlatStrip
     ink: Ink
@@ -40,6 +43,7 @@ class FoundStrip:
     page: int
     dpi: float | None
     minutes: float | None = None
+    gap_px: float | None = None
     all_captions: Captions | None = None
 
     @cached_property
@@ -59,38 +63,52 @@ class FoundStrip:
         return self.bpm is not None and self.bpm.settled
 
 
-def find_strips(page: Page) -> list[FoundStrip]:
-    """From the top down. A dark page may be a screen with a light trace, and is then also tried as a negative."""
-    strips = _search(page)
-    if any(strip.upright for strip in strips) or np.median(page.pixels[::8, ::8]) > DARK_PAGE_LEVEL:
-        return strips
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A page the right way up, and each of its strips, from the top down, with the panels that it was cut from."""
+
+    page: Page
+    view: Straightened
+    pairs: list[PanelPair]
+    strips: list[FoundStrip]
+
+    @property
+    def upright(self) -> bool:
+        return any(strip.upright for strip in self.strips)
+
+
+def find_layout(page: Page) -> Layout | None:
+    """A dark page may be a screen with a light trace, and is then also tried as a negative."""
+    layout = _search(page)
+    if (layout and layout.upright) or np.median(page.pixels[::8, ::8]) > DARK_PAGE_LEVEL:
+        return layout
     negative = np.dstack([~page.pixels.max(axis=2)] * 3)
-    return max(strips, _search(replace(page, pixels=negative)), key=_support)
+    return max(layout, _search(replace(page, pixels=negative)), key=_support)
 
 
-def _search(page: Page) -> list[FoundStrip]:
+def _search(page: Page) -> Layout | None:
     """Each orientation is tried, likeliest first, until the numbers read as a scale."""
-    fallback: list[FoundStrip] = []
+    fallback = None
     native_px = min(page.pixels.shape[:2])
     for side_px in WORKING_SIDES_PX if native_px >= MIN_PAGE_PX else ():
-        for mesh, panels in _orientations(straighten(page.pixels, side_px)):
+        for view, panels in _orientations(straighten(page.pixels, side_px)):
             pairs = [pair for pair in pair_up(panels) if _is_wide(pair.fhr)]
-            strips = [_read(page, mesh, pair) for pair in pairs]
-            if any(strip.upright for strip in strips):
-                return strips
-            fallback = strips if _support(strips) > _support(fallback) else fallback
+            layout = Layout(page, view, pairs, [_read(page, view.mesh, pair) for pair in pairs])
+            if layout.upright:
+                return layout
+            fallback = max(fallback, layout, key=_support)
         if native_px <= side_px:
             break
     return fallback
 
 
-def _orientations(straightened: Straightened) -> Iterator[tuple[Mesh, list[Panel]]]:
+def _orientations(straightened: Straightened) -> Iterator[tuple[Straightened, list[Panel]]]:
     """Likeliest first. A page that has its TOCO below its heart rate as it lies is not turned until it has failed."""
-    layouts = [(straightened.mesh, find_panels(straightened.marks))]
-    if any(pair.toco for pair in pair_up(layouts[0][1])):
-        yield layouts.pop()
-    layouts += [(view.mesh, find_panels(view.marks)) for view in map(straightened.turned, (2, 1, 3))]
-    yield from sorted(layouts, key=lambda layout: -_plausibility(layout[1]))
+    views = [(straightened, find_panels(straightened.marks))]
+    if any(pair.toco for pair in pair_up(views[0][1])):
+        yield views.pop()
+    views += [(view, find_panels(view.marks)) for view in map(straightened.turned, (2, 1, 3))]
+    yield from sorted(views, key=lambda view: -_plausibility(view[1]))
 
 
 def strip_within(page: Page, corners: Corners) -> FoundStrip:
@@ -139,8 +157,9 @@ def _plausibility(panels: list[Panel]) -> float:
     return sum(closeness) + sum(pair.fhr.right - pair.fhr.left > pair.fhr.height for pair in pairs) / len(pairs)
 
 
-def _support(strips: list[FoundStrip]) -> int:
+def _support(layout: Layout | None) -> int:
     """For a page whose numbers cannot be read in any orientation. The likelier orientation wins a tie."""
+    strips = layout.strips if layout else []
     numbers = sum(strip.bpm.rows_read for strip in strips if strip.bpm and strip.bpm.rows_read > 1)
     return (
         bool(strips) + numbers + any(strip.bpm and strip.bpm.usual_layout and strip.flat.toco_rows for strip in strips)

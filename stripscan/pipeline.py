@@ -20,14 +20,16 @@ from stripscan.calibration.heights import Heights, calibrate_heights
 from stripscan.calibration.timing import Timing, calibrate_time
 from stripscan.corrections import Corrections
 from stripscan.join import join, overlap
-from stripscan.layout import FoundStrip, find_strips, strip_within
+from stripscan.layout import FoundStrip, strip_within
 from stripscan.pages import Page, load_pages
+from stripscan.pieces import Pieces, find_pieces
 from stripscan.resample import Samples, resample
 from stripscan.scan import Axis, Calibration, Scan, ScanWarning, Strip
 from stripscan.traces import Traces, find_traces
 
 MIN_TRACE_S, MIN_TRACE_SHARE = 20, 0.02
 BLANK_INK_SHARE = 0.002
+SEAM_S = 15
 HIGH_CONFIDENCE = 0.7
 """From here a sample's quality byte is 2 rather than 1."""
 
@@ -78,11 +80,17 @@ def _find_all(files: list[Path], corrections: Corrections) -> tuple[list[FoundSt
     found, warnings = [], []
     for page in load_pages(files):
         clicked = [strip_within(page, corners) for corners in corrections.corners if corners.page == page.number]
-        strips = clicked or find_strips(page)
-        found += strips
-        if not strips and not _is_blank(page):
-            message = f"No CTG grid was found on page {page.number + 1} ({page.path.name}), so it was left out."
-            warnings.append(ScanWarning("page_skipped", message))
+        pieces = Pieces(clicked) if clicked else find_pieces(page)
+        found += pieces.strips
+        where = f"page {page.number + 1} ({page.path.name})"
+        if not pieces.strips and not _is_blank(page):
+            warnings.append(ScanWarning("page_skipped", f"No CTG grid was found on {where}, so it was left out."))
+        if pieces.left_out:
+            message = (
+                f"Some of the strip on {where} could not be placed, and may be left out. "
+                "Compare the overlay with the scan, and scan any missing piece by itself."
+            )
+            warnings.append(ScanWarning("piece_left_out", message))
     if not found:
         raise InputError(
             "no CTG grid was found; scan the strip flat and in focus with its grid showing, "
@@ -117,16 +125,8 @@ def _read(
 
 
 def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datetime | None) -> Scan:
-    starts = [0]
-    for earlier, later in itertools.pairwise(parts):
-        shared = overlap(earlier.samples, later.samples)
-        starts.append(starts[-1] + len(earlier.samples) - shared)
-        if shared:
-            start_s, shared_s = starts[-1] / SAMPLE_RATE_HZ, shared / SAMPLE_RATE_HZ
-            span = ((start_s, start_s + shared_s),)
-            warnings.append(
-                ScanWarning("overlap_merged", "Two scans overlap, and were merged, at {minutes}.", False, span)
-            )
+    starts, seam_warnings = _starts(parts)
+    warnings = [*warnings, *seam_warnings]
     samples = join([part.samples for part in parts], starts)
     if np.count_nonzero(samples.confidence > verdict.SURE_CONFIDENCE) < max(
         MIN_TRACE_S * SAMPLE_RATE_HZ, MIN_TRACE_SHARE * len(parts[0].samples)
@@ -157,6 +157,26 @@ def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datet
         weighted_baseline(np.concatenate(trace_pixels_bpm)),
         px_per_mm,
     )
+
+
+def _starts(parts: list[_Part]) -> tuple[list[int], list[ScanWarning]]:
+    """The sample at which each strip begins: early if it overlaps the last, late if paper lies between them."""
+    starts, warnings = [0], []
+    for earlier, later in itertools.pairwise(parts):
+        end = starts[-1] + len(earlier.samples)
+        shared, gap_px = overlap(earlier.samples, later.samples), later.found.gap_px
+        starts.append(end - shared if shared else end + round((gap_px or 0) * later.time.per_px * SAMPLE_RATE_HZ))
+        end_s, start_s = end / SAMPLE_RATE_HZ, starts[-1] / SAMPLE_RATE_HZ
+        if shared:
+            message = "Two scans overlap, and were merged, at {minutes}."
+            warnings.append(ScanWarning("overlap_merged", message, False, ((start_s, end_s),)))
+        elif gap_px is not None:
+            message = (
+                "The grid is hidden, cut or out of line at {minutes}. What lies between the pieces was counted as "
+                "time without signal; if they are separate strips, scan each by itself."
+            )
+            warnings.append(ScanWarning("grid_broken", message, spans_s=((max(end_s - SEAM_S, 0), start_s + SEAM_S),)))
+    return starts, warnings
 
 
 def _placed(part: _Part, start_s: float) -> Strip:

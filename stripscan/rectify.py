@@ -9,7 +9,7 @@ import numpy as np
 from fhrcore.recording import Signal
 from stripscan.grid.lattice import Lattice
 from stripscan.grid.mesh import Mesh, extended
-from stripscan.grid.panels import PanelPair
+from stripscan.grid.panels import Panel, PanelPair
 from stripscan.scan import Picture
 
 NOMINAL_PX_PER_MM = 8
@@ -61,8 +61,7 @@ def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
 
     at_rows = extended(_pixels_up_to(height), flat_rows, bent_rows)
     at_columns = extended(_pixels_up_to(right + SIDE_MARGIN_PX), columns.positions, fhr.columns.positions)
-    x, y = mesh.locate(np.array([(fhr.left + fhr.right) / 2]), np.array([fhr.top, fhr.bottom]))
-    page_px = float(np.hypot(np.ptp(x), np.ptp(y))) / FHR_HEIGHT_PX
+    page_px = page_height_px(mesh, fhr) / FHR_HEIGHT_PX
     if page_px > ALIASING_SHRINK:
         shrink = 1 / round(page_px)
         pixels = np.asarray(cv2.resize(pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
@@ -70,6 +69,12 @@ def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
     picture = mesh.sample(pixels, at_columns, at_rows, 255, cv2.INTER_CUBIC if page_px < 0.7 else cv2.INTER_LINEAR)
     lines_seen = np.interp(at_columns, np.arange(len(fhr.row_contrast)), fhr.row_contrast)
     return FlatStrip(picture, fhr_rows, toco_rows, columns, SIDE_MARGIN_PX, float(right), page_px, lines_seen)
+
+
+def page_height_px(mesh: Mesh, panel: Panel) -> float:
+    """How tall the panel is on the page."""
+    x, y = mesh.locate(np.array([(panel.left + panel.right) / 2]), np.array([panel.top, panel.bottom]))
+    return float(np.hypot(np.ptp(x), np.ptp(y)))
 
 
 def _evened(lattice: Lattice, start: float, length: float) -> Lattice:

@@ -20,6 +20,8 @@ DOUBT_WINDOW_PX, DOUBT_SHARE = 10 * MM, 0.5
 TOCO_DOUBT_WINDOW_PX, TOCO_DOUBT_SHARE = 30 * MM, 0.3
 """Contractions are slow and many, so doubt about them counts only if it covers this share of the strip."""
 LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
+BLANK_WINDOW_PX = 6 * MM
+"""So much with neither lines nor trace may be the space between two pieces, and no time at all."""
 UNMEASURED_PX = 25 * MM
 """How far the time axis may be carried on past the last vertical line that was seen."""
 INKED_MARGIN_SHARE = 0.8
@@ -51,7 +53,7 @@ def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> lis
         ),
         (
             "grid_lost",
-            _grid_lost(flat) & ndimage.maximum_filter1d(seen, LOST_WINDOW_PX),
+            _grid_lost(flat) & ndimage.maximum_filter1d(seen, LOST_WINDOW_PX) | _blank_between(flat, seen),
             "The grid could not be followed, so rates and times may be off, at {minutes}.",
         ),
     )
@@ -128,6 +130,11 @@ def _grid_lost(flat: FlatStrip) -> Mask:
     return np.asarray(
         ndimage.binary_opening(inside & (flat.lines_seen < LOST_LINES), np.ones(LOST_WINDOW_PX)) | inside & unmeasured
     )
+
+
+def _blank_between(flat: FlatStrip, seen: Mask) -> Mask:
+    blank = ndimage.binary_fill_holes(seen) & ~seen & (flat.lines_seen < LOST_LINES)
+    return np.asarray(ndimage.binary_opening(blank, np.ones(BLANK_WINDOW_PX)))
 
 
 def _spans(mask: Mask, time: Axis) -> tuple[tuple[float, float], ...]:

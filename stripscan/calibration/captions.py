@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
+from stripscan.box import Box
 from stripscan.calibration.ocr import Text, find_text, read_text
-from stripscan.ink import Box
 from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.scan import Picture
 
@@ -40,7 +40,7 @@ WORDED_DATE = re.compile(rf"(?<![\d:])(\d{{1,2}})[ .-]?({'|'.join(MONTHS)})[a-z]
 class Stamp:
     """A printed time of day, at the column where it begins.
 
-    `day` is set only if its date can be read one way, and `sure` if every character of the time was clear.
+    `day` is set only if its date can be read one way, and `sure` if its hours and minutes were clear.
     """
 
     x_px: float
@@ -52,11 +52,12 @@ class Stamp:
 
 @dataclass(frozen=True)
 class Captions:
-    """`boxes` are those in which a speed or a time was read."""
+    """`boxes` are those in which a speed or a time was read. `speed_sure` says that a speed's digits were clear."""
 
     speeds_cm_min: tuple[float, ...] = ()
     stamps: tuple[Stamp, ...] = ()
     boxes: tuple[Box, ...] = ()
+    speed_sure: bool = False
 
     @property
     def tell_speed(self) -> bool:
@@ -103,8 +104,12 @@ def read_more(picture: Picture, captions: Captions, boxes: list[Box]) -> Caption
         text = read_text(picture, box)
         speeds, stamps = parse_speeds(text.characters), _stamps(text, box)
         if speeds or stamps:
+            digits = [text.chances[slice(*match.span("value"))] for match in _speed_matches(text.characters)]
             captions = Captions(
-                (*captions.speeds_cm_min, *speeds), _in_order([*captions.stamps, *stamps]), (*captions.boxes, box)
+                (*captions.speeds_cm_min, *speeds),
+                _in_order([*captions.stamps, *stamps]),
+                (*captions.boxes, box),
+                captions.speed_sure or any(chances.min() > SURE_CHARACTER for chances in digits),
             )
     return captions
 
@@ -152,9 +157,13 @@ def _reading_order(boxes: list[Box]) -> list[Box]:
 def parse_speeds(text: str) -> list[float]:
     """In cm/min."""
     digits = str.maketrans("liI|LoO,", "1111100.")
-    in_cm = [float(match["value"].translate(digits)) for match in CM_SPEED.finditer(text)]
-    in_mm = [float(match["value"].translate(digits)) for match in MM_SPEED.finditer(text)]
-    return in_cm + [speed / 10 for speed in in_mm]
+    return [
+        float(match["value"].translate(digits)) / (10 if match.re is MM_SPEED else 1) for match in _speed_matches(text)
+    ]
+
+
+def _speed_matches(text: str) -> list[re.Match[str]]:
+    return [*CM_SPEED.finditer(text), *MM_SPEED.finditer(text)]
 
 
 def parse_date(text: str) -> date | None:
@@ -186,6 +195,9 @@ def _stamps(text: Text, box: Box) -> list[Stamp]:
         hours, minutes, seconds = map(int, match.groups("0"))
         chances = text.chances[match.start() : match.end()]
         if chances.mean() > LEGIBLE_CHARACTER:
-            x_px, sure = float(text.x_px[match.start()]), bool(chances.min() > SURE_CHARACTER)
+            # Where a time runs into the date, a digit may have been dropped, and the date's first taken for it.
+            runs_on = text.characters[match.end(2) :][:1].isdigit()
+            clear = all(text.chances[slice(*match.span(group))].min() > SURE_CHARACTER for group in (1, 2))
+            x_px, sure = float(text.x_px[match.start()]), clear and not runs_on
             stamps.append(Stamp(x_px, 3600 * hours + 60 * minutes + seconds, day, box, sure))
     return stamps

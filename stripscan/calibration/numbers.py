@@ -5,9 +5,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
+from stripscan.box import Box
 from stripscan.calibration.ocr import read_text
 from stripscan.contrast import darkness
-from stripscan.ink import Box
 from stripscan.networks import number_network
 from stripscan.scan import Picture
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from fhrcore.recording import Signal
-from stripscan.ink import Box
+from stripscan.box import Box
 from stripscan.networks import text_finder_network, text_network
 from stripscan.scan import Picture
 

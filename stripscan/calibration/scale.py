@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fhrcore.recording import Signal
+from stripscan.box import Box
 from stripscan.calibration.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_margin, read_numbers
 from stripscan.grid.lattice import Lattice
-from stripscan.ink import Box
 from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.scan import Axis, Picture
 

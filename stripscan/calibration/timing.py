@@ -43,13 +43,19 @@ def calibrate_time(strip: FoundStrip, bpm: Axis, others: list[FoundStrip], given
     spacing_mm, spacing_sure = _line_spacing(strip, bpm)
     px_per_mm = flat.columns.pitch / spacing_mm
     speed, source, warnings = _stated_speed(strip, others, given)
+    if not given and _rests_on_one_poor_reading([strip, *others]):
+        message = (
+            "The print that gives the paper speed is hard to read. Check the minutes on the overlay, "
+            "and pass --speed to confirm or correct it."
+        )
+        warnings.append(ScanWarning("speed_uncertain", message))
     between_lines_s = _stamped_seconds(strip)
     if between_lines_s is None and not (speed and spacing_sure):
         between_lines_s = _borrowed_seconds(strip, others)
     if between_lines_s is not None:
         by_stamps = 6 * spacing_mm / between_lines_s
         if speed is None:
-            if round(by_stamps, 2) not in USUAL_SPEEDS_CM_MIN and len(strip.captions.stamps) < 3:
+            if round(by_stamps, 2) not in USUAL_SPEEDS_CM_MIN and len(_stamp_pairs(strip)) < 2:
                 message = f"Two time stamps give an unusual {by_stamps:.2g} cm/min. Check the minutes on the overlay."
                 warnings.append(ScanWarning("speed_unusual", message))
             s_per_px = between_lines_s / flat.columns.pitch
@@ -123,14 +129,30 @@ def _line_spacing(strip: FoundStrip, bpm: Axis) -> tuple[float, bool]:
 
 def _stamped_seconds(strip: FoundStrip) -> float | None:
     """The round number of seconds between vertical lines that most pairs of time stamps give, if they do."""
-    found = []
+    counts = [*Counter(seconds for seconds, _ in _stamp_pairs(strip)).most_common(2), (None, 0), (None, 0)]
+    return counts[0][0] if counts[0][1] > counts[1][1] else None
+
+
+def _stamp_pairs(strip: FoundStrip) -> list[tuple[float, bool]]:
+    """The seconds between vertical lines by each pair that gives a round number, and whether both were clear.
+
+    A stamp that was read twice counts once.
+    """
+    found = {}
     for first, second in combinations(strip.captions.stamps, 2):
         if second.x_px - first.x_px > MIN_STAMP_DISTANCE_PX and second.clock_s != first.clock_s:
             spaces = (second.x_px - first.x_px) / strip.flat.columns.pitch
             seconds, misfit = _nearest((second.clock_s - first.clock_s) % DAY_S / spaces, ROUND_SECONDS)
-            found += [seconds] if misfit < STAMP_TOLERANCE else []
-    counts = [*Counter(found).most_common(2), (None, 0), (None, 0)]
-    return counts[0][0] if counts[0][1] > counts[1][1] else None
+            if misfit < STAMP_TOLERANCE:
+                found[first.clock_s, second.clock_s] = seconds, first.sure and second.sure
+    return list(found.values())
+
+
+def _rests_on_one_poor_reading(strips: list[FoundStrip]) -> bool:
+    """One misread digit can double every duration, so a speed must be read clearly, or twice."""
+    clear = [sure for strip in strips for _, sure in _stamp_pairs(strip)]
+    clear += [strip.captions.speed_sure for strip in strips for _ in strip.captions.speeds_cm_min]
+    return clear == [False]
 
 
 def _borrowed_seconds(strip: FoundStrip, others: list[FoundStrip]) -> float | None:

@@ -1,8 +1,12 @@
-from datetime import date
+from datetime import date, datetime
 
+import numpy as np
 import pytest
 
+from stripscan import digitize
 from stripscan.calibration.captions import parse_date, parse_speeds
+from stripscan.calibration.ocr import Text, read_text
+from stripscan.render import Monitor, render
 
 
 @pytest.mark.parametrize(
@@ -41,3 +45,27 @@ def test_speeds(text, speeds):
 )
 def test_a_date_is_taken_only_if_it_reads_one_way(text, day):
     assert parse_date(text) == day
+
+
+@pytest.mark.parametrize(
+    ("caption", "every_min", "chance", "doubted"),
+    [
+        ("{cm:g} cm/min", 10, 0.6, True),
+        ("{cm:g} cm/min", 10, 0.99, False),
+        ("{cm:g} cm/min", 5, 0.6, False),
+        ("%H:%M", 8, 0.6, True),
+        ("%H:%M", 8, 0.99, False),
+        ("%H:%M%d/%m/%Y", 8, 0.99, True),
+        ("%H:%M", 4, 0.6, False),
+    ],
+)
+def test_a_speed_must_be_read_clearly_or_twice(caption, every_min, chance, doubted, drawn, save, codes, monkeypatch):
+    def read_with_that_chance(picture, box):
+        text = read_text(picture, box)
+        return Text(text.characters, text.x_px, np.full(len(text.chances), chance))
+
+    monkeypatch.setattr("stripscan.calibration.captions.read_text", read_with_that_chance)
+    start = datetime(2011, 5, 23, 9, 14)
+    path = save(render(drawn, dpi=150, monitor=Monitor(caption=caption, caption_every_min=every_min, start=start)))
+    assert codes(digitize(path)) == ({"speed_uncertain"} if doubted else set())
+    assert not doubted or digitize(path, speed_cm_min=1).quality == "good"

@@ -1,0 +1,137 @@
+"""All the paper on a page, where a label, a cut or a join has broken the strip into pieces."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stripscan.box import Box
+from stripscan.grid.leftovers import find_steps, ruled_outside
+from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
+from stripscan.layout import FoundStrip, Layout, find_layout
+from stripscan.pages import Page
+from stripscan.rectify import page_height_px
+
+MAX_SEARCHES = 12
+USUAL_DEPTH_SHARE = 1.55
+"""From the top of a heart rate panel to the bottom of its TOCO, in heights of the first."""
+LOWEST_SHARE = 0.5
+"""Of the height of the page's best strip. Lines of print can pass for a lower one."""
+TRACE_BELIEF, TRACED_SHARE = 0.5, 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """`strips` are in the order of reading. `left_out` says that the page has a trace on a grid that is not in them."""
+
+    strips: list[FoundStrip]
+    left_out: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Placed:
+    """`box` is on the straightened page."""
+
+    strip: FoundStrip
+    box: Box
+
+
+def find_pieces(page: Page) -> Pieces:
+    layout = find_layout(page)
+    if layout is None:
+        return Pieces([])
+    best = max(range(len(layout.strips)), key=lambda index: layout.strips[index].upright)
+    model, panel = layout.strips[best], layout.pairs[best].fhr
+    placed, waiting = _sorted_out(layout, model)
+    known, left_out = [piece.box for piece in placed], False
+    zoom = page_height_px(layout.view.mesh, panel) / panel.height
+    for _ in range(MAX_SEARCHES):
+        if not (waiting := waiting or ruled_outside(layout.view.marks, known, panel)):
+            break
+        region = waiting.pop()
+        # Below a label, the TOCO panel alone may be left.
+        only_toco = any(piece.box.y < region.top + region.height / 4 < region.y < piece.box.bottom for piece in placed)
+        found = [] if only_toco else _search_within(layout, region, zoom)
+        found = [piece for piece in found if _is_further_strip(piece, placed, model)]
+        alike = [piece for piece in found if _is_like(piece.strip, model)]
+        placed += alike
+        # A region that gave a strip may hold another.
+        known += [piece.box for piece in alike] or [region]
+        left_out |= len(alike) < len(found)
+    else:
+        left_out = True
+    if not placed:
+        return Pieces(layout.strips, left_out=True)
+    return Pieces(_in_order(placed, zoom), left_out)
+
+
+def _sorted_out(layout: Layout, model: FoundStrip) -> tuple[list[_Placed], list[Box]]:
+    """The strips that can stand as they were found, and the stretches between the steps of those that have any."""
+    placed, stretches = [], []
+    for pair, strip in zip(layout.pairs, layout.strips, strict=True):
+        box = _box_of(pair)
+        if steps := find_steps(layout.view.marks, pair.fhr):
+            margin = round(0.5 * pair.fhr.height)
+            edges = itertools.pairwise([box.left - margin // 4, *steps, box.right + margin // 4])
+            stretches += [Box(left, box.top - margin, right, box.bottom + margin) for left, right in edges]
+        # A row with neither numbers nor the TOCO that the others have may be upside down. It is looked for again.
+        elif strip.upright or pair.toco or not model.flat.toco_rows:
+            placed.append(_Placed(strip, box))
+    return placed, stretches
+
+
+def _box_of(pair: PanelPair) -> Box:
+    fhr = pair.fhr
+    bottom = max(pair.toco.bottom if pair.toco else 0, fhr.top + USUAL_DEPTH_SHARE * fhr.height)
+    return Box(*map(round, (fhr.left, fhr.top, fhr.right, bottom)))
+
+
+def _search_within(layout: Layout, region: Box, zoom: float) -> list[_Placed]:
+    """The strips with a trace that the region has, taken as a page. `zoom` is page pixels to a straightened one."""
+    columns, rows = np.arange(region.left, region.right, 1 / zoom), np.arange(region.top, region.bottom, 1 / zoom)
+    within = find_layout(replace(layout.page, pixels=layout.view.mesh.sample(layout.page.pixels, columns, rows, 255)))
+    if within is None:
+        return []
+    placed = []
+    for pair, strip in zip(within.pairs, within.strips, strict=True):
+        if not _has_trace(strip):
+            continue
+        box = _box_of(pair)
+        x, y = within.view.mesh.locate(np.array([box.left, box.right], float), np.array([box.top, box.bottom], float))
+        x, y = region.left + x / zoom, region.top + y / zoom
+        placed.append(_Placed(strip, Box(*(round(float(px)) for px in (x.min(), y.min(), x.max(), y.max())))))
+    return placed
+
+
+def _has_trace(strip: FoundStrip) -> bool:
+    flat, ink = strip.flat, strip.ink.hearts
+    clear = ink.column[(ink.belief > TRACE_BELIEF) & (ink.centre < flat.fhr_rows.positions[-1])]
+    return len(np.unique(clear)) > TRACED_SHARE * (flat.right - flat.left)
+
+
+def _is_further_strip(piece: _Placed, placed: list[_Placed], model: FoundStrip) -> bool:
+    repeated = any(other.box.contains(piece.box.x, piece.box.y) for other in placed)
+    return not repeated and piece.strip.flat.page_px > LOWEST_SHARE * model.flat.page_px
+
+
+def _is_like(strip: FoundStrip, model: FoundStrip) -> bool:
+    """Whether it is the same paper, with a scale that can be known."""
+    same_size = FHR_HEIGHT_SHARE < strip.flat.page_px / model.flat.page_px < 1 / FHR_HEIGHT_SHARE
+    return same_size and (strip.upright or len(strip.flat.fhr_rows) == len(model.flat.fhr_rows))
+
+
+def _in_order(placed: list[_Placed], zoom: float) -> list[FoundStrip]:
+    """Row by row, and each row from the left."""
+    rows: list[list[_Placed]] = []
+    for piece in sorted(placed, key=lambda piece: piece.box.y):
+        if not rows or piece.box.y - rows[-1][0].box.y > piece.box.height / 2:
+            rows.append([])
+        rows[-1].append(piece)
+    strips = []
+    for row in rows:
+        row.sort(key=lambda piece: piece.box.left)
+        strips.append(row[0].strip)
+        for before, piece in itertools.pairwise(row):
+            gap_px = max(piece.box.left - before.box.right, 0) * zoom / piece.strip.flat.page_px
+            strips.append(replace(piece.strip, gap_px=gap_px))
+    return strips
