@@ -30,4 +30,5 @@ StartTime = Annotated[
         rich_help_panel=PAPER,
     ),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+# Without the empty metavar, the help would show a switch as if it took a value.
+Json = Annotated[bool, typer.Option("--json", metavar="", help="Print the result as JSON.")]
