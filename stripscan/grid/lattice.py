@@ -1,7 +1,6 @@
 """Evenly spaced lines among the peaks of a profile, where the spacing may drift and lines may be missing."""
 
 import itertools
-import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
@@ -19,7 +18,8 @@ FAINTEST_SHARE = 0.07
 FAINTEST_PEAK = 0.006
 MISS_COST = 0.45
 SETTLED_LINES, PULL_SHARE = 2, 0.055
-"""Once a run has so many lines, a peak that is out of place steers it by no more than this share of the pitch."""
+"""Once a run has so many lines, a peak that is out of place steers it by no more than this share of the pitch,
+beyond what the last one did. So the steady drift of a perspective is followed."""
 MIN_LINES = 4
 UNEVEN_SHARE = 0.08
 """Of the pitch: a line counts for half if it is this far from the middle between its neighbours."""
@@ -107,7 +107,7 @@ def best_lattice(peaks: Peaks, max_missing: int) -> Lattice | None:
 def _walk(positions: list[float], start: int, pitch: float, max_missing: int) -> list[int]:
     """The peak at each further step from `start`, or −1 where there is none."""
     run: list[int] = []
-    here, missing, hits = positions[start], 0, 0
+    here, missing, hits, lag = positions[start], 0, 0, 0.0
     while missing <= max_missing:
         expected = here + pitch * (missing + 1)
         after = min(max(bisect_left(positions, expected), 1), len(positions) - 1)
@@ -119,7 +119,9 @@ def _walk(positions: list[float], start: int, pitch: float, max_missing: int) ->
         run += [-1] * missing + [nearest]
         hits += 1
         if hits > SETTLED_LINES:
-            error = math.copysign(min(abs(error), abs(PULL_SHARE * pitch)), error)
+            pull = abs(PULL_SHARE * pitch)
+            error = min(max(error, min(lag, 0) - pull), max(lag, 0) + pull)
+        lag = error
         pitch += error / (missing + 1) / min(hits + 1, 4)
         here, missing = expected + 0.8 * error, 0
     return run

@@ -57,3 +57,8 @@ def test_lines_that_were_hidden_are_counted():
 def test_lines_that_are_far_apart_follow_a_curl():
     curled = np.arange(21) * 60 + 12 * np.sin(np.arange(21) / 1.6)
     assert np.abs(smoothed(Lattice(curled, np.ones(21))).positions - curled).max() < 1.5
+
+
+def test_a_run_follows_the_drift_of_a_steep_perspective():
+    positions = np.cumsum(np.linspace(70, 35, 30))
+    assert best_lattice(Peaks(positions, np.ones(30)), 6).positions.tolist() == positions.tolist()
