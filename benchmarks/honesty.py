@@ -1,6 +1,6 @@
 """How often `good` is wrong and `review` needless, on random papers, monitors and faults.
 
-python -m benchmarks.honesty [--strips 360]
+python -m benchmarks.honesty [--strips 960]
 """
 
 import argparse
@@ -60,7 +60,7 @@ def outcome(seed: int) -> tuple[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--strips", type=int, default=360)
+    parser.add_argument("--strips", type=int, default=960)
     seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args().strips)
     with ProcessPoolExecutor() as pool:
         results = list(pool.map(outcome, seeds))
