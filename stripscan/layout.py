@@ -25,6 +25,8 @@ MIN_PAGE_PX = 100
 DARK_PAGE_LEVEL = 90
 LOWEST_SCALE_BPM = 30
 FALSE_LINE_SHARE = 0.55
+FEWEST_UNNUMBERED_ROWS = 7
+"""Fewer lines than this line up by chance in the grain of bare paper, so only legible numbers make them a grid."""
 MIN_WIDTH_SHARE = 0.25
 """A strip narrower than this share of its height is a table or a picture's edge."""
 
@@ -96,7 +98,8 @@ def _search(page: Page) -> Layout | None:
             layout = Layout(page, view, pairs, [_read(page, view.mesh, pair) for pair in pairs])
             if layout.upright:
                 return layout
-            fallback = max(fallback, layout, key=_support)
+            if any(len(pair.fhr.rows) >= FEWEST_UNNUMBERED_ROWS for pair in pairs):
+                fallback = max(fallback, layout, key=_support)
         if native_px <= side_px:
             break
     return fallback

@@ -158,3 +158,11 @@ def test_a_picture_without_a_grid_is_refused(kind, shape, save):
     levels = {"white": (255, 256), "black": (0, 1), "noise": (0, 256)}[kind]
     with pytest.raises(InputError, match="no CTG grid"):
         digitize(save(np.random.default_rng(0).integers(*levels, shape, np.uint8)))
+
+
+@pytest.mark.parametrize("seed", [2, 3, 5])
+def test_the_grain_of_unruled_paper_is_no_grid(seed, save):
+    rng = np.random.default_rng(seed)
+    sheet = print_sheet(simulate(14, seed=seed), Paper(colour=(1, 1, 1)), Monitor(), 6, rng)
+    with pytest.raises(InputError, match="no CTG grid"):
+        digitize(save(capture.expose(sheet.light, rng)))
