@@ -98,7 +98,7 @@ def _search(page: Page) -> Layout | None:
             layout = Layout(page, view, pairs, [_read(page, view.mesh, pair) for pair in pairs])
             if layout.upright:
                 return layout
-            if any(len(pair.fhr.rows) >= FEWEST_UNNUMBERED_ROWS for pair in pairs):
+            if any(np.count_nonzero(pair.fhr.rows.strengths) >= FEWEST_UNNUMBERED_ROWS for pair in pairs):
                 fallback = max(fallback, layout, key=_support)
         if native_px <= side_px:
             break
