@@ -11,13 +11,14 @@ from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
 from stripscan.layout import FoundStrip, Layout, find_layout
 from stripscan.pages import Page
 from stripscan.rectify import page_height_px
+from stripscan.verdict import traced_columns
 
 MAX_SEARCHES = 12
 USUAL_DEPTH_SHARE = 1.55
 """From the top of a heart rate panel to the bottom of its TOCO, in heights of the first."""
 LOWEST_SHARE = 0.5
 """Of the height of the page's best strip. Lines of print can pass for a lower one."""
-TRACE_BELIEF, TRACED_SHARE = 0.5, 0.3
+TRACED_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,9 +105,7 @@ def _search_within(layout: Layout, region: Box, zoom: float) -> list[_Placed]:
 
 
 def _has_trace(strip: FoundStrip) -> bool:
-    flat, ink = strip.flat, strip.ink.hearts
-    clear = ink.column[(ink.belief > TRACE_BELIEF) & (ink.centre < flat.fhr_rows.positions[-1])]
-    return len(np.unique(clear)) > TRACED_SHARE * (flat.right - flat.left)
+    return len(traced_columns(strip.flat, strip.ink)) > TRACED_SHARE * (strip.flat.right - strip.flat.left)
 
 
 def _is_further_strip(piece: _Placed, placed: list[_Placed], model: FoundStrip) -> bool:

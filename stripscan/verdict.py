@@ -36,6 +36,12 @@ def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
     return np.where(_grid_lost(flat), 0.5, 1) * trace.confidence
 
 
+def traced_columns(flat: FlatStrip, ink: Ink) -> np.ndarray:
+    """The columns, each once, that clearly have a heart rate above the bottom line."""
+    hearts = ink.hearts
+    return np.unique(hearts.column[(hearts.belief > SURE_CONFIDENCE) & (hearts.centre < flat.fhr_rows.positions[-1])])
+
+
 def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> list[ScanWarning]:
     trace = traces.fhr
     seen = ~np.isnan(trace.rows)
@@ -116,9 +122,8 @@ def _doubted(trace: Trace, window_px: int) -> Mask:
 
 def _runs_past_ends(flat: FlatStrip, ink: Ink) -> bool:
     """Whether the heart rate carries on through a side margin, where the grid was thought to have ended."""
-    runs = ink.hearts
-    clear = runs.column[(runs.belief > SURE_CONFIDENCE) & (runs.centre < flat.fhr_rows.positions[-1])]
-    beyond = (np.unique(clear[outside]) for outside in (clear < flat.left, clear > flat.right))
+    clear = traced_columns(flat, ink)
+    beyond = (clear[outside] for outside in (clear < flat.left, clear > flat.right))
     return any(len(columns) > INKED_MARGIN_SHARE * SIDE_MARGIN_PX for columns in beyond)
 
 

@@ -150,8 +150,12 @@ def _stamp_pairs(strip: FoundStrip) -> list[tuple[float, bool]]:
 
 def _rests_on_one_poor_reading(strips: list[FoundStrip]) -> bool:
     """One misread digit can double every duration, so a speed must be read clearly, or twice."""
-    clear = [sure for strip in strips for _, sure in _stamp_pairs(strip)]
-    clear += [strip.captions.speed_sure for strip in strips for _ in strip.captions.speeds_cm_min]
+    clear: list[bool] = []
+    for strip in strips:
+        clear += [sure for _, sure in _stamp_pairs(strip)]
+        clear += [strip.captions.speed_sure] * len(strip.captions.speeds_cm_min)
+        if len(clear) > 1:
+            break
     return clear == [False]
 
 
