@@ -1,6 +1,6 @@
 """An analysis as plain data. docs/analysis-json.md gives the form; within a schema, keys are only ever added."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,7 @@ from fhrcore.guidelines import Classification, Guideline, Verdict, get_guideline
 from fhrcore.guidelines.deceleration_types import atypical_signs, nadir_lag_s
 from fhrcore.guidelines.nichd import acceleration_type
 from fhrcore.guidelines.table import SEVERITIES
-
-if TYPE_CHECKING:
-    from fhrcore.analysis import Analysis
+from fhrcore.interpretation import Interpretation
 
 SCHEMA = 1
 # Long-term variability takes seconds to load, so it is given only with the method whose paper it comes from.
@@ -21,7 +19,7 @@ LONG_TERM_METHOD = "emd-kohonen"
 Json = dict[str, Any]
 
 
-def to_dict(analysis: "Analysis", guideline: str | None = None) -> Json:
+def to_dict(analysis: Interpretation, guideline: str | None = None) -> Json:
     chosen = get_guideline(guideline).name
     summary, start_time = analysis.summary, analysis.recording.start_time
     return {
@@ -79,7 +77,7 @@ def _variability(summary: Period) -> Json:
     }
 
 
-def _long_term_variability(analysis: "Analysis") -> Json | None:
+def _long_term_variability(analysis: Interpretation) -> Json | None:
     if analysis.method != LONG_TERM_METHOD or (found := analysis.long_term_variability) is None:
         return None
     return {"amplitude_bpm": _rounded(found.amplitude_bpm), "cycles_per_min": _rounded(found.cycles_per_min)}
@@ -96,7 +94,7 @@ def _acceleration(each: Acceleration) -> Json:
     }
 
 
-def _deceleration(each: Deceleration, analysis: "Analysis", guideline: str) -> Json:
+def _deceleration(each: Deceleration, analysis: Interpretation, guideline: str) -> Json:
     types = {name: classification.types[each] for name, classification in analysis.classification.items()}
     atypical = types["rcog"] == "atypical variable"
     return _span(each) | {
