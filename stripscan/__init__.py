@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from fhrcore.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from stripscan.overlay import write_overlay as write_overlay
     from stripscan.pipeline import digitize as digitize
+    from stripscan.report.overlay import write_overlay as write_overlay
     from stripscan.scan import Scan as Scan
 
-_HOMES = {"Scan": "scan", "digitize": "pipeline", "write_overlay": "overlay"}
+_HOMES = {"Scan": "scan", "digitize": "pipeline", "write_overlay": "report.overlay"}
 __all__ = list(_HOMES)
 __getattr__ = lazy_exports(__name__, _HOMES)

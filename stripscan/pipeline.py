@@ -13,19 +13,19 @@ from fhrcore.files import AnyPaths, as_paths
 from fhrcore.methods.row_histogram import weighted_baseline
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 from stripscan import verdict
-from stripscan.amend import amend
 from stripscan.calibration import clock
 from stripscan.calibration.given import check_paper
 from stripscan.calibration.heights import Heights, calibrate_heights
 from stripscan.calibration.timing import Timing, calibrate_time
 from stripscan.corrections import Corrections
-from stripscan.join import join, overlap
-from stripscan.layout import FoundStrip, strip_within
+from stripscan.layout.pieces import Pieces, find_pieces
+from stripscan.layout.strips import FoundStrip, strip_within
 from stripscan.pages import Page, load_pages
-from stripscan.pieces import Pieces, find_pieces
-from stripscan.resample import Samples, resample
 from stripscan.scan import Axis, Calibration, Scan, ScanWarning, Strip
-from stripscan.traces import Traces, find_traces
+from stripscan.tracing.amend import amend
+from stripscan.tracing.join import join, overlap
+from stripscan.tracing.resample import Samples, resample
+from stripscan.tracing.traces import Traces, find_traces
 
 MIN_TRACE_S, MIN_TRACE_SHARE = 20, 0.02
 BLANK_INK_SHARE = 0.002

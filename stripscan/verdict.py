@@ -5,12 +5,12 @@ from scipy import ndimage
 
 from fhrcore.events import runs
 from fhrcore.recording import Mask, Signal
-from stripscan.ink import Ink
-from stripscan.path import Trace
-from stripscan.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
-from stripscan.resample import Samples
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
+from stripscan.ink.find import Ink, traced_columns
 from stripscan.scan import MM_PER_INCH, Axis, ScanWarning
-from stripscan.traces import Traces
+from stripscan.tracing.path import Trace
+from stripscan.tracing.resample import Samples
+from stripscan.tracing.traces import Traces
 
 MM = NOMINAL_PX_PER_MM
 SURE_CONFIDENCE = 0.5
@@ -34,12 +34,6 @@ SPANS_NAMED = 5
 def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
     """The trace's own confidence, halved where the grid that measures it is lost."""
     return np.where(_grid_lost(flat), 0.5, 1) * trace.confidence
-
-
-def traced_columns(flat: FlatStrip, ink: Ink) -> np.ndarray:
-    """The columns, each once, that clearly have a heart rate above the bottom line."""
-    hearts = ink.hearts
-    return np.unique(hearts.column[(hearts.belief > SURE_CONFIDENCE) & (hearts.centre < flat.fhr_rows.positions[-1])])
 
 
 def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> list[ScanWarning]:

@@ -13,8 +13,8 @@ import torch
 from torch import Tensor, nn
 
 from fhrcore.simulate import smooth_noise
-from stripscan.calibration.numbers import CROP_SIZE_PX, NO_NUMBER, NUMBERS, TWO_NUMBERS, cut, normalised
-from stripscan.rectify import NOMINAL_PX_PER_MM
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM
+from stripscan.printed.numbers import CROP_SIZE_PX, NO_NUMBER, NUMBERS, TWO_NUMBERS, cut, normalised
 from stripscan.render.chance import FONTS, pick, random_paper
 from stripscan.render.sheet import Sheet
 from stripscan.render.style import BLACK, Paper, diluted

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from stripscan.contrast import darkness
+from stripscan.imaging.contrast import darkness
 from stripscan.render import capture, print_sheet, wear
 from stripscan.render.chance import pick, random_monitor, random_paper, random_recording
 from stripscan.render.printer import trace_points

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from onnxruntime.quantization import CalibrationDataReader, QuantType, quantize_static
 
-from stripscan.rectify import SIZE_MULTIPLE_PX
+from stripscan.grid.rectify import SIZE_MULTIPLE_PX
 from training.ink_examples import make_example
 
 SEED, STRIPS = 1, 24

@@ -33,7 +33,7 @@ def digitize(
     from fhrcore.analysis_json import SCHEMA
     from fhrcore.files import protect_inputs
     from fhrcore.formats import check_signal_name, files_of
-    from stripscan.overlay import check_overlay_name
+    from stripscan.report.overlay import check_overlay_name
 
     protect_inputs([*scans, *filter(None, [corrections])], [*files_of(output), overlay])
     check_signal_name(output)

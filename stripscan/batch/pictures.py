@@ -39,7 +39,7 @@ Panel = tuple[tuple[int, int], tuple[int, int]]
 def overlay(source: Source, analysis: Analysis | None) -> Image.Image:
     if source.scan is None:
         return _chart(source, analysis)
-    from stripscan.overlay import draw_overlay
+    from stripscan.report.overlay import draw_overlay
 
     return Image.fromarray(draw_overlay(source.scan, max_width_px=OVERLAY_WIDTH_PX))
 

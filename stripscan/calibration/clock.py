@@ -8,11 +8,10 @@ import numpy as np
 
 from fhrcore.clock import DAY_S
 from fhrcore.recording import Signal
-from stripscan.calibration.captions import SAME_LINE_PX, Stamp
+from stripscan.printed.captions import SAME_LINE_PX, Stamp
+from stripscan.printed.stamps import CLOCK_TOLERANCE_S, slip_between_s
 from stripscan.scan import Axis, ScanWarning
 
-CLOCK_TOLERANCE_S = 150
-"""Stamps give whole minutes, and a little paper is lost between two scans."""
 FEED_TOLERANCE = 0.03
 """How far a printer's speed may be from its setting."""
 START_STEP_S = 15
@@ -36,15 +35,6 @@ def start_time(strips: list[Stamped]) -> datetime | None:
 
 def _rounded(time_s: Signal) -> int:
     return START_STEP_S * round(float(time_s) / START_STEP_S)
-
-
-def bear_out(stamps: tuple[Stamp, ...], s_per_px: float, columns_px: list[float]) -> bool:
-    """Whether the stamps agree with a time axis, and lie on both sides of all these columns."""
-    return (
-        len(stamps) > 1
-        and all(stamps[0].x_px < x_px < stamps[-1].x_px for x_px in columns_px)
-        and all(_slip_s(stamps[0], stamp, s_per_px) < CLOCK_TOLERANCE_S for stamp in stamps[1:])
-    )
 
 
 def pace_warnings(axis: Axis, stamps: tuple[Stamp, ...]) -> list[ScanWarning]:
@@ -78,13 +68,10 @@ def _believed(stamps: tuple[Stamp, ...], s_per_px: float) -> list[Stamp]:
 
 
 def _in_step(one: Stamp, other: Stamp, s_per_px: float) -> bool:
-    return _slip_s(one, other, s_per_px) < CLOCK_TOLERANCE_S + FEED_TOLERANCE * abs(other.x_px - one.x_px) * s_per_px
-
-
-def _slip_s(one: Stamp, other: Stamp, s_per_px: float) -> float:
-    """By how much the clock and the paper differ between two stamps."""
-    slip_s = other.clock_s - one.clock_s - (other.x_px - one.x_px) * s_per_px
-    return abs((slip_s + DAY_S / 2) % DAY_S - DAY_S / 2)
+    return (
+        slip_between_s(one, other, s_per_px)
+        < CLOCK_TOLERANCE_S + FEED_TOLERANCE * abs(other.x_px - one.x_px) * s_per_px
+    )
 
 
 def clock_warnings(strips: list[Stamped]) -> list[ScanWarning]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from fhrcore.errors import InputError
-from stripscan.calibration.scale import Scale
-from stripscan.layout import FoundStrip
-from stripscan.rectify import WHOLE_TOCO_SHARE
+from stripscan.grid.rectify import WHOLE_TOCO_SHARE
+from stripscan.layout.strips import FoundStrip
+from stripscan.printed.scale import Scale
 from stripscan.scan import Axis, BpmSource, ScanWarning
 
 REMEDY = "pass --bpm-range LOW HIGH with the heart rates at the bottom and top lines, such as --bpm-range 50 210"

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from fhrcore.clock import DAY_S
-from stripscan.layout import FoundStrip
+from stripscan.layout.strips import FoundStrip
 from stripscan.scan import MM_PER_INCH, Axis, ScanWarning, SpeedSource
 
 LINE_SPACINGS_MM = np.array([1.25, 2.5, 5, 10, 20, 30, 50])

@@ -6,10 +6,10 @@ from scipy import ndimage
 
 from fhrcore.events import runs
 from fhrcore.recording import Signal
-from stripscan.box import Box
 from stripscan.grid.follow import ridges, slab_profiles
 from stripscan.grid.mesh import STEP_PX
 from stripscan.grid.panels import Panel
+from stripscan.imaging.box import Box
 from stripscan.scan import Picture
 
 # Lengths that are called shares are shares of the height of the heart rate panel.

@@ -8,7 +8,7 @@ import numpy as np
 from stripscan.grid.follow import follow_lines
 from stripscan.grid.mesh import FULL_MARK, Mesh
 from stripscan.grid.slopes import rough_mesh
-from stripscan.resize import resized
+from stripscan.imaging.resize import resized
 from stripscan.scan import Picture
 
 MAX_ENLARGEMENT = 2.2

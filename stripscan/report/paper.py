@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from fhrcore.events import Event
 from fhrcore.features.spans import within
-from stripscan import overlay
+from stripscan.report import overlay
 from stripscan.report import sheet as colour
 from stripscan.report.ctg import label_left, samples_of
 from stripscan.report.rows import Row

@@ -5,10 +5,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
-from stripscan.box import Box
-from stripscan.calibration.ocr import read_text
-from stripscan.contrast import darkness
-from stripscan.networks import number_network
+from stripscan.imaging.box import Box
+from stripscan.imaging.contrast import darkness
+from stripscan.imaging.networks import number_network
+from stripscan.printed.ocr import read_text
 from stripscan.scan import Picture
 
 NUMBERS = np.arange(0, 301, 5)

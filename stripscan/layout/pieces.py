@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stripscan.box import Box
 from stripscan.grid.leftovers import find_steps, ruled_outside
 from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
-from stripscan.layout import FoundStrip, Layout, find_layout
+from stripscan.grid.rectify import page_height_px
+from stripscan.imaging.box import Box
+from stripscan.ink.find import traced_columns
+from stripscan.layout.strips import FoundStrip, Layout, find_layout
 from stripscan.pages import Page
-from stripscan.rectify import page_height_px
-from stripscan.verdict import traced_columns
 
 MAX_SEARCHES = 12
 USUAL_DEPTH_SHARE = 1.55

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
-from stripscan.box import Box
-from stripscan.calibration.ocr import Text, find_text, read_text
-from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.imaging.box import Box
+from stripscan.printed.ocr import Text, find_text, read_text
 from stripscan.scan import Picture
 
 QUICK_READINGS, MAX_READINGS = 14, 400

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
-from stripscan.runs import Runs
+from stripscan.ink.runs import Runs
 
 WORTHLESS_BELIEF = 0.2
 """A run earns its belief less this."""

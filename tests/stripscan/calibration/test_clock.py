@@ -5,9 +5,9 @@ import pytest
 
 from fhrcore.simulate import simulate
 from stripscan import digitize
-from stripscan.box import Box
-from stripscan.calibration.captions import Stamp
 from stripscan.calibration.clock import pace_warnings
+from stripscan.imaging.box import Box
+from stripscan.printed.captions import Stamp
 from stripscan.render import Monitor, Paper, capture, print_sheet
 from stripscan.scan import Axis
 

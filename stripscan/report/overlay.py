@@ -11,7 +11,7 @@ from fhrcore.errors import UsageError
 from fhrcore.events import runs
 from fhrcore.files import AnyPath, write_atomically
 from fhrcore.recording import Signal
-from stripscan.resize import resized
+from stripscan.imaging.resize import resized
 from stripscan.scan import Axis, Picture, Scan, Strip
 from stripscan.verdict import SURE_CONFIDENCE
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from stripscan.contrast import darkness
 from stripscan.corrections import Channel, Corrections, Guide
 from stripscan.grid.lattice import Lattice
-from stripscan.layout import FoundStrip
-from stripscan.path import Trace, as_trace, best_path
-from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
-from stripscan.runs import Runs, group_pixels, joined
-from stripscan.traces import Traces
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.imaging.contrast import darkness
+from stripscan.ink.runs import Runs, group_pixels, joined
+from stripscan.layout.strips import FoundStrip
+from stripscan.tracing.path import Trace, as_trace, best_path
+from stripscan.tracing.traces import Traces
 
 GUIDE_REACH_PX = 4 * NOMINAL_PX_PER_MM
 PLAIN_INK_DARKNESS = 45

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from stripscan import digitize
-from stripscan.calibration.captions import parse_date, parse_speeds
-from stripscan.calibration.ocr import Text, read_text
+from stripscan.printed.captions import parse_date, parse_speeds
+from stripscan.printed.ocr import Text, read_text
 from stripscan.render import Monitor, render
 
 
@@ -64,7 +64,7 @@ def test_a_speed_must_be_read_clearly_or_twice(caption, every_min, chance, doubt
         text = read_text(picture, box)
         return Text(text.characters, text.x_px, np.full(len(text.chances), chance))
 
-    monkeypatch.setattr("stripscan.calibration.captions.read_text", read_with_that_chance)
+    monkeypatch.setattr("stripscan.printed.captions.read_text", read_with_that_chance)
     start = datetime(2011, 5, 23, 9, 14)
     path = save(render(drawn, dpi=150, monitor=Monitor(caption=caption, caption_every_min=every_min, start=start)))
     assert codes(digitize(path)) == ({"speed_uncertain"} if doubted else set())

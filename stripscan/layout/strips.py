@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from stripscan.calibration.captions import Captions, passed_over, read_captions, read_more
-from stripscan.calibration.clock import bear_out
-from stripscan.calibration.scale import BPM, TOCO, Scale, read_scale, read_scale_in_margins, search_scale
 from stripscan.corrections import Corners
 from stripscan.grid.corners import grid_from_corners
 from stripscan.grid.lattice import MIN_LINES
 from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
+from stripscan.grid.rectify import FlatStrip, rectify
 from stripscan.grid.straighten import Straightened, straighten
-from stripscan.ink import Ink, find_ink
+from stripscan.ink.find import Ink, find_ink
 from stripscan.pages import Page
-from stripscan.rectify import FlatStrip, rectify
+from stripscan.printed.captions import Captions, passed_over, read_captions, read_more
+from stripscan.printed.scale import BPM, TOCO, Scale, read_scale, read_scale_in_margins, search_scale
+from stripscan.printed.stamps import bear_out
 
 WORKING_SIDES_PX = (900, 1500)
 """The second is for a page on which the strip is small."""

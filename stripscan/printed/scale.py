@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fhrcore.recording import Signal
-from stripscan.box import Box
-from stripscan.calibration.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_margin, read_numbers
 from stripscan.grid.lattice import Lattice
-from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.imaging.box import Box
+from stripscan.printed.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_margin, read_numbers
 from stripscan.scan import Axis, Picture
 
 ILLEGIBLE = 0.02

@@ -7,9 +7,9 @@ from scipy import ndimage
 from scipy.special import expit
 
 from fhrcore.recording import Mask, Signal
-from stripscan.path import best_path
-from stripscan.rectify import NOMINAL_PX_PER_MM as MM
-from stripscan.runs import Runs
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
+from stripscan.ink.runs import Runs
+from stripscan.tracing.path import best_path
 
 CLEAR_BELIEF = 0.5
 APART_PX = 1.5 * MM

@@ -8,16 +8,16 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from stripscan.box import Box
-from stripscan.contrast import darkness
-from stripscan.networks import ink_network
-from stripscan.rectify import SIZE_MULTIPLE_PX
-from stripscan.runs import Runs, group_pixels, joined
+from stripscan.grid.rectify import SIZE_MULTIPLE_PX, FlatStrip
+from stripscan.imaging.box import Box
+from stripscan.imaging.contrast import darkness
+from stripscan.imaging.networks import ink_network
+from stripscan.ink.runs import Runs, group_pixels, joined
 from stripscan.scan import Picture
 
 CHUNK_PX = 1280
 CONTEXT_PX = 48
-FAINTEST_BELIEF = 0.08
+FAINTEST_BELIEF, CLEAR_BELIEF = 0.08, 0.5
 TEXT_STRIDE_PX = 4
 TEXT_LOGIT = -0.7
 WORD_GAP_PX = 36
@@ -52,6 +52,12 @@ def find_ink(picture: Picture) -> Ink:
     hearts, toco = (joined(list(kind)) for kind in zip(*runs, strict=True))
     numbers, captions = np.concatenate(text, axis=2).astype(np.uint8)
     return Ink(hearts, toco, _boxes(numbers, 0), _boxes(captions, WORD_GAP_PX))
+
+
+def traced_columns(flat: FlatStrip, ink: Ink) -> np.ndarray:
+    """The columns, each once, that clearly have a heart rate above the bottom line."""
+    hearts = ink.hearts
+    return np.unique(hearts.column[(hearts.belief > CLEAR_BELIEF) & (hearts.centre < flat.fhr_rows.positions[-1])])
 
 
 def _runs(logits: NDArray[np.float32], dark: Picture, first_column: int, wanted: range) -> list[Runs]:

@@ -9,19 +9,20 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
+MODELS = Path(__file__).parents[1] / "models"
 MAX_THREADS = 4
 
 
 @cache
 def ink_network() -> "InferenceSession":
     """The project's own, made by `training/ink.py`."""
-    return _load(Path(__file__).parent / "models" / "ink.onnx")
+    return _load(MODELS / "ink.onnx")
 
 
 @cache
 def number_network() -> "InferenceSession":
     """The project's own, made by `training/axis_numbers.py`."""
-    return _load(Path(__file__).parent / "models" / "numbers.onnx")
+    return _load(MODELS / "numbers.onnx")
 
 
 @cache

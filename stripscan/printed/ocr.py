@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from fhrcore.recording import Signal
-from stripscan.box import Box
-from stripscan.networks import text_finder_network, text_network
+from stripscan.imaging.box import Box
+from stripscan.imaging.networks import text_finder_network, text_network
 from stripscan.scan import Picture
 
 INPUT_HEIGHT_PX = 48

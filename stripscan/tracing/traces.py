@@ -6,12 +6,12 @@ import numpy as np
 from scipy import ndimage
 
 from fhrcore.recording import Mask
-from stripscan.ink import Ink
-from stripscan.path import Trace, as_trace, best_path, follow, without_strays
-from stripscan.rectify import NOMINAL_PX_PER_MM, FlatStrip
-from stripscan.runs import Runs
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
+from stripscan.ink.find import Ink
+from stripscan.ink.runs import Runs
 from stripscan.scan import Axis
-from stripscan.two_traces import APART_PX, RULED_PX, find_pair, lighter_of, lower_of, on_ruled_line
+from stripscan.tracing.path import Trace, as_trace, best_path, follow, without_strays
+from stripscan.tracing.two_traces import APART_PX, RULED_PX, find_pair, lighter_of, lower_of, on_ruled_line
 
 MM = NOMINAL_PX_PER_MM
 ABOVE_PANEL_PX, BEYOND_LINE_PX = 3 * MM, 0.7 * MM

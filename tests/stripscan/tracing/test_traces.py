@@ -8,10 +8,10 @@ import fhrcore
 from fhrcore.errors import InputError
 from fhrcore.simulate import simulate
 from stripscan import digitize
-from stripscan.overlay import DOUBT, draw_overlay
+from stripscan.ink.runs import Runs, joined
 from stripscan.render import Monitor, Paper, capture, print_sheet, render
-from stripscan.runs import Runs, joined
-from stripscan.traces import follow_contractions
+from stripscan.report.overlay import DOUBT, draw_overlay
+from stripscan.tracing.traces import follow_contractions
 
 MONITOR = Monitor(caption_every_min=5)
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from fhrcore.preprocess import JUMP_BPM
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal, check_length
-from stripscan.path import Trace
-from stripscan.rectify import NOMINAL_PX_PER_MM
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM
 from stripscan.scan import Axis
-from stripscan.traces import Traces
+from stripscan.tracing.path import Trace
+from stripscan.tracing.traces import Traces
 
 PEN_WIDTH_PX = 3
 """A break no wider than the pen cannot be signal loss: the ink on either side would have closed it."""

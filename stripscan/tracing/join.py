@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
-from stripscan.resample import Samples
+from stripscan.tracing.resample import Samples
 
 MIN_OVERLAP_S = 25
 MAX_OVERLAP_S = 2 * 3600

@@ -1,0 +1,1 @@
+"""Small tools for pictures, which every stage uses."""

@@ -1,0 +1,1 @@
+"""From a flat strip to the ink of its traces."""

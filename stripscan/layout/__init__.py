@@ -1,0 +1,1 @@
+"""From a page to its strips, the right way up."""

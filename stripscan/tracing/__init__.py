@@ -1,0 +1,1 @@
+"""From ink and axes to samples."""
