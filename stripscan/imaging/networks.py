@@ -44,6 +44,8 @@ def _rapidocr_models() -> Path:
 
 
 def _load(path: Path) -> "InferenceSession":
+    # Set when the package is imported too, but a program may have cleared its environment since.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()
