@@ -1,5 +1,6 @@
 """The whole reading of a recording."""
 
+import re
 from typing import Any
 
 from fhrcore.clock import minutes
@@ -12,6 +13,7 @@ from fhrcore.preprocess import preprocess as clean
 from fhrcore.recording import Recording
 
 SHORTEST_WINDOW_S = 1
+GESTATION_WEEKS = (20, 45)
 
 
 class Analysis(Interpretation):
@@ -32,6 +34,9 @@ def analyze(
     window: tuple[float, float] | None = None,
     channel: str | None = None,
     fidelity: Fidelity | None = None,
+    *,
+    gestation_weeks: float | None = None,
+    keep_false_signal: bool = False,
 ) -> Analysis:
     """Read a recording.
 
@@ -39,6 +44,7 @@ def analyze(
     the recording's is taken as the recording's. `channel` chooses a heart: fhr1, fhr2 or mhr. `fidelity` says what a
     signal that came from paper has lost.
     """
+    _check_gestation(gestation_weeks)
     signal = clean(recording, preprocess, channel=channel)
     window = _checked_window(window, recording.duration_s)
     found = run_method(signal, method, detector)
@@ -53,7 +59,31 @@ def analyze(
         window=window,
         channel=channel,
         fidelity=fidelity or Fidelity(),
+        gestation_weeks=gestation_weeks,
+        keep_false_signal=keep_false_signal,
     )
+
+
+def parse_gestation(text: str) -> float:
+    """Weeks, from such as 34, 34.5 or, in weeks and days, 34+3, 34w3d or 34 3/7."""
+    with_days = re.fullmatch(
+        r"(\d+)\s*(?:\+|w(?:eeks?|ks?)?|\s)\s*([0-6])\s*(?:d(?:ays?)?|/7|/40)?", text.strip().lower()
+    )
+    alone = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(?:w(?:eeks?|ks?)?|/40)?", text.strip().lower())
+    if with_days:
+        weeks = int(with_days[1]) + int(with_days[2]) / 7
+    elif alone:
+        weeks = float(alone[1].replace(",", "."))
+    else:
+        raise UsageError(f"{text!r} is not a gestation; give weeks, such as 34, or weeks and days, such as 34+3")
+    _check_gestation(weeks)
+    return weeks
+
+
+def _check_gestation(weeks: float | None) -> None:
+    earliest, latest = GESTATION_WEEKS
+    if weeks is not None and not earliest <= weeks <= latest:
+        raise UsageError(f"a gestation of {weeks:g} weeks is not possible here; give from {earliest} to {latest} weeks")
 
 
 def _checked_window(window: tuple[float, float] | None, duration_s: float) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fhrcore.clock import Clock
+from fhrcore.doubts import ReadingWarning
 from fhrcore.events import Event
 from fhrcore.fidelity import Fidelity
 from fhrcore.preprocess import Preprocessed
@@ -33,6 +34,8 @@ class Interpretation:
     window: tuple[float, float]
     channel: str | None
     fidelity: Fidelity
+    gestation_weeks: float | None = None
+    keep_false_signal: bool = False
 
     @property
     def clock(self) -> Clock:
@@ -57,6 +60,11 @@ class Interpretation:
         from fhrcore.guidelines import GUIDELINES, classify
 
         return {name: classify(each, self.summary, self.clock, self.fidelity) for name, each in GUIDELINES.items()}
+
+    @cached_property
+    def warnings(self) -> tuple[ReadingWarning, ...]:
+        """What a person should check before using the reading of the window."""
+        return ()
 
     @cached_property
     def long_term_variability(self) -> "LongTermVariability | None":

@@ -11,6 +11,7 @@ import numpy as np
 import fhrcore
 import stripscan
 from fhrcore.analysis import Analysis
+from fhrcore.doubts import ReadingWarning
 from fhrcore.errors import InputError, UsageError
 from fhrcore.events import Event
 from fhrcore.files import AnyPath, AnyPaths, as_paths
@@ -53,6 +54,11 @@ class Reading:
     def classification(self) -> Classification:
         """By the chosen guideline."""
         return self.analysis.classification[self.guideline]
+
+    @property
+    def warnings(self) -> tuple[ReadingWarning, ...]:
+        """Doubts about the reading. Those about the tracing of a scan are the scan's own."""
+        return self.analysis.warnings
 
     def to_dict(self) -> dict[str, Any]:
         """What `stripscan analyze --json` prints."""
@@ -99,6 +105,8 @@ def interpret(
     channel: str | None = None,
     window: tuple[float, float] | None = None,
     guideline: str | None = None,
+    gestation_weeks: float | None = None,
+    keep_false_signal: bool = False,
 ) -> Reading:
     """Analyse a source, withholding or correcting what its paper has cost. `window` is in seconds."""
     guideline = get_guideline(guideline).name
@@ -111,6 +119,8 @@ def interpret(
         window=window,
         channel=channel,
         fidelity=fidelity,
+        gestation_weeks=gestation_weeks,
+        keep_false_signal=keep_false_signal,
     )
     try:
         analysis = analyze(method)

@@ -21,7 +21,7 @@ COLOURS = {"NORMAL": "green", "SUSPICIOUS": "yellow", "PATHOLOGICAL": "red"}
 
 
 def _option(metavar: str, help_text: str) -> Any:
-    return typer.Option(metavar=metavar, help=help_text, rich_help_panel="Reading")
+    return typer.Option(metavar=metavar, help=help_text, rich_help_panel=options.READING)
 
 
 def analyze(
@@ -35,19 +35,22 @@ def analyze(
         Path | None, typer.Option(metavar="FILE", help="Also draw the reading, as .html, .pdf or .png.")
     ] = None,
     as_json: options.Json = False,
-    guideline: Annotated[str, _option("NAME", "figo, rcog or nichd.")] = "figo",
+    guideline: options.Guideline = "figo",
+    gestation: options.Gestation = None,
     start: Annotated[str | None, _option("TIME", "Read from here: minutes, or a time such as 14:30.")] = None,
     end: Annotated[str | None, _option("TIME", "Read up to here. The rest still serves as context.")] = None,
     method: Annotated[str | None, _option("NAME", "The baseline method; `stripscan methods` lists them.")] = None,
     detector: Annotated[str | None, _option("NAME", "Of events: standard, or the method's original.")] = None,
     preprocess: Annotated[str, _option("NAME", "standard, or toolbox as in the FHRMA toolbox.")] = "standard",
     channel: Annotated[str | None, _option("NAME", "The heart to read, if there are two: fhr1, fhr2, mhr.")] = None,
+    keep_false_signal: options.KeepFalseSignal = False,
     speed: options.Speed = None,
     bpm_range: options.BpmRange = None,
     start_time: options.StartTime = None,
     corrections: CorrectionsFile = None,
 ) -> None:
     """Read a scan or a signal: baseline, variability, events, and the category with its reasons."""
+    from fhrcore.analysis import parse_gestation
     from fhrcore.clock import Clock
     from fhrcore.files import protect_inputs
     from fhrcore.guidelines import get_guideline
@@ -59,6 +62,7 @@ def analyze(
     # A mistyped name is refused before the scan is read.
     get_guideline(guideline)
     get_method(method)
+    gestation_weeks = None if gestation is None else parse_gestation(gestation)
     if report is not None:
         protect_inputs([*inputs, *filter(None, [corrections])], [report])
         check_report_name(report)
@@ -84,7 +88,11 @@ def analyze(
         channel=channel,
         window=window,
         guideline=guideline,
+        gestation_weeks=gestation_weeks,
+        keep_false_signal=keep_false_signal,
     )
+    for warning in reading.warnings:
+        print(f"stripscan: {'review' if warning.needs_review else 'note'}: {warning.message}", file=sys.stderr)
     if report is not None:
         write_report(reading, report)
     if as_json:

@@ -1,4 +1,4 @@
-"""The options that every command which takes a scan shares."""
+"""The options that several commands share."""
 
 from datetime import datetime
 from typing import Annotated
@@ -32,3 +32,27 @@ StartTime = Annotated[
 ]
 # Without the empty metavar, the help would show a switch as if it took a value.
 Json = Annotated[bool, typer.Option("--json", metavar="", help="Print the result as JSON.")]
+
+READING = "Reading"
+
+Guideline = Annotated[
+    str, typer.Option("--guideline", metavar="NAME", help="figo, rcog or nichd.", rich_help_panel=READING)
+]
+Gestation = Annotated[
+    str | None,
+    typer.Option(
+        "--gestation",
+        metavar="WEEKS",
+        help="Of an antenatal trace, for the non-stress test: such as 34, or 34+3 in weeks and days.",
+        rich_help_panel=READING,
+    ),
+]
+KeepFalseSignal = Annotated[
+    bool,
+    typer.Option(
+        "--keep-false-signal",
+        metavar="",
+        help="Read the stretches that seem to be the mother's heart, or half or double the rate, as the fetus's.",
+        rich_help_panel=READING,
+    ),
+]
