@@ -15,22 +15,22 @@ DROPOUT = 0.05
 RARE_LOG_ODDS = -2
 
 
-def _block(inputs: int) -> nn.Sequential:
-    convolution = nn.Conv2d(inputs, WIDTH, (1, TAPS), padding=(0, TAPS // 2), bias=False)
-    return nn.Sequential(convolution, nn.BatchNorm2d(WIDTH), nn.ReLU())
+def _block(inputs: int, width: int) -> nn.Sequential:
+    convolution = nn.Conv2d(inputs, width, (1, TAPS), padding=(0, TAPS // 2), bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(width), nn.ReLU())
 
 
 class UNet(nn.Module):
-    """Its first two outputs are the log-odds of an acceleration and a deceleration.
+    """Its first two outputs are the log-odds of something rare, such as an acceleration and a deceleration.
 
     A signal goes through as a picture one pixel high, for which PyTorch's CPU kernels are faster.
     """
 
-    def __init__(self, inputs: int, outputs: int, depth: int) -> None:
+    def __init__(self, inputs: int, outputs: int, depth: int, width: int = WIDTH) -> None:
         super().__init__()
-        self.down = nn.ModuleList([_block(inputs), *(_block(WIDTH) for _ in range(depth))])
-        self.up = nn.ModuleList(_block(WIDTH) for _ in range(depth))
-        self.out = nn.Conv2d(WIDTH, outputs, 1)
+        self.down = nn.ModuleList([_block(inputs, width), *(_block(width, width) for _ in range(depth))])
+        self.up = nn.ModuleList(_block(width, width) for _ in range(depth))
+        self.out = nn.Conv2d(width, outputs, 1)
         self.out.get_parameter("bias").data[:2] = RARE_LOG_ODDS
 
     def forward(self, values: Tensor) -> Tensor:
@@ -72,9 +72,9 @@ class Network(nn.Module):
 
 
 @torch.no_grad()
-def export(network: Network) -> Member:
-    """Plain arrays, with the batch normalisation folded in, checked to give what PyTorch gives."""
-    layers = {"rest.out": network.rest.out, "events.out": network.events.out}
+def export(network: nn.Module) -> Member:
+    """Its U-Nets as plain arrays, with the batch normalisation folded in, checked to give what PyTorch gives."""
+    layers = {f"{name}.out": net.out for name, net in network.named_children()}
     for name, block in network.eval().named_modules():
         if isinstance(block, nn.Sequential):
             layers[name] = fuse_conv_bn_eval(block[0], block[1])

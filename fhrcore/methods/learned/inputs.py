@@ -36,7 +36,7 @@ def channels(bpm: Signal, seen: Signal) -> Channels:
     """Channels × steps, from the bridged rate and the share of each step that is signal."""
     change = np.gradient(bpm)
     roughness = gaussian_filter1d(np.abs(change), ROUGHNESS_S / STEP_S)
-    deviations = [bpm - _running_percentile(bpm, seen, *reference) for reference in REFERENCES]
+    deviations = [bpm - running_percentile(bpm, seen, *reference) for reference in REFERENCES]
     rows = [np.arcsinh(deviation / SOFT_BPM) for deviation in deviations]
     rows += [np.arcsinh(change / 2), np.log(roughness + 0.3), (bpm - USUAL_BPM) / SPREAD_BPM]
     # The row of ones tells the recording from the zeros that pad it.
@@ -48,7 +48,7 @@ def deviation_channels(deviation: Signal) -> Channels:
     return np.array([np.arcsinh(deviation / SOFT_BPM), (deviation / EVENT_HEIGHT_BPM).clip(-2, 2)], np.float32)
 
 
-def _running_percentile(bpm: Signal, seen: Signal, window_s: int, percentile: int) -> Signal:
+def running_percentile(bpm: Signal, seen: Signal, window_s: int, percentile: int) -> Signal:
     """Over the signal alone: the straight lines that bridge its gaps have no say."""
     steps = np.flatnonzero(seen >= seen.max() / 2)
     size = window_s // STEP_S | 1

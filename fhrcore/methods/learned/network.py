@@ -47,17 +47,18 @@ def _vote(member: Member, inputs: Channels, bpm: Signal, seen: Signal, shift: in
 
 
 def u_net(member: Member, name: str, values: Channels) -> Channels:
-    """Log-odds from channels whose length is a multiple of COARSEST."""
+    """Log-odds from channels whose length can be halved as often as the U-Net does it."""
+    depth = sum(key.startswith(f"{name}.up.") and key.endswith(".bias") for key in member)
 
     def layer(part: str, values: Channels) -> Channels:
         return _convolve(values, member[f"{name}.{part}.weight"]) + member[f"{name}.{part}.bias"][:, None]
 
     values = np.maximum(layer("down.0", values), 0)
     finer = []
-    for index in range(DEPTHS[name]):
+    for index in range(depth):
         finer.append(values)
         values = np.maximum(layer(f"down.{index + 1}", (values[:, ::2] + values[:, 1::2]) / np.float32(2)), 0)
-    for index in range(DEPTHS[name]):
+    for index in range(depth):
         values = np.maximum(layer(f"up.{index}", values.repeat(2, axis=1) + finer.pop()), 0)
     return layer("out", values)
 
