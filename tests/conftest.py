@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+import stripscan  # noqa: F401 (it switches off telemetry, before any test loads onnxruntime)
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
