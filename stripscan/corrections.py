@@ -2,6 +2,7 @@
 
 Places on a strip are fractions of its grid, so that they stay on the same ink when the speed or the scale changes:
 `along` runs from 0 at the left edge to 1 at the right, `up` from 0 at the bottom of the panel to 1 at its top.
+Places on a page are (x, y) fractions of its width and height.
 """
 
 from dataclasses import dataclass
@@ -44,8 +45,43 @@ class Guide:
 
 
 @dataclass(frozen=True)
+class RateLine:
+    """A place on a page that lies on a line of the heart rate grid, and the value of that line."""
+
+    page: int
+    point: Point
+    bpm: float
+
+
+@dataclass(frozen=True)
+class TimeSpan:
+    """Two places on one strip of a page, and the time between them."""
+
+    page: int
+    points: tuple[Point, Point]
+    minutes: float
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where on its page a strip's grid was taken to be: its FHR corners, in the order of `Corners`.
+
+    `toco_up` has the bottom and the top of the TOCO panel, in the `up` of the FHR panel.
+    """
+
+    page: int
+    points: tuple[Point, Point, Point, Point]
+    toco_up: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
 class Corrections:
-    """`accepted` says that a person has checked the result, so its warnings no longer call for review."""
+    """`accepted` says that a person has checked the result, so its warnings no longer call for review.
+
+    Two `rate_lines` on a strip give its scale, and a `time_span` its time axis; they outrank `bpm_range` and
+    `speed_cm_min`. `frames` has the grid of each strip as the person saw it, so that erasures, guides and `bpm_range`
+    stay on the same paper if its edges are later found elsewhere.
+    """
 
     speed_cm_min: float | None = None
     bpm_range: tuple[float, float] | None = None
@@ -53,3 +89,6 @@ class Corrections:
     erasures: tuple[Erasure, ...] = ()
     guides: tuple[Guide, ...] = ()
     accepted: bool = False
+    rate_lines: tuple[RateLine, ...] = ()
+    time_spans: tuple[TimeSpan, ...] = ()
+    frames: tuple[Frame, ...] = ()

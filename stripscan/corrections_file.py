@@ -13,7 +13,8 @@ from fhrcore.files import AnyPath, AnyPaths, as_paths, readable, write_atomicall
 from stripscan.calibration.given import BPM_LIMITS, MIN_BPM_SPAN, SPEED_LIMITS_CM_MIN, is_scale
 from stripscan.corrections import Corners, Corrections
 
-SCHEMA = 1
+SCHEMA = 2
+"""Schema 1 is the same without rate lines, time spans and frames."""
 SUFFIX = ".corrections.json"
 MAX_FILE_BYTES = 4_000_000
 MAX_STRIP_MINUTES = 48 * 60
@@ -51,7 +52,7 @@ def load(path: AnyPath, scan: AnyPaths | None = None) -> Corrections:
         raise InputError(f"this is not JSON ({error}); {REMEDY}", path) from None
     if not isinstance(stored, dict) or "schema" not in stored:
         raise InputError(f'this is not a corrections file, since it has no "schema"; {REMEDY}', path)
-    if (schema := stored.pop("schema")) != SCHEMA:
+    if (schema := stored.pop("schema")) not in (1, SCHEMA):
         raise InputError(f"corrections of schema {schema!r} are unknown to this version; update stripscan", path)
     made_on = stored.pop("scan_sha256", None)
     if scan is not None and made_on not in (None, _fingerprint(scan)):
@@ -94,6 +95,7 @@ def _check(corrections: Corrections) -> None:
             raise InputError(f"the bottom of the scale must be below its top, by {MIN_BPM_SPAN} bpm or more")
     for corners in corrections.corners:
         _check_corners(corners)
+    _check_hints(corrections)
     for erasure in corrections.erasures:
         _check_within("the ends of an erasure", [erasure.start_along, erasure.end_along], FRACTION_LIMITS)
         if erasure.strip < 0 or erasure.start_along >= erasure.end_along:
@@ -102,6 +104,20 @@ def _check(corrections: Corrections) -> None:
         _check_within("the points of a guide", [value for point in guide.points for value in point], FRACTION_LIMITS)
         if guide.strip < 0 or len(guide.points) < 2:
             raise InputError("a guide must be on strip 0 or later, and have two points or more")
+
+
+def _check_hints(corrections: Corrections) -> None:
+    lines, spans = corrections.rate_lines, corrections.time_spans
+    if any(page < 0 for group in (lines, spans, corrections.frames) for page in (hint.page for hint in group)):
+        raise InputError("a line, a time span or a frame must be on page 0 or later")
+    points = [line.point for line in lines] + [point for span in spans for point in span.points]
+    _check_within("the places of lines and time spans", [value for xy in points for value in xy], FRACTION_LIMITS)
+    _check_within("the value of a line in bpm", [line.bpm for line in lines], BPM_LIMITS)
+    if lines and len({line.bpm for line in lines}) < 2:
+        raise InputError("a scale takes two lines of different values")
+    for span in spans:
+        if span.points[0] == span.points[1] or not 0 < span.minutes <= MAX_STRIP_MINUTES:
+            raise InputError(f"a time span takes two places, over 0 and up to {MAX_STRIP_MINUTES} minutes apart")
 
 
 def _check_corners(corners: Corners) -> None:

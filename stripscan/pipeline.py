@@ -21,7 +21,9 @@ from stripscan.corrections import Corrections
 from stripscan.layout.pieces import Pieces, find_pieces
 from stripscan.layout.strips import FoundStrip, strip_within
 from stripscan.pages import Page, load_pages
-from stripscan.scan import Axis, Calibration, Scan, ScanWarning, Strip
+from stripscan.refusals import NoGrid, NoTrace
+from stripscan.scan import SURE_CONFIDENCE, Calibration, Scan, ScanWarning, Strip, TimeAxis
+from stripscan.tracing import doubts
 from stripscan.tracing.amend import amend
 from stripscan.tracing.join import join, overlap
 from stripscan.tracing.resample import Samples, resample
@@ -41,7 +43,7 @@ class _Part:
     found: FoundStrip
     heights: Heights
     timing: Timing
-    time: Axis
+    time: TimeAxis
     traces: Traces
     samples: Samples
 
@@ -70,7 +72,7 @@ def digitize(
         parts = [_read(found, index, speed_cm_min, bpm_range, corrections) for index in range(len(found))]
         scan = _assemble(parts, warnings, start_time)
     except InputError as error:
-        raise InputError(error.message, error.path or files[0]) from None
+        raise type(error)(error.message, error.path or files[0]) from None
     if corrections.accepted:
         return replace(scan, warnings=tuple(replace(warning, needs_review=False) for warning in scan.warnings))
     return scan
@@ -92,7 +94,7 @@ def _find_all(files: list[Path], corrections: Corrections) -> tuple[list[FoundSt
             )
             warnings.append(ScanWarning("piece_left_out", message))
     if not found:
-        raise InputError(
+        raise NoGrid(
             "no CTG grid was found; scan the strip flat and in focus with its grid showing, "
             "or click its corners in `stripscan view`"
         )
@@ -118,9 +120,9 @@ def _read(
     heights = calibrate_heights(strip, others, bpm_range)
     strip = strip.checked_against(calibrate_time(strip, heights.bpm, others, speed_cm_min).s_per_px)
     timing = calibrate_time(strip, heights.bpm, others, speed_cm_min)
-    time = Axis(flat.left, flat.right, 0, (flat.right - flat.left) * timing.s_per_px)
+    time = TimeAxis(flat.left, flat.right, 0, (flat.right - flat.left) * timing.s_per_px)
     traces = amend(find_traces(flat, strip.ink, heights.bpm, heights.toco), strip, index, corrections)
-    samples = resample(traces, verdict.column_confidence(flat, traces.fhr), time, heights.bpm, heights.toco)
+    samples = resample(traces, doubts.column_confidence(flat, traces.fhr), time, heights.bpm, heights.toco)
     return _Part(strip, heights, timing, time, traces, samples)
 
 
@@ -128,10 +130,10 @@ def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datet
     starts, seam_warnings = _starts(parts)
     warnings = [*warnings, *seam_warnings]
     samples = join([part.samples for part in parts], starts)
-    if np.count_nonzero(samples.confidence > verdict.SURE_CONFIDENCE) < max(
+    if np.count_nonzero(samples.confidence > SURE_CONFIDENCE) < max(
         MIN_TRACE_S * SAMPLE_RATE_HZ, MIN_TRACE_SHARE * len(parts[0].samples)
     ):
-        raise InputError("a grid was found, but no heart rate trace on it; if the trace is faint, scan it in colour")
+        raise NoTrace("a grid was found, but no heart rate trace on it; if the trace is faint, scan it in colour")
 
     strips = [_placed(part, start / SAMPLE_RATE_HZ) for part, start in zip(parts, starts, strict=True)]
     stamped = [(strip.time, part.found.captions.stamps) for part, strip in zip(parts, strips, strict=True)]
@@ -140,9 +142,9 @@ def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datet
         warnings += [*part.heights.warnings, *part.timing.warnings]
         if part.timing.source != "assumed":
             warnings += clock.pace_warnings(strip.time, part.found.captions.stamps)
-        warnings += verdict.strip_warnings(part.found.flat, part.found.ink, part.traces, strip.time)
+        warnings += doubts.strip_warnings(part.found.flat, part.found.ink, part.traces, strip.time)
     told_by_ink = all(part.traces.told_by_ink for part in parts if part.traces.second)
-    warnings += clock.clock_warnings(stamped) + verdict.recording_warnings(samples, px_per_mm, told_by_ink)
+    warnings += clock.clock_warnings(stamped) + doubts.recording_warnings(samples, px_per_mm, told_by_ink)
 
     heights, timing = parts[0].heights, min((part.timing for part in parts), key=lambda one: one.source != "assumed")
     if timing.source == "assumed" and start_time is None:
@@ -156,6 +158,8 @@ def _assemble(parts: list[_Part], warnings: list[ScanWarning], start_time: datet
         tuple(strips),
         weighted_baseline(np.concatenate(trace_pixels_bpm)),
         px_per_mm,
+        tuple(dict.fromkeys((timing.speed_cm_min, *((1, 2, 3) if timing.source == "assumed" else ())))),
+        f"{heights.bpm.low:g}-{heights.bpm.high:g}",
     )
 
 
@@ -182,7 +186,7 @@ def _starts(parts: list[_Part]) -> tuple[list[int], list[ScanWarning]]:
 def _placed(part: _Part, start_s: float) -> Strip:
     flat = part.found.flat
     rows = np.r_[flat.fhr_rows.positions, flat.toco_rows.positions if flat.toco_rows else []]
-    time = replace(part.time, low=start_s, high=start_s + part.time.high)
+    time = part.time.later_by(start_s)
     return Strip(flat.picture, part.found.page, time, part.heights.bpm, part.heights.toco, rows, flat.columns.positions)
 
 

@@ -1,22 +1,27 @@
 """What digitizing gives: the signal, how it was calibrated, and the evidence for believing it."""
 
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
+from stripscan.corrections import Corrections
 
 MM_PER_INCH = 25.4
+SURE_CONFIDENCE = 0.5
+"""A sample below this is shown as doubtful."""
 
 Picture = NDArray[np.uint8]
 BpmSource = Literal["labels", "grid", "given"]
-SpeedSource = Literal["printed", "timestamps", "given", "assumed"]
+SpeedSource = Literal["printed", "timestamps", "marks", "given", "assumed"]
 SOURCE_WORDS = {
     "labels": "from the printed numbers",
     "grid": "judged from the grid",
     "timestamps": "from the time stamps",
+    "marks": "from the minutes marked",
     "printed": "printed",
     "given": "given",
     "assumed": "assumed",
@@ -43,13 +48,48 @@ class Axis:
         return self.low_px + (np.asarray(value, float) - self.low) / self.per_px
 
 
+@dataclass(frozen=True)
+class TimeAxis(Axis):
+    """Seconds along a strip, straight between its `bends`, each a column and its time. `per_px` is the mean pace.
+
+    Two bends in one column are a stop of the recorder: every time between them is at that column.
+    """
+
+    bends: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def stops_s(self) -> list[tuple[float, float]]:
+        return [(start, end) for (px, start), (next_px, end) in itertools.pairwise(self.bends) if px == next_px]
+
+    def value_at(self, px: ArrayLike) -> Signal:
+        return _along(px, *self._knots())
+
+    def px_of(self, value: ArrayLike) -> Signal:
+        return _along(value, *self._knots()[::-1])
+
+    def later_by(self, delay_s: float) -> "TimeAxis":
+        bends = tuple((px, time_s + delay_s) for px, time_s in self.bends)
+        return TimeAxis(self.low_px, self.high_px, self.low + delay_s, self.high + delay_s, bends)
+
+    def _knots(self) -> Signal:
+        return np.array([(self.low_px, self.low), *self.bends, (self.high_px, self.high)], float).T
+
+
+def _along(at: ArrayLike, known: Signal, values: Signal) -> Signal:
+    """Linear interpolation that carries on straight past both ends."""
+    at = np.asarray(at, float)
+    before, after = ((values[a] - values[b]) / (known[a] - known[b]) for a, b in ((1, 0), (-1, -2)))
+    beyond = np.minimum(at - known[0], 0) * before + np.maximum(at - known[-1], 0) * after
+    return np.asarray(np.interp(at, known, values) + beyond)
+
+
 @dataclass(frozen=True, eq=False)
 class Strip:
     """One row of paper, straightened (RGB). `time` is in seconds of the whole recording; pages count from 0."""
 
     picture: Picture
     page: int
-    time: Axis
+    time: TimeAxis
     bpm: Axis
     toco: Axis | None
     grid_rows_px: Signal
@@ -102,7 +142,10 @@ class Scan:
     """A digitized recording. `confidence` runs from 0 to 1 for each sample of the fetal heart rate.
 
     `row_histogram_bpm` is the row-histogram baseline of the scan's own trace pixels, and `px_per_mm` the
-    resolution of the coarsest page.
+    resolution of the coarsest page. `plausible_speeds_cm_min` begins with the speed that was used, and has others only
+    if that is in doubt. `paper_key` is the same for scans of the same kind of paper. `recording_count` is how many
+    separate recordings the pages seem to hold. `movements_s` are the marks of fetal movement, and `corrections` the
+    person's, as they fall on these strips.
     """
 
     recording: Recording
@@ -112,6 +155,11 @@ class Scan:
     strips: tuple[Strip, ...]
     row_histogram_bpm: float
     px_per_mm: float
+    plausible_speeds_cm_min: tuple[float, ...] = ()
+    paper_key: str = ""
+    recording_count: int = 1
+    movements_s: tuple[tuple[float, float], ...] = ()
+    corrections: Corrections = field(default_factory=Corrections)
 
     @property
     def quality(self) -> Literal["good", "review"]:
@@ -130,4 +178,7 @@ class Scan:
             "start_time": start.isoformat() if start else None,
             "row_histogram_bpm": self.row_histogram_bpm,
             "px_per_mm": round(self.px_per_mm, 2),
+            "plausible_speeds_cm_min": list(self.plausible_speeds_cm_min),
+            "paper_key": self.paper_key,
+            "recording_count": self.recording_count,
         }

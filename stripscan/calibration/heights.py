@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from fhrcore.errors import InputError
 from stripscan.grid.rectify import WHOLE_TOCO_SHARE
 from stripscan.layout.strips import FoundStrip
 from stripscan.printed.scale import Scale
+from stripscan.refusals import NoScale
 from stripscan.scan import Axis, BpmSource, ScanWarning
 
 REMEDY = "pass --bpm-range LOW HIGH with the heart rates at the bottom and top lines, such as --bpm-range 50 210"
@@ -49,7 +49,7 @@ def _given_bpm(strip: FoundStrip, given: tuple[float, float]) -> tuple[Axis, Bpm
 def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> tuple[Axis, BpmSource, list[ScanWarning]]:
     read = strip.bpm
     if read and read.doubled:
-        raise InputError(f"the paper has two heart rate scales, and does not say which was used; {REMEDY}")
+        raise NoScale(f"the paper has two heart rate scales, and does not say which was used; {REMEDY}")
     if read and read.sure:
         message = "The numbers lie between two lines, so the heart rate may be one line out. Check it on the overlay."
         return read.axis, "labels", [ScanWarning("scale_between_lines", message)] if read.between_lines else []
@@ -62,7 +62,7 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> tuple[Axis, Bpm
             "check that on the overlay, and pass --bpm-range to confirm or correct it."
         )
         return read.axis, "grid", [ScanWarning("scale_from_grid", message)]
-    raise InputError(f"the numbers of the heart rate scale cannot be read; {REMEDY}")
+    raise NoScale(f"the numbers of the heart rate scale cannot be read; {REMEDY}")
 
 
 def _is_likely(read: Scale) -> bool:

@@ -92,7 +92,7 @@ def test_a_new_scan_does_not_inherit_the_acceptance_of_the_old_one(scan):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"schema": 2}, "update stripscan"),
+        ({"schema": 3}, "update stripscan"),
         ({"sped_cm_min": 3}, "sped_cm_min"),
         ({"speed_cm_min": 30}, "not 30"),
         ({"speed_cm_min": float("nan")}, "finite"),

@@ -1,0 +1,128 @@
+"""The evidence for believing a strip's trace, and the warnings where it falls short."""
+
+import numpy as np
+from scipy import ndimage
+
+from fhrcore.events import runs
+from fhrcore.recording import Mask, Signal
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
+from stripscan.ink.find import Ink, traced_columns
+from stripscan.scan import MM_PER_INCH, SURE_CONFIDENCE, Axis, ScanWarning
+from stripscan.tracing.path import Trace
+from stripscan.tracing.resample import Samples
+from stripscan.tracing.traces import Traces
+
+MM = NOMINAL_PX_PER_MM
+FAINT_BELIEF = 0.12
+DOUBT_WINDOW_PX, DOUBT_SHARE = 10 * MM, 0.5
+"""A stretch is doubtful when this share of so many columns is."""
+TOCO_DOUBT_WINDOW_PX, TOCO_DOUBT_SHARE = 30 * MM, 0.3
+"""Contractions are slow and many, so doubt about them counts only if it covers this share of the strip."""
+LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
+BLANK_WINDOW_PX = 6 * MM
+"""So much with neither lines nor trace may be the space between two pieces, and no time at all."""
+UNMEASURED_PX = 25 * MM
+"""How far the time axis may be carried on past the last vertical line that was seen."""
+INKED_MARGIN_SHARE = 0.8
+MIN_FOUND_SHARE = 0.5
+MIN_PX_PER_MM = 2.4
+MATERNAL_BPM, MATERNAL_MARGIN_BPM = 120, 15
+
+
+def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
+    """The trace's own confidence, halved where the grid that measures it is lost."""
+    return np.where(_grid_lost(flat), 0.5, 1) * trace.confidence
+
+
+def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> list[ScanWarning]:
+    trace = traces.fhr
+    seen = ~np.isnan(trace.rows)
+    toco_doubted = _doubted(traces.toco, TOCO_DOUBT_WINDOW_PX) if traces.toco else np.zeros_like(seen)
+    concerns = (
+        (
+            "trace_uncertain",
+            _doubted(trace, DOUBT_WINDOW_PX),
+            "The heart rate trace is faint, or hard to tell from other ink, at {minutes}.",
+        ),
+        (
+            "toco_uncertain",
+            toco_doubted & (toco_doubted.mean() > TOCO_DOUBT_SHARE),
+            "The contraction trace is faint, or hard to tell from other ink, at {minutes}.",
+        ),
+        (
+            "grid_lost",
+            _grid_lost(flat) & ndimage.maximum_filter1d(seen, LOST_WINDOW_PX) | _blank_between(flat, seen),
+            "The grid could not be followed, so rates and times may be off, at {minutes}.",
+        ),
+    )
+    warnings = [ScanWarning(code, text, spans_s=_spans(mask, time)) for code, mask, text in concerns if mask.any()]
+    if _runs_past_ends(flat, ink):
+        message = "The trace runs on past the end of the grid that was found, so part of the strip is left out."
+        warnings.append(ScanWarning("trace_beyond_grid", message))
+    return warnings
+
+
+def recording_warnings(samples: Samples, px_per_mm: float, told_by_ink: bool) -> list[ScanWarning]:
+    warnings = []
+    found = float(np.mean(~np.isnan(samples.fhr)))
+    if found < MIN_FOUND_SHARE:
+        message = (
+            f"A heart rate was found on only {found:.0%} of the strip. "
+            "Check on the overlay that the rest is blank, not faded."
+        )
+        warnings.append(ScanWarning("trace_sparse", message))
+    if px_per_mm < MIN_PX_PER_MM:
+        message = (
+            f"The picture has only about {MM_PER_INCH * px_per_mm:.0f} dpi, which blurs the trace. "
+            "Scan at 200 dpi or more if you can."
+        )
+        warnings.append(ScanWarning("low_resolution", message))
+    if not np.isnan(samples.second).all():
+        warnings.append(_second_heart(samples, told_by_ink))
+    return warnings
+
+
+def _second_heart(samples: Samples, told_by_ink: bool) -> ScanWarning:
+    first, second = np.nanmedian(samples.fhr), np.nanmedian(samples.second)
+    maternal = bool(told_by_ink and second < min(MATERNAL_BPM, first - MATERNAL_MARGIN_BPM))
+    rule = "darker" if told_by_ink else "higher"
+    whose = "probably the mother's" if maternal else "a twin's or the mother's; check which is which on the overlay"
+    message = (
+        f"There are two heart rates. The {rule} one, about {first:.0f} bpm, is FHR1. "
+        f"The other, about {second:.0f} bpm, is {whose}. It is kept apart as FHR2, which --channel fhr2 analyses."
+    )
+    return ScanWarning("second_heart_rate", message, needs_review=not maternal)
+
+
+def _doubted(trace: Trace, window_px: int) -> Mask:
+    """The stretches in which the trace is mostly unsure, or is missing although there is ink that could be it."""
+    doubtful = np.where(np.isnan(trace.rows), trace.passed_over > FAINT_BELIEF, trace.confidence < SURE_CONFIDENCE)
+    dense = ndimage.uniform_filter1d(doubtful.astype(float), window_px) > DOUBT_SHARE
+    return np.asarray(ndimage.maximum_filter1d(dense, window_px // 2))
+
+
+def _runs_past_ends(flat: FlatStrip, ink: Ink) -> bool:
+    """Whether the heart rate carries on through a side margin, where the grid was thought to have ended."""
+    clear = traced_columns(flat, ink)
+    beyond = (clear[outside] for outside in (clear < flat.left, clear > flat.right))
+    return any(len(columns) > INKED_MARGIN_SHARE * SIDE_MARGIN_PX for columns in beyond)
+
+
+def _grid_lost(flat: FlatStrip) -> Mask:
+    columns = np.arange(len(flat.lines_seen))
+    first, last = flat.columns.positions[[0, -1]]
+    unmeasured = (columns < first - UNMEASURED_PX) | (columns > last + UNMEASURED_PX)
+    inside = (columns > flat.left) & (columns < flat.right)
+    return np.asarray(
+        ndimage.binary_opening(inside & (flat.lines_seen < LOST_LINES), np.ones(LOST_WINDOW_PX)) | inside & unmeasured
+    )
+
+
+def _blank_between(flat: FlatStrip, seen: Mask) -> Mask:
+    blank = ndimage.binary_fill_holes(seen) & ~seen & (flat.lines_seen < LOST_LINES)
+    return np.asarray(ndimage.binary_opening(blank, np.ones(BLANK_WINDOW_PX)))
+
+
+def _spans(mask: Mask, time: Axis) -> tuple[tuple[float, float], ...]:
+    starts, ends = (np.clip(time.value_at(edges), time.low, time.high).round(1).tolist() for edges in runs(mask))
+    return tuple(zip(starts, ends, strict=True))
