@@ -6,16 +6,17 @@ from typing import Literal
 import numpy as np
 
 from fhrcore.recording import Recording
-from stripscan.render import capture, wear
+from stripscan.render import capture, markup, wear
+from stripscan.render.feed import paper_mm
 from stripscan.render.printer import print_recording
 from stripscan.render.sheet import Sheet
 from stripscan.render.stationery import print_paper
-from stripscan.render.style import Band, Monitor, Paper
+from stripscan.render.style import Band, Monitor, Paper, SpeedChange, Stop
 from stripscan.scan import MM_PER_INCH, Picture
 
-__all__ = ["Band", "Condition", "Monitor", "Paper", "render"]
+__all__ = ["Band", "Condition", "Monitor", "Paper", "SpeedChange", "Stop", "render"]
 
-Condition = Literal["flatbed", "grey", "one-bit", "notes", "aged", "photo"]
+Condition = Literal["flatbed", "grey", "one-bit", "notes", "aged", "photo", "marked", "screenshot"]
 MAX_SKEW_DEG = 1.5
 KINK_MM = 0.8
 NOTES_PER_MM = 0.02
@@ -25,9 +26,11 @@ def print_sheet(
     recording: Recording, paper: Paper, monitor: Monitor, px_per_mm: float, rng: np.random.Generator
 ) -> Sheet:
     """The strip as it leaves the monitor."""
-    sheet = Sheet(paper, recording.duration_s / 60 * monitor.speed_cm_min * 10, px_per_mm)
+    sheet = Sheet(paper, float(paper_mm(monitor, recording.duration_s)), px_per_mm)
     print_paper(sheet, rng)
     print_recording(sheet, monitor, recording, rng)
+    if paper.dark:
+        sheet.light = capture.dark_mode(sheet.light)
     return sheet
 
 
@@ -46,9 +49,11 @@ def render(
     monitor = monitor or Monitor()
     monitor = replace(monitor, speed_cm_min=speed_cm_min or monitor.speed_cm_min)
     sheet = print_sheet(recording, paper or Paper(), monitor, dpi / MM_PER_INCH, rng)
-    if condition in ("notes", "aged"):
-        trace_mm = float(sheet.fhr_y(np.nanmedian(recording.fhr1)))
-        wear.write_notes(sheet, rng, round(NOTES_PER_MM * sheet.grid_mm), trace_mm)
+    if condition == "screenshot":
+        return capture.expose(sheet.light, rng, blur_px=0.3, noise=0)
+    if condition in ("notes", "aged", "marked"):
+        write = markup.mark_up if condition == "marked" else wear.write_notes
+        write(sheet, rng, round(NOTES_PER_MM * sheet.grid_mm), float(sheet.fhr_y(np.nanmedian(recording.fhr1))))
     if condition == "aged":
         wear.age(sheet, rng)
     wear.crease(sheet, rng, depth=0.4 if condition == "aged" else 0.1)

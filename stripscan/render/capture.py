@@ -50,6 +50,29 @@ def shade(light: Plane, rng: np.random.Generator) -> Plane:
     return np.asarray(light * lit[..., None] * rng.uniform(0.75, 1, 3).astype(np.float32), np.float32)
 
 
+def dark_mode(light: Plane) -> Plane:
+    """Black and white exchanged, and hues kept."""
+    red, green, blue = cv2.split(light)
+    shift = 1 - np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+    return np.asarray(light + shift[..., None], np.float32)
+
+
+def stretch_unevenly(light: Plane, rng: np.random.Generator, share: float) -> tuple[Plane, Plane]:
+    """Paper that slips in a feeder, so that the scale along it wanders by about `share`.
+
+    Returns the picture, and for each of its columns the column of the sheet that it shows.
+    """
+    height, width = light.shape[:2]
+    steps = np.exp(share * smooth_noise(rng, width, height / 2))
+    source = ((np.cumsum(steps) - steps[0]) * (width - 1) / steps[1:].sum()).astype(np.float32)
+    return _sample(light, *np.meshgrid(source, np.arange(height, dtype=np.float32)), (1, 1, 1)), source
+
+
+def shrink(picture: Picture, factor: float, aspect: float = 1) -> Picture:
+    """As in a slide or on the web: smaller by `factor`, and `aspect` times too wide."""
+    return np.asarray(cv2.resize(picture, None, fx=factor * aspect, fy=factor, interpolation=cv2.INTER_AREA))
+
+
 def to_grey(light: Plane) -> Plane:
     return np.asarray(cv2.cvtColor(cv2.cvtColor(light, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB), np.float32)
 

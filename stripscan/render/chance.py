@@ -50,7 +50,7 @@ def pick(rng: np.random.Generator, choices: Sequence[T]) -> T:
     return choices[int(rng.integers(len(choices)))]
 
 
-def _near(rng: np.random.Generator, colour: Sequence[float], spread: float) -> Colour:
+def near(rng: np.random.Generator, colour: Sequence[float], spread: float) -> Colour:
     red, green, blue = np.clip(np.array(colour) + rng.normal(0, spread) + rng.normal(0, spread / 2, 3), 0.02, 0.98)
     return float(red), float(green), float(blue)
 
@@ -73,7 +73,7 @@ def random_paper(rng: np.random.Generator) -> Paper:
         heavy_column_mm=pick(rng, [mm for mm in (10, 10, 20, 30, 50) if mm > column_mm]),
         fold_mm=pick(rng, (90, 100, 100, 120, 150)),
         first_numbers_mm=10 * int(rng.integers(1, 9)) + pick(rng, (0, 0, 5)),
-        colour=_near(rng, pick(rng, GRID_COLOURS), 0.07),
+        colour=near(rng, pick(rng, GRID_COLOURS), 0.07),
         thin_line_mm=thin_line_mm,
         heavy_line_mm=thin_line_mm * rng.uniform(1, 2.2),
         thin_strength=rng.uniform(0.45, 1),
@@ -98,7 +98,7 @@ def random_monitor(rng: np.random.Generator, faded: bool = False) -> Monitor:
     speed = pick(rng, (1, 1, 1, 2, 3, 3))
     return Monitor(
         speed_cm_min=speed,
-        ink=_near(rng, ink, 0.06),
+        ink=near(rng, ink, 0.06),
         toco_ink=BLACK if coloured and rng.random() < 0.5 else None,
         pen_mm=rng.uniform(0.2, 0.45) if rng.random() < 0.88 else rng.uniform(0.45, 0.8),
         steep_strength=1 if rng.random() < 0.65 else rng.uniform(0.3, 0.9),
@@ -118,8 +118,10 @@ def random_monitor(rng: np.random.Generator, faded: bool = False) -> Monitor:
     )
 
 
-def random_recording(rng: np.random.Generator, minutes: float, maternal: bool = False) -> Recording:
-    """A simulated recording with a Doppler monitor's artefacts, and the mother's breathing in its TOCO."""
+def random_recording(
+    rng: np.random.Generator, minutes: float, maternal: bool = False, bpm_range: tuple[int, int] = (50, 210)
+) -> Recording:
+    """A simulated recording that fits `bpm_range`, with a Doppler monitor's artefacts and breathing in its TOCO."""
     recording = simulate(
         minutes,
         seed=int(rng.integers(2**32)),
@@ -140,13 +142,13 @@ def random_recording(rng: np.random.Generator, minutes: float, maternal: bool = 
     mother = simulate(minutes, seed=int(rng.integers(2**32)), baseline_bpm=rng.uniform(68, 105), deceleration_share=0)
     return replace(
         recording,
-        fhr1=_with_artefacts(rng, recording.fhr1),
+        fhr1=_with_artefacts(rng, recording.fhr1, bpm_range),
         toco=np.round(np.clip(toco, 0, 100) * 2) / 2,
         mhr=mother.fhr1 if maternal else None,
     )
 
 
-def _with_artefacts(rng: np.random.Generator, fhr: Signal) -> Signal:
+def _with_artefacts(rng: np.random.Generator, fhr: Signal, bpm_range: tuple[int, int]) -> Signal:
     """Spikes, steep dips, and spells in which the signal breaks into fragments at other levels."""
     count = len(fhr)
     fhr = fhr - np.clip(smooth_noise(rng, count, rng.uniform(1, 12)) - rng.uniform(1.2, 3.5), 0, None) * 45
@@ -155,4 +157,4 @@ def _with_artefacts(rng: np.random.Generator, fhr: Signal) -> Signal:
             end = start + 2 + int(rng.exponential(14))
             fhr[start:end] += pick(rng, (np.nan, np.nan, 0, rng.normal(0, 15), rng.uniform(-70, 30)))
             start = end
-    return np.where((fhr > 52) & (fhr < 208), fhr, np.nan)
+    return np.where((fhr > bpm_range[0] + 2) & (fhr < bpm_range[1] - 2), fhr, np.nan)

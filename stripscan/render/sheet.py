@@ -1,32 +1,39 @@
 """A sheet of paper to draw on, in millimetres, which remembers where it put its text."""
 
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Literal
 
 import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 from fhrcore.recording import Signal
+from stripscan.render.fonts import GLYPH_PX, glyphs_of
 from stripscan.render.style import Colour, Paper
 
 Plane = NDArray[np.float32]
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom, in mm."""
 
-GLYPH_PX = 48
 SUPERSAMPLING = 2
 SUBPIXEL_BITS = 4
 POINTS_PER_STROKE = 2000
 
 
+@dataclass(frozen=True)
+class Print:
+    text: str
+    box: Box
+
+
 @dataclass(eq=False)
 class Sheet:
-    """`light` is the share of red, green and blue that each pixel reflects."""
+    """`light` is the share of red, green and blue that each pixel reflects.
+
+    `prints` holds all text, whoever wrote it; `flag_boxes` the minute flags, `arrow_boxes` the arrows that span a
+    stated time, and `movement_boxes` the bars, arrows and blocks that mark a fetal movement.
+    """
 
     paper: Paper
     grid_mm: float
@@ -34,6 +41,12 @@ class Sheet:
     light: Plane = field(init=False)
     number_boxes: list[Box] = field(default_factory=list)
     caption_boxes: list[Box] = field(default_factory=list)
+    prints: list[Print] = field(default_factory=list)
+    flag_boxes: list[Box] = field(default_factory=list)
+    arrow_boxes: list[Box] = field(default_factory=list)
+    movement_boxes: list[Box] = field(default_factory=list)
+    opaque: bool = False
+    """Whether new ink hides what is under it, as a mark made on a computer does."""
 
     def __post_init__(self) -> None:
         paper = self.paper
@@ -57,6 +70,11 @@ class Sheet:
     def toco_top_mm(self) -> float:
         return self.fhr_bottom_mm + self.paper.gap_mm
 
+    @property
+    def bottom_mm(self) -> float:
+        """The foot of the lowest panel."""
+        return self.toco_top_mm + self.paper.toco_mm if self.paper.toco_mm else self.fhr_bottom_mm
+
     def fhr_y(self, bpm: ArrayLike) -> Signal:
         low, high = self.paper.bpm_range
         return self.fhr_bottom_mm - (np.asarray(bpm, float) - low) / (high - low) * self.paper.fhr_mm
@@ -71,8 +89,12 @@ class Sheet:
         """Lay ink that covers each pixel from 0 to 1. What falls off the sheet is dropped."""
         cover = cover[max(0, -top_px) :, max(0, -left_px) :]
         target = self.light[max(0, top_px) :, max(0, left_px) :][: cover.shape[0], : cover.shape[1]]
-        if target.size:
-            cover = cover[: target.shape[0], : target.shape[1]]
+        if not target.size:
+            return
+        cover = cover[: target.shape[0], : target.shape[1]]
+        if self.opaque:
+            target += cover[..., None] * (np.array(colour, np.float32) - target)
+        else:
             target *= cv2.merge([1 - cover * np.float32(1 - share) for share in colour])
 
     def stroke(self, points_mm: ArrayLike, width_mm: float, colour: Colour, steep_strength: float = 1) -> None:
@@ -112,8 +134,8 @@ class Sheet:
         angle_deg: float = 0,
     ) -> Box:
         """Write text whose digits are `height_mm` tall, centred on the given height."""
-        glyphs = _glyphs(text, font, round(spacing * GLYPH_PX))
-        scale = height_mm * self.px_per_mm / _glyphs("0", font).shape[0]
+        glyphs = glyphs_of(text, font, round(spacing * GLYPH_PX))
+        scale = height_mm * self.px_per_mm / glyphs_of("0", font).shape[0]
         size = max(1, round(glyphs.shape[1] * scale * stretch)), max(1, round(glyphs.shape[0] * scale))
         cover = cv2.resize(glyphs, size, interpolation=cv2.INTER_AREA)
         if angle_deg:
@@ -123,7 +145,9 @@ class Sheet:
         top = round(at_mm[1] * self.px_per_mm - height / 2)
         self.ink(cover.astype(np.float32) / 255, colour, left, top)
         mm = 1 / self.px_per_mm
-        return left * mm, top * mm, (left + width) * mm, (top + height) * mm
+        box = left * mm, top * mm, (left + width) * mm, (top + height) * mm
+        self.prints.append(Print(text, box))
+        return box
 
 
 def draw_line(image: NDArray[np.uint8], points_px: Signal, thickness_px: int) -> None:
@@ -132,28 +156,3 @@ def draw_line(image: NDArray[np.uint8], points_px: Signal, thickness_px: int) ->
     fixed = np.round(np.nan_to_num(points_px) * 2**SUBPIXEL_BITS).astype(np.int32)
     runs = [np.r_[fixed[start:end], fixed[end - 1 : end]] for start, end in edges.reshape(-1, 2)]
     cv2.polylines(image, runs, False, (255,), thickness_px, cv2.LINE_AA, SUBPIXEL_BITS)
-
-
-@cache
-def _font(name: str) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """One of the fonts that ship with matplotlib or Pillow, so that every machine draws the same strip.
-
-    The path of a font file will do too.
-    """
-    if Path(name).suffix:
-        return ImageFont.truetype(name, GLYPH_PX)
-    if name == "Aileron":
-        return ImageFont.load_default(GLYPH_PX)
-    matplotlib = find_spec("matplotlib")
-    assert matplotlib and matplotlib.origin
-    return ImageFont.truetype(Path(matplotlib.origin).parent / "mpl-data/fonts/ttf" / f"{name}.ttf", GLYPH_PX)
-
-
-@lru_cache(maxsize=20_000)
-def _glyphs(text: str, font: str, spacing_px: int = 0) -> NDArray[np.uint8]:
-    image = Image.new("L", ((GLYPH_PX + spacing_px) * (len(text) + 2), 2 * GLYPH_PX))
-    x: float = GLYPH_PX // 2
-    for part in text if spacing_px else [text]:
-        ImageDraw.Draw(image).text((x, GLYPH_PX // 4), part, fill=255, font=_font(font))
-        x += _font(font).getlength(part) + spacing_px
-    return np.asarray(image.crop(image.getbbox()))

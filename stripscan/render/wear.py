@@ -35,7 +35,7 @@ def write_notes(sheet: Sheet, rng: np.random.Generator, count: int, near_mm: flo
         y = rng.normal(near_mm, 9) if rng.random() < 0.7 else rng.uniform(0, height_mm)
         pen, width_mm, kind = PENS[rng.integers(len(PENS))], rng.uniform(0.2, 0.55), rng.random()
         if kind < 0.55:
-            sheet.stroke(_turned(_cursive(rng), rng.normal(0, 0.2)) + np.array([x, y]), width_mm, pen)
+            sheet.stroke(turned_by(_cursive(rng), rng.normal(0, 0.2)) + np.array([x, y]), width_mm, pen)
         elif kind < 0.72:
             text, font = str(rng.choice(NOTES)), str(rng.choice(NOTE_FONTS))
             sheet.write(text, (x, y), font, rng.uniform(2, 6), pen, angle_deg=rng.choice([0, 90, rng.normal(0, 15)]))
@@ -45,7 +45,7 @@ def write_notes(sheet: Sheet, rng: np.random.Generator, count: int, near_mm: flo
             length = rng.uniform(6, 20)
             pointer = np.array([(length, 0), (0, 0), (2, 1), (0, 0), (2, -1)])
             angle = rng.choice([0, np.pi / 2, -np.pi / 2, rng.uniform(0, 2 * np.pi)])
-            sheet.stroke(_turned(pointer, angle) + np.array([x, y]), 1.5 * width_mm, pen)
+            sheet.stroke(turned_by(pointer, angle) + np.array([x, y]), 1.5 * width_mm, pen)
         else:
             sheet.fill((x, 9, x + rng.uniform(5, 30), 9 + rng.uniform(3, 8)), (0.05, 0.05, 0.05))
 
@@ -64,7 +64,7 @@ def _cursive(rng: np.random.Generator) -> Signal:
     return np.asarray(points * letter_mm)
 
 
-def _turned(points: Signal, angle: float) -> Signal:
+def turned_by(points: Signal, angle: float) -> Signal:
     turned = np.nan_to_num(points) @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
     turned[np.isnan(points[:, 1]), 1] = np.nan
     return turned
