@@ -1,16 +1,46 @@
 """Opening inputs with clear refusals, and writing outputs whole or not at all."""
 
+import errno
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from fhrcore.errors import InputError, OutputError, UsageError
 
 AnyPath = str | os.PathLike[str]
 AnyPaths = AnyPath | Iterable[AnyPath]
 PARTIAL_PREFIX = ".partial-"
+# On Windows a virus scanner or an indexer holds each new file for a moment, and meanwhile access is denied.
+RETRY_DELAYS_S = (0.05, 0.15, 0.4, 1.0)
+
+Result = TypeVar("Result")
+
+
+def patiently(action: Callable[[], Result]) -> Result:
+    """Do something to a file, trying again for a while if access is denied."""
+    for delay_s in RETRY_DELAYS_S:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(delay_s)
+    return action()
+
+
+def write_fault(error: OSError) -> str:
+    """Why a file cannot be written, and what to do about it."""
+    if isinstance(error, PermissionError):
+        remedy = "close it in any other program, such as Excel, or check its permissions"
+    elif error.errno in (errno.ENOENT, errno.ENAMETOOLONG):  # the first is how Windows refuses over 260 characters
+        remedy = "its path may be too long, so use shorter names or a folder nearer the top of the drive"
+    elif error.errno in (errno.EINVAL, errno.EILSEQ, errno.EEXIST, errno.EISDIR, errno.ENOTDIR):
+        remedy = "choose another name"
+    else:
+        remedy = "free some space or choose another place"
+    return f"cannot be written ({error.strerror or error}); {remedy}"
 
 
 def as_paths(paths: AnyPaths) -> list[Path]:
@@ -24,7 +54,7 @@ def readable(path: AnyPath) -> Path:
     if path.is_dir():
         raise InputError("this is a folder; name a file, or use `stripscan batch` for a folder", path)
     try:
-        with path.open("rb") as file:
+        with patiently(lambda: path.open("rb")) as file:
             empty = not file.read(1)
     except FileNotFoundError:
         raise InputError("no such file; check the name and the folder", path) from None
@@ -54,11 +84,9 @@ def atomic(path: AnyPath) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        scratch.replace(path)
+        patiently(lambda: scratch.replace(path))
     except OSError as error:
-        raise OutputError(
-            f"cannot be written ({error.strerror or error}); free some space or choose another place", path
-        ) from error
+        raise OutputError(write_fault(error), path) from error
     finally:
         with suppress(OSError):
             scratch.unlink()

@@ -1,6 +1,5 @@
 """What a batch shows in the terminal."""
 
-import shlex
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -9,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from stripscan_cli.terminal import NAMES_SHOWN, console, print_table, say, some
+from stripscan_cli.terminal import NAMES_SHOWN, console, print_table, quoted, say, some
 
 if TYPE_CHECKING:
     from stripscan.batch.run import Batch
@@ -56,16 +55,15 @@ def print_batch(batch: "Batch", folder: Path) -> None:
     counts = batch.counts
     reused = f" ({batch.reused:,} done before)" if batch.reused else ""
     verdicts = f"{counts['ok']:,} ok, {counts['review']:,} to review, {counts['refused']:,} refused"
-    say(f"{plural(counts.total(), 'recording')}{reused}: {verdicts}")
-    outcomes = ((item.job.name, item.outcome()) for item in batch.results.items())
-    refusals = (f"{name}: {outcome.reason}" for name, outcome in outcomes if outcome.status == "refused")
-    for line in islice(refusals, NAMES_SHOWN):
-        say(f"refused: {line}", stderr=True)
+    unusable = f", {counts['unusable']:,} marked unusable" if counts["unusable"] else ""
+    say(f"{plural(counts.total(), 'recording')}{reused}: {verdicts}{unusable}")
+    for name, reason in islice(batch.refusals.items(), NAMES_SHOWN):
+        say(f"refused: {name}: {reason}", stderr=True)
     if skipped := batch.results.skipped():
         say(f"Neither scans nor signals: {some(skipped)}")
     say(f"Results: {folder / 'index.html'} and {folder / 'summary.csv'}")
     if counts["review"] or counts["refused"]:
-        say(f"To check and correct them: stripscan view {shlex.quote(str(folder))}")
+        say(f"To check and correct them: stripscan view {quoted(folder)}")
     if batch.agreement:
         print()
         print_agreement(batch.agreement, folder)

@@ -1,6 +1,10 @@
 """Printing lines and tables that hold users' text."""
 
+import re
+import shlex
+import sys
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -29,6 +33,17 @@ def printable(target: "Console", text: str) -> str:
 def say(line: str, stderr: bool = False) -> None:
     target = console(stderr)
     target.print(printable(target, line), soft_wrap=True)
+
+
+def on_windows() -> bool:
+    return sys.platform == "win32"
+
+
+def quoted(path: Path | str) -> str:
+    """As it must be typed in this system's shell. cmd.exe knows only double quotes, which no Windows name holds."""
+    if not on_windows():
+        return shlex.quote(str(path))
+    return str(path) if re.fullmatch(r"[\w.:\\/-]+", str(path)) else f'"{path}"'
 
 
 def some(names: Sequence[str]) -> str:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, astuple, fields
+from functools import partial
 from typing import Any
 
 from fhrcore.agreement.comparison import compare, compare_readers
@@ -19,6 +20,7 @@ from stripscan.batch.html import write_page
 from stripscan.batch.measure import ROW_HISTOGRAM
 from stripscan.batch.plots import baseline_plots
 from stripscan.batch.results import Item, Results
+from stripscan.batch.store import write_each
 from stripscan.batch.summary import YES_OR_NO, results_digest
 from stripscan.batch.workers import Pool, Progress
 
@@ -72,7 +74,7 @@ def write_agreement(
     }
     plots = {name: baseline_plots(_baselines(cases, name), by_method[name]["baseline"], name) for name in methods}
     # The JSON goes last, because the index takes it as the sign that the whole report is up to date.
-    _write_cases(results, cases, methods)
+    report["unwritten"] = write_each(partial(_write_cases, results, cases, methods))
     write_page("agreement.html", results, report=report, plots=plots, wording=wording)
     write_atomically(results.reports["agreement.json"], json.dumps(report, indent=1, allow_nan=False))
     return report
@@ -139,7 +141,7 @@ def _worst(cases: Sequence[Case], method: str) -> dict[str, list[Json]]:
 
 def _disagreement(case: Case, method: str) -> Json:
     item = case.item
-    pictures = {kind: item.outputs[kind].relative_to(item.folder).as_posix() for kind in ("overlay", "thumbnail")}
+    pictures = {kind: item.within_folder(kind) for kind in ("overlay", "thumbnail")}
     findings = {"reference": asdict(case.reference), "found": asdict(case.found[method])}
     return _where(case) | {"status": case.status, **findings, **pictures}
 

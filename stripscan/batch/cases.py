@@ -50,6 +50,8 @@ def unusable(item: Item) -> str | None:
     outcome = item.outcome()
     if outcome.status == "refused":
         return outcome.reason
+    if outcome.status == "unusable":
+        return f"marked unusable: {outcome.reason}" if outcome.reason else "marked unusable"
     if outcome.status == "pending" or not is_whole(item):
         return "its results are missing or damaged; run the batch again"
     return None

@@ -28,6 +28,14 @@ def stamp(item: Item) -> str:
     return _fingerprint(item, _size_and_times)
 
 
+def inputs_digest(item: Item) -> str | None:
+    """Of the inputs' content alone, or None if one cannot be read."""
+    try:
+        return " ".join(map(_content, item.job.inputs))
+    except OSError:
+        return None
+
+
 def is_current(item: Item) -> bool:
     outcome = item.outcome()
     if outcome.digest is None or not is_whole(item):

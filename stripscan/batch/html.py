@@ -1,28 +1,65 @@
 """Filling the templates of a batch's pages. Everything is escaped, and a page goes to disk as it is made."""
 
+import base64
+import hashlib
 import os
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from fhrcore.files import atomic
 from stripscan.batch import wording
+from stripscan.batch.plain import without_flags
 from stripscan.batch.results import Results
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+TEMPLATES = Path(__file__).parent / "templates"
 
 
 def write_page(name: str, results: Results, **values: Any) -> None:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
+    """One of the batch's own reports, from the template of the same name."""
+    fill(name, results.reports[name], **values)
 
-    def link(path: Path | str) -> str:
-        return quote(os.fsencode((results.folder / path).relative_to(results.folder).as_posix()))
+
+def fill(template: str, path: Path, **values: Any) -> None:
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        file.writelines(_environment().get_template(template).generate(**values))
+
+
+def content_policy() -> str:
+    """A Content-Security-Policy under which these pages work, and no other script or style does."""
+
+    def allowed(name: str) -> str:
+        return f"'sha256-{base64.b64encode(hashlib.sha256(_asset(name).encode()).digest()).decode()}'"
+
+    return (
+        f"default-src 'none'; img-src 'self' data:; style-src {allowed('page.css')}; script-src {allowed('page.js')}; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    )
+
+
+def _asset(name: str) -> str:
+    return (TEMPLATES / name).read_text(encoding="utf-8")
+
+
+def _link(relative_path: Path | str) -> str:
+    return quote(os.fsencode(relative_path.as_posix() if isinstance(relative_path, Path) else relative_path))
+
+
+@cache
+def _environment() -> "Environment":
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     environment = Environment(
-        loader=PackageLoader("stripscan.batch"),
+        loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(link=link, figure=wording.figure)
-    with atomic(results.reports[name]) as scratch, scratch.open("w", encoding="utf-8", errors="replace") as file:
-        file.writelines(environment.get_template(name).generate(**values))
+    environment.filters.update(link=_link, figure=wording.figure, plain=without_flags)
+    environment.globals.update(asset=_asset, plural=wording.plural)
+    return environment

@@ -11,10 +11,12 @@ from fhrcore.agreement.findings import CATEGORIES, Findings
 from fhrcore.agreement.reads import Window
 from fhrcore.errors import InputError, UsageError
 from fhrcore.events import Event
+from fhrcore.guidelines import GUIDELINES
 from stripscan.batch.freshness import product_version
 from stripscan.batch.process import check_worker
 from stripscan.batch.results import SCHEMA, Item
-from stripscan.batch.store import drafting
+from stripscan.batch.store import FileFault, drafting
+from stripscan.batch.workers import Failure
 from stripscan.paper_cost import fidelity_of
 
 ROW_HISTOGRAM = "row-histogram"
@@ -51,7 +53,7 @@ def remembered(item: Item) -> dict[str, Measurement]:
         return {}
 
 
-def measure(request: Request, version: str) -> None:
+def measure(request: Request, version: str) -> Failure | None:
     """Add the wanted measurements to those remembered. This is what a worker does."""
     item = request.item
     check_worker(item, version)
@@ -62,13 +64,22 @@ def measure(request: Request, version: str) -> None:
             measurements[key_of(method, window_min)] = _measure(item, stored, method, window_min)
         except (InputError, UsageError) as error:
             measurements[key_of(method, window_min)] = {"reason": error.message}
-    with drafting(item) as draft:
-        text = json.dumps(_basis(item) | {"measurements": measurements}, sort_keys=True)
-        draft.publish_document(text, item.measurements_path)
+    text = json.dumps(_basis(item) | {"measurements": measurements}, sort_keys=True)
+    try:
+        with drafting(item) as draft:
+            draft.publish_document(text, item.measurements_path)
+    except FileFault as fault:
+        return Failure(fault.message)
+    return None
 
 
 def _basis(item: Item) -> dict[str, Any]:
-    return {"schema": SCHEMA, "version": product_version(), "digest": item.outcome().digest}
+    return {
+        "schema": SCHEMA,
+        "version": product_version(),
+        "digest": item.outcome().digest,
+        "guidelines": [*GUIDELINES],
+    }
 
 
 def _measure(item: Item, stored: dict[str, Any], method: str, window_min: Window) -> Measurement:
@@ -78,6 +89,9 @@ def _measure(item: Item, stored: dict[str, Any], method: str, window_min: Window
         return {"reason": f"the recording ends at {stored['duration_s'] / 60:.1f} min; check start_min and the speed"}
     whole = window == Event(0, stored["duration_s"])
     analysis = stored if whole and method == stored["method"] else _analysed(item, stored, method, window)
+    if newer := GUIDELINES.keys() - analysis["classification"].keys():  # than the release that stored it
+        again = _analysed(item, stored, method, window)["classification"]
+        analysis = analysis | {"classification": analysis["classification"] | {name: again[name] for name in newer}}
     # Of a whole scan, the stored figure comes from the trace's own pixels, as that method intends.
     baseline_bpm = stored["row_histogram_bpm"] if whole and method == ROW_HISTOGRAM else analysis["baseline_bpm"]
     if baseline_bpm is None:
@@ -87,7 +101,7 @@ def _measure(item: Item, stored: dict[str, Any], method: str, window_min: Window
 
 
 def _analysed(item: Item, stored: dict[str, Any], method: str, window: Event) -> dict[str, Any]:
-    recording = fhrcore.read(item.outputs["signal"])
+    recording = fhrcore.read(item.fullest_signal)
     if method == ROW_HISTOGRAM:
         # It gives one level for all that it sees, so it must see only what the reader did.
         channels = {name: values for name, values in vars(recording).items() if isinstance(values, np.ndarray)}
@@ -99,4 +113,6 @@ def _analysed(item: Item, stored: dict[str, Any], method: str, window: Event) ->
         window=(window.start, window.end),
         channel=stored["channel"],
         fidelity=fidelity_of(stored["scan"]),
+        gestation_weeks=item.job.options.gestation_weeks,
+        keep_false_signal=bool(item.job.options.keep_false_signal),
     ).to_dict()

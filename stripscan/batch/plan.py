@@ -40,8 +40,10 @@ def known_names(jobs: Iterable[Job]) -> list[Known]:
     """A read may name a recording by any of its pages, or by its name in the manifest."""
     known = []
     for job in jobs:
-        root = job.inputs[0].parents[job.name.count("/")]
+        root = job.archive
         known += [Known(job.name, page.relative_to(root).as_posix(), root.name) for page in job.inputs]
+        if job.options.part:
+            known.append(Known(job.name, job.name, root.name))
         if job.group:
             known.append(Known(job.name, job.group, root.name))
     return known

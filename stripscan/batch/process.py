@@ -10,11 +10,14 @@ from fhrcore.errors import InputError, StripscanError, UsageError
 from fhrcore.files import write_atomically
 from stripscan import corrections_file
 from stripscan.batch import freshness, pictures
-from stripscan.batch.results import Item, Outcome, is_results
-from stripscan.batch.store import Draft, drafting
+from stripscan.batch.report_page import write_report_page
+from stripscan.batch.results import Item, Job, Outcome, is_results
+from stripscan.batch.store import Draft, FileFault, drafting
 from stripscan.batch.summary import figures_of
+from stripscan.batch.unusable import drop_outdated_mark
 from stripscan.batch.workers import Failure
-from stripscan.reading import Source, interpret, is_signal_file, read_input
+from stripscan.corrections import Corrections
+from stripscan.reading import Source, interpret, read_input
 
 
 def process(item: Item, version: str) -> Outcome | Failure:
@@ -22,18 +25,15 @@ def process(item: Item, version: str) -> Outcome | Failure:
     check_worker(item, version)
     # Taken first, so that a file which changes while it is being read is read again next time.
     stamp, digest = freshness.stamp(item), freshness.digest(item)
-    with drafting(item) as draft:
-        try:
-            source = _read(item)
-        except (InputError, UsageError) as error:
-            outcome = _refusal(error, item)
-            if page := pictures.first_page(item.job.inputs[0]):
-                pictures.save_thumbnail(page, draft.path("thumbnail"))
-        except OSError as error:  # not to be mistaken for a fault of the disk that holds the results
-            return Failure(f"it could not be read ({error.strerror or error}); check the disk and run the batch again")
-        else:
-            outcome = _interpret(source, item, draft)
-        return draft.publish(replace(outcome, stamp=stamp, digest=digest))
+    drop_outdated_mark(item)
+    try:
+        with drafting(item) as draft:
+            outcome = _read_into(draft, item)
+            if isinstance(outcome, Failure):
+                return outcome
+            return draft.publish(replace(outcome, stamp=stamp, digest=digest))
+    except FileFault as fault:
+        return Failure(fault.message)
 
 
 def check_worker(item: Item, version: str) -> None:
@@ -43,13 +43,39 @@ def check_worker(item: Item, version: str) -> None:
         raise StripscanError("a worker cannot see this folder; it must be at the same path on all of them", item.folder)
 
 
-def _read(item: Item) -> Source:
-    inputs, options = item.job.inputs, item.job.options
-    if inputs[0].is_dir():
-        raise InputError("this folder cannot be opened; check its permissions")
-    corrections = None if is_signal_file(inputs[0]) else corrections_file.find(inputs, item.stem)
+def _read_into(draft: Draft, item: Item) -> Outcome | Failure:
+    inputs = item.job.inputs
+    try:
+        if inputs[0].is_dir():
+            raise InputError("this folder cannot be opened; check its permissions")
+        corrections = corrections_file.find(inputs, item.stem)
+        source = read_job(item.job, corrections)
+    except (InputError, UsageError, OSError) as error:
+        # Not to be mistaken for a bad file, nor for a fault of the disk that holds the results.
+        if cause := _passing_fault(error):
+            remedy = "close it in any other program, or check the disk and its permissions, and run the batch again"
+            return Failure(f"it could not be read ({cause.strerror or cause}); {remedy}")
+        assert isinstance(error, StripscanError)
+        if page := pictures.first_page(inputs[0]):
+            pictures.save_thumbnail(page, draft.path("thumbnail"))
+        return _refusal(error, item)
+    return _interpret(source, item, draft, accepted=corrections is not None and corrections.accepted)
+
+
+def _passing_fault(error: BaseException) -> OSError | None:
+    """A file that is denied now may open later, though nothing about it has changed."""
+    if isinstance(error, OSError):
+        return error
+    context = error.__context__
+    while context is not None and not isinstance(context, PermissionError):
+        context = context.__context__
+    return context
+
+
+def read_job(job: Job, corrections: Corrections | None) -> Source:
+    options = job.options
     return read_input(
-        inputs,
+        job.inputs,
         speed_cm_min=options.speed_cm_min,
         bpm_range=options.bpm_range,
         start_time=options.start_time,
@@ -57,29 +83,42 @@ def _read(item: Item) -> Source:
     )
 
 
-def _interpret(source: Source, item: Item, draft: Draft) -> Outcome:
+def _interpret(source: Source, item: Item, draft: Draft, accepted: bool) -> Outcome:
     """A scan that cannot be analysed keeps its signal and its overlay, which show why."""
     options, analysis = item.job.options, None
     try:
         fhrcore.write(source.recording, draft.path("signal"))
-        reading = interpret(source, method=options.method, channel=options.channel, guideline=options.guideline)
+        if source.recording.mhr is not None:
+            fhrcore.write(source.recording, draft.path("signal_with_mother"))
+        reading = interpret(
+            source,
+            method=options.method,
+            channel=options.channel,
+            guideline=options.guideline,
+            gestation_weeks=options.gestation_weeks,
+            keep_false_signal=bool(options.keep_false_signal),
+        )
         stored = reading.to_dict()
     except (InputError, UsageError) as error:
         outcome = _refusal(error, item)
     else:
-        analysis, outcome = reading.analysis, _verdict(stored)
+        analysis, outcome = reading.analysis, _verdict(stored, accepted)
         write_atomically(draft.path("analysis"), json.dumps(stored, allow_nan=False))
+        write_report_page(reading, stored, item, outcome, draft.path("report"))
     picture = pictures.overlay(source, analysis)
     pictures.save(picture, draft.path("overlay"))
     pictures.save_thumbnail(picture, draft.path("thumbnail"))
     return outcome
 
 
-def _verdict(stored: dict[str, Any]) -> Outcome:
-    scan = stored["scan"] or {"quality": "good", "warnings": []}
-    warnings = sorted(scan["warnings"], key=lambda warning: not warning["needs_review"])
+def _verdict(stored: dict[str, Any], accepted: bool) -> Outcome:
+    """A person's acceptance settles the doubts about a reading. Those about a scan are the digitizer's to settle."""
+    warnings = [*(stored["scan"]["warnings"] if stored["scan"] else ())]
+    warnings += [each | {"needs_review": each["needs_review"] and not accepted} for each in stored["warnings"]]
+    warnings.sort(key=lambda warning: not warning["needs_review"])
+    doubts = [warning["code"] for warning in warnings if warning["needs_review"]]
     reason = " | ".join(warning["message"] for warning in warnings)
-    return Outcome("review" if scan["quality"] == "review" else "ok", reason, figures_of(stored))
+    return Outcome("review" if doubts else "ok", reason, figures_of(stored) | {"doubts": doubts})
 
 
 def _refusal(error: StripscanError, item: Item) -> Outcome:

@@ -1,4 +1,4 @@
-"""The layout of a batch's folder, and reading it back. docs/batch.md gives the form of each file."""
+"""The layout of a batch's folder, and reading it back. docs/maintainers/batch-state.md gives the form of each file."""
 
 import hashlib
 import json
@@ -7,24 +7,40 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
-from pathlib import Path
+from functools import cached_property
+from itertools import chain
+from pathlib import Path, PurePath
 from typing import Any, Literal
 
 from fhrcore.errors import InputError
 from fhrcore.files import AnyPath, atomic
+from stripscan.batch.location import directions, find_archive, stored_path
 
 SCHEMA = 1
 STATE_FOLDER = "_batch"
 # File systems allow 255 bytes, and the longest suffix must still fit.
 MAX_NAME_BYTES = 220
+# These are stored even when they are None, as they were in the first release.
+FIRST_OPTIONS = ("speed_cm_min", "bpm_range", "start_time", "method", "channel", "guideline")
+OUTPUT_SUFFIXES = {
+    "signal": ".fhr",
+    "signal_with_mother": ".fhrm",
+    "analysis": ".analysis.json",
+    "overlay": ".overlay.jpg",
+    "report": ".report.html",
+}
+OUTPUT_KINDS = (*OUTPUT_SUFFIXES, "thumbnail")
 
-Status = Literal["ok", "review", "refused", "pending"]
-STATUSES: tuple[Status, ...] = ("refused", "review", "pending", "ok")  # the most urgent first
+Status = Literal["ok", "review", "refused", "pending", "unusable"]
+STATUSES: tuple[Status, ...] = ("refused", "review", "pending", "ok", "unusable")  # the most urgent first
 
 
 @dataclass(frozen=True)
 class Options:
-    """How one recording is read. None leaves the choice to the product."""
+    """How one recording is read. None leaves the choice to the product.
+
+    `toco_file` is relative to the folder of the recording's own file. `part` is one of several recordings on a sheet.
+    """
 
     speed_cm_min: float | None = None
     bpm_range: tuple[float, float] | None = None
@@ -32,9 +48,16 @@ class Options:
     method: str | None = None
     channel: str | None = None
     guideline: str | None = None
+    sample_rate_hz: float | None = None
+    columns: str | None = None
+    toco_file: str | None = None
+    gestation_weeks: float | None = None
+    part: int | None = None
+    keep_false_signal: bool | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"start_time": self.start_time.isoformat() if self.start_time else None}
+        stored = asdict(self) | {"start_time": self.start_time.isoformat() if self.start_time else None}
+        return {name: value for name, value in stored.items() if value is not None or name in FIRST_OPTIONS}
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Options":
@@ -58,22 +81,35 @@ class Job:
     options: Options = Options()
     group: str | None = None
 
+    @property
+    def archive(self) -> Path:
+        return self.inputs[0].parents[self.name.count("/")]
+
     def to_dict(self) -> dict[str, Any]:
         inputs = [str(path) for path in self.inputs]
         return {"name": self.name, "inputs": inputs, "options": self.options.to_dict(), "group": self.group}
 
     @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> "Job":
+    def from_dict(cls, stored: dict[str, Any], archive: Path | None = None) -> "Job":
+        """With `archive`, the inputs are taken to lie there, wherever they were when the job was stored."""
         name = Path(stored["name"])
         if name.anchor or not name.name or ".." in name.parts:
             raise ValueError("a name leads out of the folder")
-        inputs = tuple(map(Path, stored["inputs"]))
+        was_at = _stored_archive(stored)
+        pages = [stored_path(page).relative_to(was_at).parts for page in stored["inputs"]]
+        if any(".." in parts for parts in pages):
+            raise ValueError("an input leads out of the archive")
+        inputs = tuple((archive or Path(was_at.as_posix())).joinpath(*parts) for parts in pages)
         return cls(stored["name"], inputs, Options.from_dict(stored["options"]), stored["group"])
+
+
+def _stored_archive(job: dict[str, Any]) -> PurePath:
+    return stored_path(job["inputs"][0]).parents[job["name"].count("/")]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of a job. `figures` are its cells of summary.csv, and `output_bytes` the sizes of its files.
+    """What became of a job. `figures` hold its cells of summary.csv, and `output_bytes` the sizes of its files.
 
     `digest` covers all that the result depends on, and `stamp` does so without opening the inputs. Both are None
     after a failure that may not happen again.
@@ -97,7 +133,7 @@ class Item:
     folder: Path
     job: Job
 
-    @property
+    @cached_property
     def stem(self) -> Path:
         """The results' path without their suffixes, such as `results/2019/scan.jpg`. Corrections go by it too."""
         path = self.folder / self.job.name
@@ -105,20 +141,27 @@ class Item:
             return path
         return path.with_name(f"{name[: MAX_NAME_BYTES - 40].decode(errors='ignore')}-{self.key}")
 
-    @property
+    @cached_property
     def key(self) -> str:
         return hashlib.sha256(os.fsencode(self.job.name)).hexdigest()[:24]
 
     @property
     def outputs(self) -> dict[str, Path]:
         """Where each kind of result goes. The outcome says which of them exist."""
-        stem = self.stem
-        return {
-            "signal": Path(f"{stem}.fhr"),
-            "analysis": Path(f"{stem}.analysis.json"),
-            "overlay": Path(f"{stem}.overlay.jpg"),
-            "thumbnail": self.folder / STATE_FOLDER / "thumbnails" / f"{self.key}.jpg",
-        }
+        return {kind: self.folder / self.within_folder(kind) for kind in OUTPUT_KINDS}
+
+    def within_folder(self, kind: str) -> str:
+        """The path of one kind of result from the batch's folder, with forward slashes."""
+        if kind == "thumbnail":
+            return f"{STATE_FOLDER}/thumbnails/{self.key}.jpg"
+        folders, slash, _ = self.job.name.rpartition("/")
+        return f"{folders}{slash}{self.stem.name}{OUTPUT_SUFFIXES[kind]}"
+
+    @property
+    def fullest_signal(self) -> Path:
+        """A .fhr file has no channel for the mother's heart, so a recording that has one is also kept as .fhrm."""
+        kind = "signal_with_mother"
+        return self.outputs[kind if kind in self.outcome().output_bytes else "signal"]
 
     @property
     def outcome_path(self) -> Path:
@@ -128,13 +171,33 @@ class Item:
     def measurements_path(self) -> Path:
         return self.folder / STATE_FOLDER / "measurements" / f"{self.key}.json"
 
+    @property
+    def unusable_path(self) -> Path:
+        return Path(f"{self.stem}.unusable.json")
+
     def outcome(self) -> Outcome:
-        """The stored outcome. One that is absent, damaged or of another schema is `pending`, and will be redone."""
+        """The stored outcome, unless a person has marked the recording as unusable. Their note is then the reason."""
+        outcome = self._stored_outcome()
+        mark = self.unusable_mark()
+        return outcome if mark is None else replace(outcome, status="unusable", reason=mark["note"], figures={})
+
+    def unusable_mark(self) -> dict[str, Any] | None:
+        """A mark that is damaged has lost its note, and still stands."""
+        if not os.path.isfile(path := self.unusable_path):  # noqa: PTH113 (Path.is_file raises on too long a name)
+            return None
+        try:
+            stored = json.loads(path.read_bytes())
+            return stored | {"note": str(stored["note"])}
+        except (OSError, ValueError, KeyError, TypeError):
+            return {"note": ""}
+
+    def _stored_outcome(self) -> Outcome:
+        """One that is absent, damaged or of another schema is `pending`, and will be redone."""
         try:
             stored = json.loads(self.outcome_path.read_bytes())
             schema = stored.pop("schema")
             outcome = Outcome(**stored)
-            known = outcome.status in STATUSES and outcome.output_bytes.keys() <= self.outputs.keys()
+            known = outcome.status in STATUSES and outcome.output_bytes.keys() <= set(OUTPUT_KINDS)
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             return Outcome()
         return outcome if schema == SCHEMA and known else Outcome()
@@ -159,15 +222,25 @@ class Results:
         return self.state / "scratch"
 
     @property
+    def archive(self) -> Path:
+        """The folder that holds the inputs, or that held them if it cannot be found."""
+        return next(self.items()).job.archive
+
+    @property
     def reports(self) -> dict[str, Path]:
         names = ("summary.csv", "index.html", "agreement.json", "agreement.html", "agreement.csv")
         return {name: self.folder / name for name in names}
 
     def items(self) -> Iterator[Item]:
         """The recordings of the latest run, by name."""
-        with self._reading_plan() as (_, lines):
-            for line in lines:
-                yield Item(self.folder, Job.from_dict(json.loads(line)))
+        with self._reading_plan() as (header, lines):
+            jobs = map(json.loads, lines)
+            if (first := next(jobs, None)) is None:
+                return
+            known_by = header.get("archive") or {"way": None, "landmarks": {first["name"]: None}}
+            archive = find_archive(self.folder, _stored_archive(first), known_by["way"], known_by["landmarks"])
+            for job in chain([first], jobs):
+                yield Item(self.folder, Job.from_dict(job, archive))
 
     def item(self, name: str) -> Item:
         for item in self.items():
@@ -186,8 +259,10 @@ class Results:
             return list(header["skipped"])
 
     def save_plan(self, jobs: Iterable[Job], skipped: list[str]) -> None:
+        jobs = list(jobs)
+        archive = directions(self.folder, jobs[0].archive, [job.inputs[0] for job in jobs])
         with atomic(self.plan_path) as scratch, scratch.open("w", encoding="ascii") as file:
-            print(json.dumps({"schema": SCHEMA, "skipped": skipped}), file=file)
+            print(json.dumps({"schema": SCHEMA, "skipped": skipped, "archive": archive}), file=file)
             file.writelines(json.dumps(job.to_dict()) + "\n" for job in jobs)
 
     @contextmanager
@@ -198,7 +273,7 @@ class Results:
                 if header["schema"] != SCHEMA:
                     raise InputError("these results come from a newer version; update stripscan", self.folder)
                 yield header, file
-        except (OSError, ValueError, KeyError, TypeError) as error:
+        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
             raise InputError("this list is damaged; run the batch again to remake it", self.plan_path) from error
 
 

@@ -5,22 +5,34 @@ is there the recording counts as not done.
 """
 
 import errno
+import secrets
 import shutil
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from fhrcore.errors import OutputError
-from fhrcore.files import PARTIAL_PREFIX, write_atomically
+from fhrcore.files import PARTIAL_PREFIX, patiently, write_atomically, write_fault
 from stripscan.batch.results import Item, Outcome, Results
 
 LOCK_WAIT_S = 2
-# These come from one recording's name, and need not stop the others.
-NAME_FAULTS = (errno.ENAMETOOLONG, errno.EINVAL, errno.EILSEQ, errno.EEXIST, errno.EISDIR, errno.ENOTDIR)
+# These come from one file's name or length of path, or from a program that holds it, and need not stop the others.
+FAULTS_OF_ONE_FILE = (
+    *(errno.ENAMETOOLONG, errno.ENOENT, errno.EINVAL, errno.EILSEQ, errno.EEXIST, errno.EISDIR, errno.ENOTDIR),
+    *(errno.EACCES, errno.EPERM, errno.EBUSY),
+)
+
+
+class FileFault(OutputError):
+    """One file cannot be written, and the rest of the batch may go on."""
+
+
+class Busy(OutputError):
+    """Another run holds the folder."""
 
 
 @contextmanager
@@ -32,11 +44,11 @@ def exclusive(results: Results) -> Iterator[None]:
         try:
             lock.acquire(timeout=LOCK_WAIT_S)
         except Timeout:
-            raise OutputError("a batch is running in this folder; wait for it to end", results.folder) from None
+            raise Busy("a batch is running in this folder; wait for it to end", results.folder) from None
     try:
-        with _disk_faults(results.folder):
-            for folder in (results.folder, results.state):
-                for leftover in folder.glob(f"{PARTIAL_PREFIX}*"):
+        for folder in (results.folder, results.state):
+            for leftover in folder.glob(f"{PARTIAL_PREFIX}*"):
+                with suppress(OSError):
                     leftover.unlink()
         shutil.rmtree(results.scratch, ignore_errors=True)
         yield
@@ -65,25 +77,23 @@ class Draft:
         outcome = replace(outcome, output_bytes={kind: file.stat().st_size for kind, file in files.items()})
         record = self._scratch / "outcome.json"
         write_atomically(record, outcome.to_json())
-        item.outcome_path.parent.mkdir(exist_ok=True)
-        item.outcome_path.unlink(missing_ok=True)
-        self._withdraw()
+        target = item.outcome_path
         try:
-            for kind, file in files.items():
-                item.outputs[kind].parent.mkdir(parents=True, exist_ok=True)
-                file.replace(item.outputs[kind])
-            record.replace(item.outcome_path)
+            target.parent.mkdir(exist_ok=True)
+            patiently(partial(target.unlink, missing_ok=True))
+            self._withdraw()
+            for file, target in [*((files[kind], item.outputs[kind]) for kind in files), (record, item.outcome_path)]:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                patiently(partial(file.replace, target))
         except OSError as error:
             self._withdraw()
-            if error.errno not in NAME_FAULTS:
-                raise
-            return record_failure(item, f"its results cannot be stored under this name ({error.strerror}); rename it")
+            raise OutputError(write_fault(error), target) from error
         return outcome
 
     def publish_document(self, text: str, path: Path) -> None:
         write_atomically(self._scratch / path.name, text)
         path.parent.mkdir(exist_ok=True)
-        (self._scratch / path.name).replace(path)
+        patiently(partial((self._scratch / path.name).replace, path))
 
     def _withdraw(self) -> None:
         for output in self._item.outputs.values():
@@ -93,17 +103,55 @@ class Draft:
 
 @contextmanager
 def drafting(item: Item) -> Iterator[Draft]:
-    scratch = Results(item.folder).scratch
+    """Raises FileFault for what concerns this recording only, and OutputError for what must end the run."""
+    # Not a TemporaryDirectory: on Windows its files are for their owner alone, and stay so when they are renamed.
+    scratch = Results(item.folder).scratch / secrets.token_hex(4)
     with _disk_faults(item.folder):
-        scratch.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
-            yield Draft(item, Path(folder))
+        scratch.parent.mkdir(exist_ok=True)
+        scratch.mkdir()
+        try:
+            with _faults_of_one_file():
+                yield Draft(item, scratch)
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
 
 
 def record_failure(item: Item, reason: str) -> Outcome:
     """Refuse a recording for now. With no digest, it is tried again by the next run."""
-    with drafting(item) as draft:
-        return draft.publish(Outcome("refused", reason))
+    outcome = Outcome("refused", reason)
+    with suppress(FileFault), drafting(item) as draft:
+        draft.publish(outcome)
+    return outcome
+
+
+def write_each(*writers: Callable[[], object]) -> list[str]:
+    """Write reports, going on where one is open in another program. Gives what went wrong with each that was lost."""
+    faults = []
+    for write in writers:
+        try:
+            with _faults_of_one_file():
+                write()
+        except FileFault as fault:
+            faults.append(fault.message)
+    return faults
+
+
+@contextmanager
+def _faults_of_one_file() -> Iterator[None]:
+    """Turn a failure to write that need not stop the batch into a FileFault, which names the file."""
+    try:
+        yield
+    except (OSError, OutputError) as error:
+        cause = _os_error(error)
+        if cause is None or cause.errno not in FAULTS_OF_ONE_FILE:
+            raise
+        path = error.path if isinstance(error, OutputError) else cause.filename2 or cause.filename
+        raise FileFault(f"{Path(path or 'a result').name} {write_fault(cause)}") from None
+
+
+def _os_error(error: Exception) -> OSError | None:
+    cause = error if isinstance(error, OSError) else error.__cause__
+    return cause if isinstance(cause, OSError) else None
 
 
 @contextmanager
@@ -112,11 +160,6 @@ def _disk_faults(folder: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, OutputError) as error:
-        cause = error if isinstance(error, OSError) else error.__cause__
-        if not isinstance(cause, OSError):
+        if (cause := _os_error(error)) is None:
             raise
-        raise OutputError(
-            f"the results cannot be written ({cause.strerror or cause}); free some space or check the folder, "
-            "then run the same command to carry on",
-            folder,
-        ) from error
+        raise OutputError(f"the results {write_fault(cause)}, then run the same command to carry on", folder) from error

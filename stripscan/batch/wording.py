@@ -9,6 +9,19 @@ from fhrcore.agreement.statistics import PROPORTIONS
 
 Json = dict[str, Any]
 UNDEFINED = "–"
+UNCLASSIFIED = "unclassified"
+CATEGORY_KINDS = (*CATEGORIES, UNCLASSIFIED)
+STATUS_TITLES = {
+    "refused": "Refused",
+    "review": "To review",
+    "pending": "Not read yet",
+    "ok": "Read",
+    "unusable": "Unusable",
+}
+METHOD_WORDS = {
+    "learned": "stripscan's own way to find the baseline and events, fitted to recordings that experts had marked",
+    "row-histogram": "a simple check on the baseline, which takes the level that the trace lies on most often",
+}
 LEFT_OUT = {
     "reads_without_scan": "Reads with no scan",
     "empty_reads": "Reads that say nothing",

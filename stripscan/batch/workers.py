@@ -24,6 +24,8 @@ ONE_THREAD = dict.fromkeys(
 )
 # Otherwise glibc hands the arrays of each scan back to the system, and pays to have them zeroed for the next.
 KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+# On Windows, a wait without a timeout does not notice Ctrl-C.
+WAKE_EVERY_S = 0.5
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -143,7 +145,7 @@ class Pool:
             running |= {self.submit(function, task): task for task in islice(tasks, self.backlog - len(running))}
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, WAKE_EVERY_S, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), self.answer_of(future)
 
 

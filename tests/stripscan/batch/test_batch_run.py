@@ -1,12 +1,9 @@
 """Planning, results and reports. The work is done in this process; tests/cli has real workers."""
 
-import csv
 import errno
 import json
 import os
 import shutil
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
@@ -15,48 +12,14 @@ import pytest
 
 import fhrcore
 from fhrcore.errors import InputError, OutputError, UsageError
-from fhrcore.simulate import simulate
 from stripscan import corrections_file
-from stripscan.batch import freshness, run, store
+from stripscan.batch import freshness, store
 from stripscan.batch.results import Options, open_results
 from stripscan.batch.run import redo, report_agreement, run_batch
-from stripscan.batch.workers import Pool
 from stripscan.corrections import Corrections
+from tests.stripscan.batch.archives import put, steady, summary, table
 
-
-@pytest.fixture(autouse=True)
-def in_process(monkeypatch, tmp_path):
-    @contextmanager
-    def pool(*_):
-        with ThreadPoolExecutor(1) as thread:
-            yield Pool(thread.submit, backlog=1)
-
-    monkeypatch.setattr(run, "local_pool", pool)
-    monkeypatch.chdir(tmp_path)
-
-
-def steady(bpm, minutes=10):
-    return simulate(minutes, baseline_bpm=bpm, accelerations_per_hour=0, deceleration_share=0, losses_per_hour=0)
-
-
-def put(name, content=140):
-    path = Path("in", name)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if isinstance(content, str):
-        path.write_text(content)
-    else:
-        fhrcore.write(steady(content), path)
-    return path
-
-
-def table(name, text):
-    Path(name).write_text(text, encoding="utf-8")
-    return name
-
-
-def summary(folder="out"):
-    with Path(folder, "summary.csv").open(encoding="utf-8-sig", newline="") as file:
-        return {row["file"]: row for row in csv.DictReader(file)}
+pytestmark = pytest.mark.usefixtures("in_process")
 
 
 def test_the_results_mirror_the_archive_and_a_bad_file_costs_itself():
@@ -173,7 +136,8 @@ def test_a_full_disk_leaves_nothing_half_written(monkeypatch, step, steps_that_f
         full.setattr(Path, step, until_full)
         run_batch("in", "out")
     for item in open_results("out").items():
-        assert {path.exists() for path in item.outputs.values()} == {item.outcome().status == "ok"}
+        present = {kind for kind, path in item.outputs.items() if path.exists()}
+        assert present == (set(item.outputs) - {"signal_with_mother"} if item.outcome().status == "ok" else set())
     assert not list(Path("out").rglob(".partial*"))
 
 

@@ -1,0 +1,100 @@
+"""A recording redrawn in SVG, in the proportions of paper at 1 cm/min and 20 bpm/cm.
+
+Every recording of a batch gets one, so it is plain text: the printed report takes longer to draw than to analyse.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fhrcore.agreement.findings import NORMAL_BASELINE_BPM
+from fhrcore.events import runs
+from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Recording, Signal
+
+# A unit of the drawing is one sample along, which is 1/24 mm, and the same up.
+ROW_MIN = 30
+UNITS_PER_BPM, UNITS_PER_TOCO = 12, 7
+PANEL_GAP, ROW_GAP = 110, 260
+SCALES_BPM = ((50, 210), (30, 240), (20, 300))
+
+
+@dataclass(frozen=True)
+class Row:
+    """`paths` and `marks` (left edge and width) are by what they show."""
+
+    start_min: int
+    width: int
+    paths: dict[str, str]
+    marks: list[tuple[str, int, int]]
+
+
+def scale_bpm(rate: Signal) -> tuple[int, int]:
+    """The usual scale, or a wider one where that would cut off the worst minutes."""
+    seen = rate[np.isfinite(rate)]
+    return next((scale for scale in SCALES_BPM if np.all((scale[0] <= seen) & (seen <= scale[1]))), SCALES_BPM[-1])
+
+
+def chart_of(recording: Recording, analysis: dict[str, Any], baseline: Signal | None = None) -> dict[str, Any]:
+    """What the template chart.svg draws. Without `baseline`, the analysis's figure for each 10 minutes stands in."""
+    hearts = {name: rate for name in ("mhr", "fhr2", "fhr1") if (rate := getattr(recording, name)) is not None}
+    two_sensors = {"fhr1"} if recording.separate_hearts else {"fhr1", "fhr2"}
+    read = {analysis["channel"]} if analysis["channel"] else two_sensors
+    low, high = scale_bpm(np.concatenate([rate for name, rate in hearts.items() if name in read]))
+    fhr_height = (high - low) * UNITS_PER_BPM
+    height = fhr_height + PANEL_GAP + 100 * UNITS_PER_TOCO
+
+    def y_of(bpm: Any) -> Any:
+        return (high - np.clip(bpm, low, high)) * UNITS_PER_BPM
+
+    lines = {f"{'fetus' if name in read else 'other'} {name}": y_of(rate) for name, rate in hearts.items()}
+    lines["baseline"] = y_of(_steps(analysis, len(recording)) if baseline is None else baseline)
+    if recording.toco is not None:
+        lines["toco"] = height - np.clip(recording.toco, 0, 100) * UNITS_PER_TOCO
+    spans = {kind: analysis[kind] for kind in ("accelerations", "decelerations")}
+    spans["false_signal"] = analysis["episodes"].get("false_signal", [])
+    return {
+        "rows": list(_rows(lines, spans, len(recording))),
+        "minute": SAMPLES_PER_MINUTE,
+        "width": ROW_MIN * SAMPLES_PER_MINUTE,
+        "fhr_height": fhr_height,
+        "toco_top": fhr_height + PANEL_GAP,
+        "height": height,
+        "pitch": height + ROW_GAP,
+        "band": [int(y_of(bpm)) for bpm in NORMAL_BASELINE_BPM],
+        "levels": [(int(y_of(bpm)), bpm if bpm % 20 == 0 else "") for bpm in range(low, high + 1, 10)]
+        + [(height - value * UNITS_PER_TOCO, value if value in (0, 50) else "") for value in range(0, 101, 25)],
+    }
+
+
+def _steps(analysis: dict[str, Any], length: int) -> Signal:
+    baseline = np.full(length, np.nan)
+    for span in analysis["baseline_per_10_min"]:
+        baseline[round(span["start_s"] * SAMPLE_RATE_HZ) : round(span["end_s"] * SAMPLE_RATE_HZ)] = (
+            span["bpm"] or np.nan
+        )
+    return baseline
+
+
+def _rows(lines: dict[str, Signal], spans: dict[str, list[dict[str, Any]]], length: int) -> Iterator[Row]:
+    for start in range(0, length, ROW_MIN * SAMPLES_PER_MINUTE):
+        stop = min(start + ROW_MIN * SAMPLES_PER_MINUTE, length)
+        marks = []
+        for kind, its_spans in spans.items():
+            for span in its_spans:
+                left, right = (min(max(round(span[end] * SAMPLE_RATE_HZ), start), stop) for end in ("start_s", "end_s"))
+                marks += [(kind, left - start, right - left)] if right > left else []
+        paths = {name: _path(heights[start:stop]) for name, heights in lines.items()}
+        yield Row(start // SAMPLES_PER_MINUTE, stop - start, paths, marks)
+
+
+def _path(heights: Signal) -> str:
+    """A stroke for each stretch with signal, with a point only where the slope changes."""
+    strokes = []
+    for start, stop in zip(*runs(np.isfinite(heights)), strict=True):
+        ys = np.round(heights[start:stop]).astype(int)
+        xs = np.unique(np.r_[0, np.flatnonzero(np.diff(ys, 2)) + 1, len(ys) - 1])
+        steps = np.column_stack([np.diff(xs), np.diff(ys[xs])]).ravel().tolist() or [1, 0]
+        strokes.append(f"M{start} {ys[0]}l" + " ".join(map(str, steps)))
+    return "".join(strokes)
