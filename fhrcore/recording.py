@@ -25,7 +25,8 @@ class Recording:
 
     `fhr2` is a second sensor on the same fetus, which analysis merges with `fhr1`, unless `separate_hearts`
     says that it is another heart. `quality` is the file's byte for each sample: 0 no signal, 1 low, 2 high.
-    `start_time` is the monitor's clock, without a time zone.
+    `start_time` is the monitor's clock, without a time zone. `notes` say what in the file was taken for what, and
+    `file_rate_hz` is the rate at which its samples were taken to come.
     """
 
     fhr1: Signal
@@ -35,6 +36,8 @@ class Recording:
     quality: NDArray[np.uint8] | None = None
     start_time: datetime | None = None
     separate_hearts: bool = False
+    notes: tuple[str, ...] = ()
+    file_rate_hz: float = SAMPLE_RATE_HZ
 
     def __post_init__(self) -> None:
         for name in (*CHANNELS, "quality"):
