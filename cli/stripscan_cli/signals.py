@@ -1,8 +1,9 @@
 """`stripscan convert` and `stripscan export`, and the options of the commands that take signal files only."""
 
+import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,24 +11,69 @@ from fhrcore.errors import InputError, UsageError
 from fhrcore.files import protect_inputs
 from stripscan_cli.terminal import SOME_REFUSED_STATUS, console, say
 
+if TYPE_CHECKING:
+    from fhrcore.recording import Recording
+
 Recordings = Annotated[list[Path], typer.Argument(metavar="RECORDINGS", help="Signal files, or folders of them.")]
 Detector = Annotated[
     str | None, typer.Option(metavar="NAME", help="standard or original; by default the method's own.")
 ]
 Preprocessing = Annotated[str, typer.Option(metavar="NAME", help="standard, or toolbox to match the MATLAB toolbox.")]
 
+SIGNAL_FILES = "Signal files (read from the file unless given)"
+SampleRate = Annotated[
+    float | None,
+    typer.Option(
+        "--sample-rate",
+        metavar="HZ",
+        help="Samples or rows in a second, such as 4. It outranks the file's own times.",
+        rich_help_panel=SIGNAL_FILES,
+    ),
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        "--columns",
+        metavar="NAMES",
+        help='What the columns hold: in order, as time,fhr,toco, or by heading or number, as "fhr=HR A,toco=3".',
+        rich_help_panel=SIGNAL_FILES,
+    ),
+]
+TocoFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--toco", metavar="FILE", help="The contractions, if they are in another file.", rich_help_panel=SIGNAL_FILES
+    ),
+]
+
+
+def print_notes(recording: "Recording") -> None:
+    """What in a signal file was taken for what."""
+    if recording.notes:
+        note = "".join(letter if letter.isprintable() else "?" for letter in " ".join(recording.notes))
+        print(f"stripscan: note: {note}", file=sys.stderr)
+
 
 def convert(
     source: Annotated[
-        Path, typer.Argument(metavar="INPUT", help="A .fhr, .fhrm, WFDB .hea, .csv, .tsv or .xlsx file.")
+        Path, typer.Argument(metavar="INPUT", help="A signal file: a table, .fhr, WFDB, EDF, MATLAB or JSON.")
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .fhr, .fhrm, .hea or .csv file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .fhr, .fhrm, .hea, .edf or .csv file.")
+    ],
+    sample_rate: SampleRate = None,
+    columns: Columns = None,
+    toco: TocoFile = None,
 ) -> None:
     """Write a signal file in another format."""
     from fhrcore.formats import files_of, read, write
+    from fhrcore.plausibility import doubts
 
-    protect_inputs(files_of(source), files_of(output))
-    recording = read(source)
+    protect_inputs([*files_of(source), *(files_of(toco) if toco else ())], files_of(output))
+    recording = read(source, sample_rate_hz=sample_rate, columns=columns, toco_file=toco)
+    print_notes(recording)
+    for doubt in doubts(recording):
+        say(f"stripscan: review: {doubt.message}", stderr=True)
     write(recording, output)
     say(f"Wrote {output}: {recording.duration_s / 60:.1f} minutes at 4 Hz")
     if output.suffix.lower() == ".fhr" and recording.mhr is not None:

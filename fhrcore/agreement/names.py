@@ -10,6 +10,12 @@ from fhrcore.formats.tables import Table
 
 Parts = tuple[str, ...]
 FILE_HEADINGS = ("file name", "files", "path", "file path", "scan", "image")
+RECORDING_HEADINGS = (*FILE_HEADINGS, "record", "recording")
+# Where no column is headed as a file, one of these, with or without "ID", "no." or the like, names the recording.
+CASE_HEADING = re.compile(
+    r"((study|case|patient|subject|participant|record(ing)?|ctg|trace|tracing|strip|scan|file|image|fall) ?)?"
+    r"(id|no|nr|number|code|name|ref)?"
+)
 
 
 class AmbiguousName(ValueError):
@@ -33,13 +39,13 @@ def file_words(known: Iterable[Known]) -> list[str]:
     return [word for entry in known if not entry.path.isascii() for word in re.findall(r"\w+", entry.path)]
 
 
-def match_column(table: Table, known: Collection[Known]) -> list[str | None]:
-    """The recording that each row's `file` names."""
-    files = table.texts("file")
+def match_column(table: Table, known: Collection[Known], column: str = "file") -> list[str | None]:
+    """The recording that each row names in this column."""
+    files = table.texts(column)
     try:
         matches = match_names(files, known)
     except AmbiguousName as error:
-        raise table.refusal(files.index(error.typed), "file", error.cause) from None
+        raise table.refusal(files.index(error.typed), column, error.cause) from None
     return [matches.get(file) for file in files]
 
 
@@ -73,7 +79,8 @@ def _without_zeros(name: str) -> str:
 
 def _spellings(file: str) -> set[str]:
     stem = file.rpartition(".")[0] or file
-    return {file, stem, _without_zeros(stem)}
+    part = re.search(r"#\d+$", file)  # of a sheet with several recordings, as in sheet.jpg#2
+    return {file, stem, _without_zeros(stem), stem + part[0] if part else stem}
 
 
 def _best(typed: str, candidates: Sequence[Known]) -> Known | None:

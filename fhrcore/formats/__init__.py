@@ -1,32 +1,56 @@
-"""Reading and writing recordings, in the format that the file's suffix names."""
+"""Reading recordings in the format that their content shows, and writing them in the one that the suffix names."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from fhrcore.errors import InputError, UsageError
 from fhrcore.files import AnyPath, readable
+from fhrcore.formats import content
+from fhrcore.formats.choices import Choices, ColumnChoice, check_choices
 
 if TYPE_CHECKING:
+    from fhrcore.formats.channels import Contents
     from fhrcore.recording import Recording
 
-# Each of these modules has `read(path)` and `write(recording, path)`.
-_WRITTEN = {".fhr": "fhr", ".fhrm": "fhr", ".hea": "physionet", ".csv": "signal_table"}
-_READ = _WRITTEN | {".tsv": "signal_table", ".xlsx": "signal_table"}
-SIGNAL_SUFFIXES = tuple(_READ)
+# Each of these modules has `write(recording, path)`, and each that a Kind names has `read(path, choices)`.
+_WRITTEN = {".fhr": "fhr", ".fhrm": "fhr", ".hea": "physionet", ".edf": "edf", ".csv": "signal_table"}
+SIGNAL_SUFFIXES = tuple(content.SIGNAL_KINDS)
+# In a folder, these are taken on trust and refused if need be. Others, such as .txt, must show a heart rate.
+TRUSTED_SUFFIXES = frozenset({".fhr", ".fhrm", ".rcf", ".rcfm", ".hea", ".edf", ".csv", ".tsv", ".xlsx"})
 
 
-def read(path: AnyPath) -> "Recording":
-    """Read a .fhr, .fhrm or WFDB .hea file, or a table (.csv, .tsv, .xlsx). Raises InputError if it cannot be read."""
+def read(
+    path: AnyPath,
+    *,
+    sample_rate_hz: float | None = None,
+    columns: ColumnChoice | None = None,
+    toco_file: AnyPath | None = None,
+) -> "Recording":
+    """Read a signal file: FHRMA, WFDB, EDF, MATLAB, JSON, or a table. Raises InputError if it cannot be read.
+
+    `sample_rate_hz` outranks the file's own times. `columns` says which is which, in order ("time,fhr,toco") or by
+    heading or number ("fhr=HR1,toco=3", or a mapping). `toco_file` has the contractions, if they are kept apart.
+    """
+    from fhrcore.formats.channels import to_recording, with_toco
+
+    choices = check_choices(sample_rate_hz, columns)
     path = readable(path)
-    if (module := _READ.get(path.suffix.lower())) is None:
-        raise InputError(f"this is not a signal file; give one that ends in {', '.join(_READ)}", path)
-    return import_module(f"{__name__}.{module}").read(path)
+    if toco_file is None:
+        if sample_rate_hz is None and content.identify(path) is content.TOOLBOX:
+            return _reader(path).read_recording(path)
+        return to_recording(_contents(path, choices), path)
+    toco_file = readable(toco_file)
+    named = {role: column for role, column in choices.columns.items() if role != "toco"}
+    hearts = _contents(path, replace(choices, columns=named, alone=True))
+    return to_recording(with_toco(hearts, _contents(toco_file, _for_toco(choices)), toco_file), path)
 
 
 def write(recording: "Recording", path: AnyPath) -> None:
-    """Write a .fhr, .fhrm, WFDB .hea (with its .dat) or .csv file, whole or not at all."""
+    """Write a .fhr, .fhrm, WFDB .hea (with its .dat), .edf or .csv file, whole or not at all."""
     path = Path(path)
     check_signal_name(path)
     if not len(recording):
@@ -41,9 +65,26 @@ def check_signal_name(path: AnyPath) -> None:
 
 
 def files_of(path: AnyPath) -> list[Path]:
-    """The files that make up a recording: a WFDB header has its samples beside it."""
+    """The files that make up a recording, starting with `path`: a WFDB header has its samples beside it."""
     path = Path(path)
-    return [path, path.with_suffix(".dat")] if path.suffix.lower() == ".hea" else [path]
+    if content.identify(path) is not content.WFDB:
+        return [path]
+    from fhrcore.formats.wfdb_header import files_of_record
+
+    return list(dict.fromkeys([path, *files_of_record(path)]))
+
+
+def seems_a_recording(path: Path) -> bool:
+    """Whether a file that was found in a folder, and not named, is to be read as a signal."""
+    kind = content.identify(path)
+    if kind is None or kind.family != "signal" or (kind is content.WFDB and content.header_beside(path)):
+        return False
+    if path.suffix.lower() in TRUSTED_SUFFIXES or kind in (content.TOOLBOX, content.WFDB, content.EDF):
+        return True
+    try:
+        return kind.reader is not None and _reader(path).shows_heart_rate(path)
+    except (InputError, OSError):
+        return False
 
 
 def find_recordings(paths: Iterable[AnyPath], *, besides: Iterable[AnyPath] = ()) -> list[Path]:
@@ -61,8 +102,33 @@ def _signal_files_in(folder: Path) -> list[Path]:
     files = [
         file
         for file in sorted(folder.rglob("*"))
-        if file.suffix.lower() in _READ and not any(part.startswith(".") for part in file.relative_to(folder).parts)
+        if not any(part.startswith(".") for part in file.relative_to(folder).parts) and seems_a_recording(file)
     ]
     if not files:
-        raise InputError(f"there is no {', '.join(_READ)} file here; for scans, run `stripscan batch` first", folder)
+        raise InputError("there is no signal file here; for scans, run `stripscan batch` first", folder)
     return files
+
+
+def _reader(path: Path) -> ModuleType:
+    kind = content.identify(path)
+    if kind is None:
+        raise InputError("this is not a signal file of a kind that is known; export the recording as CSV or EDF", path)
+    if kind.family == "scan":
+        raise InputError(f"this is {kind.name}, not a signal file; `stripscan digitize` makes one from a scan", path)
+    if kind.reader is None:
+        raise kind.refusal(path)
+    return import_module(f"{__name__}.{kind.reader}")
+
+
+def _contents(path: Path, choices: Choices) -> "Contents":
+    from fhrcore.formats.channels import at_given_rate
+
+    return at_given_rate(_reader(path).read(path, choices), choices.sample_rate_hz, choices.wanted)
+
+
+def _for_toco(choices: Choices) -> Choices:
+    """Columns that are given in order describe both files, with the contractions where the heart rate is."""
+    columns = {role: column for role, column in choices.columns.items() if role.startswith(("time", "toco"))}
+    if choices.in_order:
+        columns["toco"] = choices.columns.get("fhr1")
+    return replace(choices, columns=columns, wanted="toco", alone=True)

@@ -1,6 +1,7 @@
-"""What the formats with named channels and any sample rate (WFDB and CSV) share on the way to a Recording."""
+"""What the formats with named channels and any sample rate share on the way to a Recording."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -10,18 +11,38 @@ from fhrcore.errors import InputError
 from fhrcore.formats.hearts import are_separate_hearts
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal, check_length
 
-# `other_heart` is the name under which a separate heart is written, so that it never reads as a second sensor.
-SPELLINGS = {
-    "fhr1": ("fhr", "fhr1bpm", "fhrbpm", "bpm", "hr", "hr1", "heartrate", "fetalheartrate", "foetalheartrate"),
-    "fhr2": ("fhr2bpm", "hr2"),
-    "other_heart": ("otherheart", "otherheartbpm", "twin"),
-    "mhr": ("mhrbpm", "maternalheartrate"),
-    "toco": ("uc", "ua", "uterineactivity", "uterinecontractions", "contractions"),
-}
 SLOWEST_STEP_S = 5
 # Just short of a whole step, so that a single row that is left out stays missing.
 REACH_STEPS = 0.99
 LARGEST_VALUE = 1e6
+MISMATCH_S, MISMATCH_SHARE = 5, 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One channel as it is in a file. `times_s` rise, usually by `step_s`, from the start of the recording."""
+
+    values: Signal
+    times_s: Signal
+    step_s: float
+
+    @classmethod
+    def at_rate(cls, values: Signal, rate_hz: float) -> "Series":
+        return cls(values, np.arange(len(values)) / rate_hz, 1 / rate_hz)
+
+    @property
+    def end_s(self) -> float:
+        return float(self.times_s[-1]) + self.step_s
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """What a reader found. `origin_s` is what the file's own time column shows at the start, if it has one."""
+
+    channels: Mapping[str, Series]
+    start_time: datetime | None = None
+    notes: tuple[str, ...] = ()
+    origin_s: float | None = None
 
 
 def named_channels(recording: Recording) -> dict[str, Signal]:
@@ -31,42 +52,83 @@ def named_channels(recording: Recording) -> dict[str, Signal]:
     return {name: values for name, values in channels.items() if values is not None}
 
 
-def to_recording(
-    times_s: Signal, step_s: float, channels: Mapping[str, Signal], start_time: datetime | None, path: Path
-) -> Recording:
-    """Resample to 4 Hz. `times_s` rise from 0, usually by `step_s`. A heart rate of 0 is missing."""
-    if step_s > SLOWEST_STEP_S:
+def at_given_rate(contents: Contents, rate_hz: float | None, channel: str) -> Contents:
+    """With all times scaled so that `channel` has this rate. Skipped rows stay skipped."""
+    if rate_hz is None:
+        return contents
+    scale = 1 / rate_hz / contents.channels[channel].step_s
+    scaled = {
+        name: Series(series.values, series.times_s * scale, series.step_s * scale)
+        for name, series in contents.channels.items()
+    }
+    instead = "" if np.isclose(scale, 1, rtol=0.01) else f", not at the file's own {rate_hz * scale:.3g}"
+    note = f"Read at {rate_hz:g} samples a second, as given{instead}."
+    origin_s = None if contents.origin_s is None else contents.origin_s * scale
+    return replace(contents, channels=scaled, notes=(*contents.notes, note), origin_s=origin_s)
+
+
+def with_toco(hearts: Contents, womb: Contents, path: Path) -> Contents:
+    """The two files of one recording, set side by side by their times, or else by being of one length."""
+    fhr, toco = hearts.channels["fhr1"], womb.channels["toco"]
+    if hearts.start_time and womb.start_time:
+        later_s = (womb.start_time - hearts.start_time).total_seconds()
+    else:
+        later_s = 0 if hearts.origin_s is None or womb.origin_s is None else womb.origin_s - hearts.origin_s
+    timed = (hearts.start_time and womb.start_time) or None not in (hearts.origin_s, womb.origin_s)
+    shared_s = min(fhr.end_s, toco.end_s + later_s) - max(0, later_s)
+    longest_s = max(fhr.end_s, toco.end_s)
+    if shared_s < (longest_s / 2 if timed else longest_s - max(MISMATCH_S, MISMATCH_SHARE * longest_s)):
         raise InputError(
-            f"the samples are {step_s:g} s apart, and a CTG needs one every {SLOWEST_STEP_S} s or sooner; "
-            "check the unit of time, as in the heading 'time_ms'",
+            f"the contractions last {toco.end_s / 60:.1f} minutes and the heart rate {fhr.end_s / 60:.1f}, of which "
+            f"they share {max(0, shared_s) / 60:.1f}; check that they are one recording, and give both a time column",
+            path,
+        )
+    kept = (toco.times_s + later_s >= 0) & (toco.times_s + later_s < fhr.end_s)
+    if not kept.any():
+        raise InputError("no sample falls within the heart rate's time; check that they are one recording", path)
+    moved = Series(toco.values[kept], toco.times_s[kept] + later_s, toco.step_s)
+    notes = (*hearts.notes, *(f"{path.name}: {note}" for note in womb.notes))
+    return replace(hearts, channels={**hearts.channels, "toco": moved}, notes=notes)
+
+
+def to_recording(contents: Contents, path: Path) -> Recording:
+    """Resample to 4 Hz. A heart rate of 0 is missing."""
+    channels, first = contents.channels, contents.channels["fhr1"]
+    if first.step_s > SLOWEST_STEP_S:
+        raise InputError(
+            f"the samples are {first.step_s:g} s apart, and a CTG needs one every {SLOWEST_STEP_S} s or sooner; "
+            "check the unit of time, as in the heading 'time_ms', or give --sample-rate",
             path,
         )
     if "fhr2" in channels and "other_heart" in channels:
         raise InputError("there is both a second sensor and a second heart; keep one of them", path)
-    check_length((times_s[-1] + step_s) * SAMPLE_RATE_HZ, path)
+    check_length(first.end_s * SAMPLE_RATE_HZ, path)
+    length = max(1, round(first.end_s * SAMPLE_RATE_HZ))
     found = {}
-    for name, values in channels.items():
-        known = (np.abs(values) < LARGEST_VALUE) & ((values > 0) | (name == "toco"))
+    for name, series in channels.items():
+        known = (np.abs(series.values) < LARGEST_VALUE) & ((series.values > 0) | (name == "toco"))
         if known.any() or name == "fhr1":
-            found[name] = _resampled(times_s, step_s, np.where(known, values, np.nan))
+            found[name] = _resampled(replace(series, values=np.where(known, series.values, np.nan)), length)
     return Recording(
         fhr1=found["fhr1"],
         toco=found.get("toco"),
         fhr2=found.get("other_heart", found.get("fhr2")),
         mhr=found.get("mhr"),
-        start_time=start_time,
+        start_time=contents.start_time,
         separate_hearts="other_heart" in found or are_separate_hearts(found["fhr1"], found.get("fhr2")),
+        notes=contents.notes,
+        file_rate_hz=1 / first.step_s,
     )
 
 
-def _resampled(times_s: Signal, step_s: float, values: Signal) -> Signal:
+def _resampled(series: Series, length: int) -> Signal:
     """Faster series are averaged, and others interpolated. Lost samples and skipped times stay missing."""
-    length = max(1, round((times_s[-1] + step_s) * SAMPLE_RATE_HZ))
+    values, times_s, step_s = series.values, series.times_s, series.step_s
     known = ~np.isnan(values)
     if not known.any():
         return np.full(length, np.nan)
     if step_s * SAMPLE_RATE_HZ < 0.75:
-        slots = np.round(times_s[known] * SAMPLE_RATE_HZ).astype(int).clip(max=length - 1)
+        slots = np.round(times_s[known] * SAMPLE_RATE_HZ).clip(max=length - 1).astype(int)
         counts = np.bincount(slots, minlength=length)
         return np.bincount(slots, values[known], length) / np.where(counts, counts, np.nan)
     grid_s = np.arange(length) / SAMPLE_RATE_HZ

@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 
@@ -31,9 +33,13 @@ SPELLINGS = {
 KINDS = {spelling: kind for kind, others in SPELLINGS.items() for spelling in (kind, *others)}
 
 
-def read_marks(path: AnyPath) -> dict[str, Marks]:
-    """The events by recording. A row of the kind `none` stands for a recording in which the reader found none."""
-    table = read_table(path, COLUMNS, required=["record", "kind"])
+def read_marks(path: AnyPath, recordings: Iterable[AnyPath] = ()) -> dict[str, Marks]:
+    """The events by recording. A row of the kind `none` stands for a recording in which the reader found none.
+
+    The names of the `recordings` settle the code page of a table that is not Unicode.
+    """
+    words = [word for recording in recordings for word in re.findall(r"\w+", Path(recording).stem)]
+    table = read_table(path, COLUMNS, required=["record", "kind"], known_words=words)
     (_, starts_s), (end_column, ends_s) = _times(table, "start"), _times(table, "end")
     spans: dict[str, dict[str, list[tuple[float, float]]]] = defaultdict(lambda: defaultdict(list))
     for row, (record, typed) in enumerate(zip(table.texts("record"), table.texts("kind"), strict=True)):

@@ -5,6 +5,7 @@ import math
 import struct
 import subprocess
 import sys
+import warnings
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,11 +20,17 @@ MOST_ELEMENTS = 100_000
 HEADER_BYTES, TAG_BYTES = 128, 8
 BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 COMPRESSED = 15
-TRIAL = "import sys, scipy.io; scipy.io.loadmat(sys.argv[1], variable_names=sys.argv[2:])"
+CONTAINERS = ("struct", "cell", "object")
+TRIAL = "import sys, scipy.io; scipy.io.loadmat(sys.argv[1], variable_names=sys.argv[2:] or None)"
 
 
 def load_variable(path: Path, name: str) -> Any:
     """One variable of a file of version 5 to 7, or None if it is not there."""
+    return load_variables(path, name).get(name)
+
+
+def load_variables(path: Path, only: str | None = None) -> dict[str, Any]:
+    """The variables of a file of version 5 to 7, by name."""
     _check_size(path.stat().st_size, path)
     content = path.read_bytes()
     byte_order = BYTE_ORDERS.get(content[HEADER_BYTES - 4 : HEADER_BYTES])
@@ -34,14 +41,19 @@ def load_variable(path: Path, name: str) -> Any:
         for kind, body in variables:
             if kind == COMPRESSED:
                 _check_packed(body, path)
-        shapes = {found: shape for found, shape, _ in whosmat(io.BytesIO(content))}
-        if name not in shapes:
-            return None
-        if math.prod(shapes[name]) > MOST_ELEMENTS:
-            raise InputError(f"`{name}` has more than the limit of {MOST_ELEMENTS:,} elements; split it up", path)
+        listed = [entry for entry in whosmat(io.BytesIO(content)) if only in (None, entry[0])]
+        for name, shape, holds in listed:
+            # Numbers take the room that was measured above; each element of these takes far more.
+            if holds in CONTAINERS and math.prod(shape) > MOST_ELEMENTS:
+                raise InputError(f"`{name}` has more than the limit of {MOST_ELEMENTS:,} elements; split it up", path)
+        if not (names := [name for name, _, _ in listed]):
+            return {}
         if any(kind != COMPRESSED for kind, _ in variables):  # no checksum vouches for it, so try it elsewhere first
-            subprocess.run([sys.executable, "-P", "-c", TRIAL, path.absolute(), name], check=True, capture_output=True)
-        return loadmat(io.BytesIO(content), variable_names=[name])[name]
+            trial = [sys.executable, "-P", "-c", TRIAL, str(path.absolute()), *filter(None, [only])]
+            subprocess.run(trial, check=True, capture_output=True)
+        with warnings.catch_warnings(action="ignore"):
+            loaded = loadmat(io.BytesIO(content), variable_names=names)
+        return {name: loaded[name] for name in names if name in loaded}
     except InputError:
         raise
     except Exception as error:  # scipy names no kinds of error for a damaged file

@@ -7,22 +7,41 @@ from pathlib import Path
 import numpy as np
 
 from fhrcore.errors import InputError
-from fhrcore.formats.channels import SPELLINGS, named_channels, to_recording
-from fhrcore.formats.tables import Table, read_table, write_table
-from fhrcore.formats.time_column import TIME_COLUMNS, parse_start, read_times
-from fhrcore.recording import MOST_SAMPLES, SAMPLE_RATE_HZ, Recording
+from fhrcore.formats.channels import Contents, named_channels
+from fhrcore.formats.choices import Choices
+from fhrcore.formats.columns import could_be, timed_contents
+from fhrcore.formats.headings import CHANNELS, TIMES, counts_rows, speaks_of_time, time_unit
+from fhrcore.formats.roles import assign_roles, require_wanted, role_notes
+from fhrcore.formats.signal_header import Top, find_top, stated_rate_hz
+from fhrcore.formats.table_numbers import NumberError, parse_numbers
+from fhrcore.formats.table_sheets import open_sheets
+from fhrcore.formats.tables import MAX_SIGNAL_ROWS, Header, Table, read_below, write_table
+from fhrcore.formats.time_column import parse_start, rises_like_time
+from fhrcore.recording import SAMPLE_RATE_HZ, Recording
 
-COLUMNS = SPELLINGS | TIME_COLUMNS | {"start_time": ()}
+OWN_HEADINGS = {"time_s", "toco", "start_time", *(f"{name}_bpm" for name in CHANNELS)}
 
 
-def read(path: Path) -> Recording:
-    table = read_table(path, COLUMNS, required=["fhr1"], max_rows=MOST_SAMPLES + 1000)
-    table = _without_units_row(table)
+def read(path: Path, choices: Choices) -> Contents:
+    with open_sheets(path, MAX_SIGNAL_ROWS, [column for column in choices.columns.values() if column]) as sheets:
+        top = find_top(sheets, choices, path)
+        places = _places(top, choices, path)
+        roles = {place: role for role, place in places.items()}
+        names = [roles.get(place) for place in range(len(top.names))]
+        table = read_below(Header(top.sheet, top.last_row_number, top.headings or top.names, names), path)
     if not len(table):
         raise InputError("there are no rows below the headings; export the recording again", path)
-    channels = {name: table.numbers(name) for name in SPELLINGS if name in table}
-    times_s, step_s, start_time = read_times(table)
-    return to_recording(times_s, step_s, channels, start_time or _start_time(table), path)
+    values = {role: table.numbers(role) for role in CHANNELS if role in table}
+    notes = [] if OWN_HEADINGS.issuperset(top.names) and not choices.columns else role_notes(places, top.names)
+    contents = timed_contents(values, table, _rate_in_column(table) or stated_rate_hz(top), choices, notes)
+    return replace(contents, start_time=contents.start_time or _start_time(table))
+
+
+def shows_heart_rate(path: Path) -> bool:
+    with open_sheets(path, MAX_SIGNAL_ROWS, ()) as sheets:
+        top = find_top(sheets, Choices(), path)
+    place = assign_roles(top.names, Choices(), path).get("fhr1")
+    return place is not None and bool(top.rows) and _could_hold(top, place, "fhr1")
 
 
 def write(recording: Recording, path: Path) -> None:
@@ -35,14 +54,45 @@ def write(recording: Recording, path: Path) -> None:
     write_table(path, list(columns), zip(*columns.values(), strict=True))
 
 
-def _without_units_row(table: Table) -> Table:
-    """PhysioNet's exports, among others, give the units in a row of their own below the headings."""
-    units = {name: cells[0].strip("'()[] ").lower() for name, cells in table.cells.items() if cells}
-    if units.get("fhr1") != "bpm":
-        return table
-    time = next((name for name, spellings in TIME_COLUMNS.items() if units.get("time") in spellings), "time")
-    cells = {time if name == "time" else name: column[1:] for name, column in table.cells.items()}
-    return replace(table, cells=cells, row_numbers=table.row_numbers[1:])
+def _places(top: Top, choices: Choices, path: Path) -> dict[str, int]:
+    places = assign_roles(top.names, choices, path, lambda place, role: _could_hold(top, place, role))
+    if not choices.in_order and not TIMES.keys() & {*places, *choices.columns}:
+        places |= _time_by_values(top, set(places.values()))
+    if not top.headings and choices.wanted not in places and not choices.alone:
+        raise InputError(
+            "no column is headed 'fhr1' or 'fhr', for the table has no headings; say what its columns hold, in order, "
+            f"as in --columns {('fhr', 'fhr,toco', 'time,fhr,toco')[min(len(top.names), 3) - 1]}",
+            path,
+        )
+    require_wanted(places, top.names, choices, path, "column")
+    if "time" in places and (unit := time_unit(top.names[places["time"]])):
+        places[unit] = places.pop("time")
+    return places
+
+
+def _could_hold(top: Top, place: int, role: str) -> bool:
+    try:
+        return could_be(role, parse_numbers(top.column(place), top.sheet.separator))
+    except NumberError:
+        return False
+
+
+def _time_by_values(top: Top, taken: set[int]) -> dict[str, int]:
+    """The column that rises as times do. One that counts the rows, and is headed so, says nothing of time."""
+    rising = []
+    for place, name in enumerate(top.names):
+        cells = top.column(place)
+        if place in taken or not rises_like_time(cells, top.sheet.separator):
+            continue
+        counts = ":" not in cells[0] and np.median(np.diff(parse_numbers(cells, top.sheet.separator))) == 1
+        if not (counts and counts_rows(name)):
+            rising.append((not speaks_of_time(name), counts, place))
+    return {"time": min(rising)[2]} if rising else {}
+
+
+def _rate_in_column(table: Table) -> float | None:
+    rates = table.numbers("sample_rate")
+    return next((float(rate) for rate in rates[np.isfinite(rates)]), None)
 
 
 def _start_time(table: Table) -> datetime | None:

@@ -4,19 +4,17 @@ import codecs
 import csv
 import io
 import re
-import warnings
-import zipfile
+import unicodedata
 from collections.abc import Callable, Collection, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from fhrcore.errors import InputError
+from fhrcore.formats.content import OLD_OFFICE_SIGNATURE, ZIP_SIGNATURE, identify
 
 MAX_TABLE_BYTES = 200_000_000
-MAX_COLUMNS = 16_384
 
 # Tab is first because it wins a tie: a table of one column then keeps its decimal commas.
 SEPARATORS = "\t;,|"
@@ -32,10 +30,14 @@ CODE_PAGES = (
 )
 MAX_KNOWN_WORDS = 200
 GOOD_PER_BAD_CHARACTER = 5
-ZIP_SIGNATURE, OLD_EXCEL_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060\x1a]")
+SPACED_NUMBERS = re.compile(r" *([-+]?\d[-+\d.:eE]*|(?i:nan))( +([-+]?\d[-+\d.eE]*|(?i:nan)))+ *")
 
 Rows = Iterator[tuple[int, list[str]]]
+
+
+class Formula(str):
+    """A workbook's cell whose formula was never worked out, so that it has no value."""
 
 
 @dataclass(frozen=True)
@@ -49,30 +51,34 @@ class Sheet:
 
 @contextmanager
 def open_sheets(path: Path, max_rows: int, known_words: Collection[str]) -> Iterator[list[Sheet]]:
-    _check_size(path.stat().st_size, path)
+    check_size(path.stat().st_size, path)
     data = path.read_bytes()
-    if data.startswith(OLD_EXCEL_SIGNATURE):
-        raise InputError("this is an old or password-protected Excel file; save it as plain xlsx or CSV", path)
-    if data.startswith(ZIP_SIGNATURE):
-        with warnings.catch_warnings(action="ignore"), closing(_open_workbook(data, path)) as workbook:
-            visible = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-            yield [Sheet(partial(_workbook_rows, sheet, max_rows, path), name=sheet.title) for sheet in visible]
+    if data.startswith((ZIP_SIGNATURE, OLD_OFFICE_SIGNATURE)):
+        from fhrcore.formats.workbooks import open_workbook
+
+        with open_workbook(data, max_rows, path) as sheets:
+            yield sheets
         return
     text = INVISIBLE.sub("", _decode(data, known_words))
     if "\0" in text:
-        raise InputError("this is not a table; save it as CSV or xlsx", path)
-    _check_rows(max(text.count("\n"), text.count("\r")), max_rows, path)
+        kind = identify(path)
+        known = f"{kind.name}, " if kind and kind.reader != "signal_table" else ""
+        raise InputError(f"this is {known}not a table; save the table as CSV or xlsx", path)
+    check_rows(max(text.count("\n"), text.count("\r")), max_rows, path)
     # Kept as bytes, since a StringIO would take four bytes for each character.
     data = text.encode()
+    if all(map(SPACED_NUMBERS.fullmatch, text[-2000:].strip().splitlines()[-3:] or [""])):
+        yield [Sheet(partial(_text_rows, re.sub(rb"(?m)^[ #%]+| +(?=\r|$)", b"", data), " ", path), separator=" ")]
+        return
     yield [Sheet(partial(_text_rows, data, separator, path), separator=separator) for separator in SEPARATORS]
 
 
-def _check_size(size_bytes: int, path: Path) -> None:
+def check_size(size_bytes: int, path: Path) -> None:
     if size_bytes > MAX_TABLE_BYTES:
         raise InputError(f"the table is larger than {MAX_TABLE_BYTES // 10**6} MB; split it", path)
 
 
-def _check_rows(count: int, max_rows: int, path: Path) -> None:
+def check_rows(count: int, max_rows: int, path: Path) -> None:
     if count > max_rows:
         raise InputError(f"the table has more than {max_rows:,} rows; split it", path)
 
@@ -89,7 +95,9 @@ def _decode(data: bytes, known_words: Collection[str]) -> str:
     faults = text.count("\ufffd")
     if not faults or len(text) - len(text.encode("ascii", "ignore")) > GOOD_PER_BAD_CHARACTER * faults:
         return text
-    telling = sorted({word.casefold() for word in known_words if not word.isascii()})[:MAX_KNOWN_WORDS]
+    telling = sorted({unicodedata.normalize("NFC", word).casefold() for word in known_words if not word.isascii()})[
+        :MAX_KNOWN_WORDS
+    ]
 
     def words_found(code_page: str) -> int:
         decoded = data.decode(code_page, "replace").casefold()
@@ -111,38 +119,3 @@ def _text_rows(data: bytes, separator: str, path: Path) -> Rows:
                 yield number, cells
     except csv.Error:
         raise InputError(f'row {number + 1} has a stray quote (") or an endless cell; correct it', path) from None
-
-
-@contextmanager
-def _workbook_faults(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError("this is not an xlsx workbook, or it is damaged; save it as xlsx or CSV", path) from error
-
-
-def _open_workbook(data: bytes, path: Path) -> Any:
-    import openpyxl
-
-    with _workbook_faults(path):
-        _check_size(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()), path)
-        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-
-
-def _workbook_rows(sheet: Any, max_rows: int, path: Path) -> Rows:
-    with _workbook_faults(path):
-        sheet.reset_dimensions()  # the size that a sheet declares is often wrong
-        for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-            cells = [_cell_text(value) for value in row[:MAX_COLUMNS]]
-            # Formatting alone can stretch a small table over all of Excel's million rows.
-            _check_rows(number, max_rows if any(cells) else max(max_rows, 2**20), path)
-            if any(cells):
-                yield number, cells
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return "" if value is None else INVISIBLE.sub("", str(value)).strip()

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -13,19 +13,21 @@ import numpy as np
 
 from fhrcore.errors import InputError
 from fhrcore.files import AnyPath, readable, write_atomically
+from fhrcore.formats.headings import UNIT_IN_BRACKETS, plain
 from fhrcore.formats.table_numbers import NumberError, parse_numbers
-from fhrcore.formats.table_sheets import Sheet, open_sheets
-from fhrcore.recording import Signal
+from fhrcore.formats.table_sheets import Formula, Sheet, open_sheets
+from fhrcore.recording import MOST_SAMPLES, Signal
 
 MAX_TABLE_ROWS = 2_000_000
+MAX_SIGNAL_ROWS = MOST_SAMPLES + 1000
 MAX_TITLE_ROWS = 50
 
 # Spreadsheets that split at semicolons start a new cell there, whatever the quotes say.
 FORMULA_START = re.compile(r"(^|;)(?='*\s*[=+\-@])")
 GUARDED_FORMULA_START = re.compile(r"(^|;)'(?='*\s*[=+\-@])")
-UNIT_IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
 
 Columns = Mapping[str, Sequence[str]]
+Namer = Callable[[str], str | None]
 
 
 @dataclass(frozen=True)
@@ -71,27 +73,32 @@ class Table:
 
 def read_table(
     path: AnyPath,
-    columns: Columns,
+    columns: Columns | Namer,
     *,
     required: Sequence[str] = (),
     max_rows: int = MAX_TABLE_ROWS,
     known_words: Collection[str] = (),
 ) -> Table:
-    """Read CSV, TSV or xlsx, told apart by content. Titles, blank rows and repeats of the header are skipped.
+    """Read text or a workbook, told apart by content. Titles, blank rows and repeats of the header are skipped.
 
-    `columns` maps each wanted column to its other spellings. Case, spaces and punctuation do not matter, nor does
-    a unit in brackets unless a spelling includes it: `time_min` matches "Time (min)" before `time` does.
+    `columns` maps each wanted column to its other spellings, or is a function from a heading to its column's name.
     `known_words`, such as file names, settle the code page of a file that is not Unicode.
     """
     path = readable(path)
     with open_sheets(path, max_rows, known_words) as sheets:
-        return _read_below(_choose_header(_find_headers(sheets, columns), required, columns, path), path)
+        return read_below(choose_header(find_headers(sheets, columns), required, path), path)
 
 
-def columns_in(path: AnyPath, columns: Columns) -> set[str]:
+def columns_in(path: AnyPath, columns: Columns | Namer) -> set[str]:
     """Which of these columns a table has, without reading its rows."""
-    with open_sheets(readable(path), MAX_TABLE_ROWS, ()) as sheets:
-        return max((header.known for header in _find_headers(sheets, columns)), key=len, default=set())
+    with open_sheets(readable(path), MAX_SIGNAL_ROWS, ()) as sheets:
+        return max((header.known for header in find_headers(sheets, columns)), key=len, default=set())
+
+
+def by_spelling(columns: Columns) -> Namer:
+    """Case, spaces and punctuation do not matter, nor does a unit in brackets unless a spelling includes it."""
+    spellings = {plain(spelling): name for name, others in columns.items() for spelling in (name, *others)}
+    return lambda cell: spellings.get(plain(cell)) or spellings.get(plain(UNIT_IN_BRACKETS.sub("", cell[:200])))
 
 
 def write_table(path: AnyPath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -112,7 +119,9 @@ def _safe_cell(value: object) -> object:
 
 
 @dataclass(frozen=True)
-class _Header:
+class Header:
+    """A row of headings, with the name of the column that each stands for."""
+
     sheet: Sheet
     row_number: int
     cells: list[str]
@@ -123,39 +132,34 @@ class _Header:
         return {name for name in self.names if name}
 
 
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.casefold())
+def find_headers(sheets: list[Sheet], columns: Columns | Namer) -> list[Header]:
+    """For each sheet, the first of its top rows with the most known headings."""
+    name_of = columns if callable(columns) else by_spelling(columns)
+    found = []
+    for sheet in sheets:
+        rows = [Header(sheet, number, cells, [name_of(cell) for cell in cells]) for number, cells in top_rows(sheet)]
+        found += [max(rows, key=lambda header: len(header.known))] if any(row.known for row in rows) else []
+    return found
 
 
-def _find_headers(sheets: list[Sheet], columns: Columns) -> list[_Header]:
-    spellings = {_plain(spelling): name for name, others in columns.items() for spelling in (name, *others)}
-    return [header for sheet in sheets if (header := _find_header(sheet, spellings))]
-
-
-def _find_header(sheet: Sheet, spellings: Mapping[str, str]) -> _Header | None:
-    """The first of the top rows with the most known headings."""
-
-    def name_of(cell: str) -> str | None:
-        return spellings.get(_plain(cell)) or spellings.get(_plain(UNIT_IN_BRACKETS.sub("", cell[:200])))
-
-    headers = []
+def top_rows(sheet: Sheet, count: int = MAX_TITLE_ROWS + 1) -> list[tuple[int, list[str]]]:
+    rows = []
     try:
-        for number, cells in islice(sheet.rows(), MAX_TITLE_ROWS + 1):
-            headers.append(_Header(sheet, number, cells, [name_of(cell) for cell in cells]))
+        for row in islice(sheet.rows(), count):
+            rows.append(row)
     except InputError:
         # Text split at the wrong separator breaks off; with the right one, the fault is reported with the body.
         if sheet.separator is None:
             raise
-    best = max(headers, key=lambda header: len(header.known), default=None)
-    return best if best and best.known else None
+    return rows
 
 
-def _choose_header(headers: list[_Header], required: Sequence[str], columns: Columns, path: Path) -> _Header:
+def choose_header(headers: list[Header], required: Sequence[str], path: Path) -> Header:
     complete = [header for header in headers if header.known.issuperset(required)]
     if not complete:
         found = max((header.known for header in headers), key=len, default=set())
         missing = " and ".join(repr(name) for name in required if name not in found)
-        wanted = missing or "any of " + ", ".join(columns)
+        wanted = missing or "as expected"
         raise InputError(f"no column is headed {wanted}; name the columns in a row above the data", path)
     best = max(complete, key=lambda header: (len(header.known), len(header.cells)))
     rivals = [header.sheet.name for header in complete if header.sheet.name and len(header.known) == len(best.known)]
@@ -168,7 +172,7 @@ def _choose_header(headers: list[_Header], required: Sequence[str], columns: Col
     return best
 
 
-def _read_below(header: _Header, path: Path) -> Table:
+def read_below(header: Header, path: Path) -> Table:
     places = {name: place for place, name in enumerate(header.names) if name}
     cells: dict[str, list[str]] = {name: [] for name in places}
     row_numbers = []
@@ -182,10 +186,12 @@ def _read_below(header: _Header, path: Path) -> Table:
                 f"{header.sheet.separator!r}, or save the table as xlsx",
                 path,
             )
+        if header.sheet.separator == " " and len(row) < width:
+            raise InputError(f"row {number} has fewer values than there are headings; part them with commas", path)
         row_numbers.append(number)
         for name, place in places.items():
             cells[name].append(row[place] if place < len(row) else "")
-    return Table(
+    table = Table(
         path=path,
         cells=cells,
         row_numbers=row_numbers,
@@ -193,3 +199,7 @@ def _read_below(header: _Header, path: Path) -> Table:
         other_headings=tuple(cell for cell, name in zip(header.cells, header.names, strict=True) if cell and not name),
         separator=header.sheet.separator,
     )
+    for name, column in cells.items() if header.sheet.name else ():
+        if (index := next((index for index, cell in enumerate(column) if isinstance(cell, Formula)), None)) is not None:
+            raise table.refusal(index, name, "is a formula with no stored value; open the workbook and save it again")
+    return table

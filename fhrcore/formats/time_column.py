@@ -1,29 +1,31 @@
 """The times of a table's rows: numbers in a stated unit, clock times, or dates with times."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import product
 
 import numpy as np
 
 from fhrcore.clock import DAY_S
-from fhrcore.errors import InputError
+from fhrcore.formats.table_numbers import NumberError, parse_numbers
 from fhrcore.formats.tables import Table
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
 
-TIME_COLUMNS = {
-    "time_s": ("t_s", "s", "sec", "secs", "seconds", "time_sec", "time_secs", "time_seconds", "elapsed_s"),
-    "time_ms": ("t_ms", "ms", "milliseconds", "time_msec", "time_milliseconds", "timestamp_ms", "elapsed_ms"),
-    "time_min": ("t_min", "min", "minutes", "time_mins", "time_minutes", "elapsed_min"),
-    "time": ("t", "elapsed", "elapsed_time", "timestamp", "datetime", "clock"),
-}
-UNITS_S = {"time_s": 1, "time_ms": 1 / 1000, "time_min": 60, "time": 1}
-# Without a unit, shorter steps are more likely to be minutes than seconds.
-SHORTEST_PLAIN_STEP_S = 0.05
+UNITS_S = {"time_s": 1, "time_ms": 1 / 1000, "time_min": 60, "time_h": 3600}
+UNIT_NAMES = {1: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", 60: "minutes"}
+UNIT_NAMES |= {3600: "hours", DAY_S: "days"}
+# Without a unit, steps outside these are not taken for seconds, but for whichever unit makes them a usual step.
+PLAIN_STEPS_S, USUAL_STEPS_S = (0.05, 5), (0.1, 0.125, 0.2, 0.25, 0.5, 1, 2)
+STEP_TOLERANCE = 0.01
+FEWEST_TELLING_ROWS = 20
+# No monitor gives more rows than this in a second, so a clock such as 10:05 that is shared by more counts minutes.
+MOST_ROWS_A_SECOND = 20
 # Times this near the 4 Hz grid were rounded when they were written, say to 0.1 s or 0.001 min.
 ROUNDING_S = 0.051
-LATEST_S = 1e12
+LARGEST_NUMBER = 1e20
 DATE_FORMS = ("%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y")
 TIME_FORMS = ("%H:%M", "%H:%M:%S")
 CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
@@ -31,33 +33,82 @@ CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)\s*(?:([ap])\
 LOCAL_DATE = re.compile(r"^\w{1,9}[./ -]\w{1,9}[,./ -]{1,2}\d{1,4},?\s+")
 
 
-def read_times(table: Table) -> tuple[Signal, float, datetime | None]:
-    """Each row's seconds since the first, their usual step, and the first row's date and time if it has them."""
-    column = next((name for name in TIME_COLUMNS if name in table), None)
-    if column is None or len(table) == 1:
-        _check_untimed(table)
-        return np.arange(len(table)) / SAMPLE_RATE_HZ, 1 / SAMPLE_RATE_HZ, None
+@dataclass(frozen=True, eq=False)
+class Times:
+    """Each row's seconds since the first, and their usual step. `origin_s` is what the first row shows."""
+
+    times_s: Signal
+    step_s: float
+    origin_s: float
+    start_time: datetime | None
+    unit: str
+
+
+def rises_like_time(cells: Sequence[str], separator: str | None) -> bool:
+    """Whether the first cells of a column are clock times that move on, or numbers that rise by even steps."""
+    if len(cells) < 3:
+        return False
+    if ":" in cells[0]:
+        moments = [_iso_moment(cell) for cell in cells]
+        times = np.array([_clock_s(f"{at:%X.%f}" if at else cell) for at, cell in zip(moments, cells, strict=True)])
+        return bool(np.isfinite(times).all() and np.ptp(times) > 0 and np.count_nonzero(np.diff(times) < 0) <= 1)
+    try:
+        return rises_evenly(parse_numbers(cells, separator))
+    except NumberError:
+        return False
+
+
+def rises_evenly(numbers: Signal) -> bool:
+    steps = np.diff(numbers.clip(-LARGEST_NUMBER, LARGEST_NUMBER))
+    rises = steps[steps > 0]
+    if len(rises) < max(2, len(steps) / MOST_ROWS_A_SECOND) or not (steps >= 0).all():
+        return False
+    return bool(np.mean(np.abs(rises / np.median(rises) - 1) <= 0.51) >= 0.9)
+
+
+def read_times(table: Table, column: str, rate_is_given: bool = False) -> Times:
+    """`column` is one of headings.TIMES. If the rate is given, the unit does not matter."""
     first = table.texts(column)[0]
     start = _iso_moment(first) if ":" in first else None
     if start:
-        times_s = _dated(table, column, start)
+        times_s, unit = _dated(table, column, start), "dates"
+    elif ":" in first:
+        times_s, unit = _clocked(table, column), "clock times"
     else:
-        times_s = _clocked(table, column) if ":" in first else table.numbers(column).clip(-LATEST_S, LATEST_S)
-        times_s = times_s * (1 if ":" in first else UNITS_S[column])
+        numbers = table.numbers(column).clip(-LARGEST_NUMBER, LARGEST_NUMBER)
+        unit_s = UNITS_S.get(column) or _unit_s(numbers)
+        if unit_s is None and not rate_is_given:
+            raise table.refusal(1, column, "has no clear unit; head it 'time_s' or 'time_min', or give --sample-rate")
+        times_s, unit = numbers * (unit_s or 1), UNIT_NAMES[unit_s or 1]
     if len(unknown := np.flatnonzero(np.isnan(times_s))):
         raise table.refusal(unknown[0], column, "is not a time like those above it; correct it or delete the row")
     if len(backwards := np.flatnonzero(np.diff(times_s) < 0)):
         raise table.refusal(backwards[0] + 1, column, "is earlier than the row before; sort the rows by time")
-    if times_s[-1] == times_s[0]:
+    since_s = np.round(times_s - times_s[0], 6)
+    if not since_s[-1]:
         raise table.refusal(len(table) - 1, column, "is the time of every row; give each row its own")
-    times_s = _spread(np.round(times_s - times_s[0], 6))
-    step_s = float(np.median(np.diff(times_s)))
-    grid_s = np.round(times_s * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ
-    if np.abs(times_s - grid_s).max() <= ROUNDING_S and np.diff(grid_s).min() > 0:
-        times_s, step_s = grid_s, float(np.median(np.diff(grid_s)))
-    if column == "time" and ":" not in first and step_s < SHORTEST_PLAIN_STEP_S:
-        raise table.refusal(1, column, "has no clear unit; head it 'time_s' or 'time_min', or format it as times")
-    return times_s, step_s, start and start.replace(tzinfo=None)
+    since_s = _spread(since_s)
+    grid_s = np.round(since_s * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ
+    if np.abs(since_s - grid_s).max() <= ROUNDING_S and np.diff(grid_s).min() > 0:
+        since_s = grid_s
+    step_s = max(float(np.median(np.diff(since_s))), 1e-6)
+    return Times(since_s, step_s, float(times_s[0]), start and start.replace(tzinfo=None), unit)
+
+
+def _unit_s(numbers: Signal) -> float | None:
+    """Of times whose heading names none: seconds, unless the steps are far from any CTG's and another unit fits."""
+    steps = np.diff(numbers)
+    rises = steps[steps > 0]
+    if not len(rises) or PLAIN_STEPS_S[0] <= np.median(rises) <= PLAIN_STEPS_S[1]:
+        return 1
+    # The mean, since single steps may be rounded, but without the pauses.
+    step = np.mean(steps[steps <= 2.5 * np.median(rises)])
+    for unit_s in UNIT_NAMES if len(numbers) >= FEWEST_TELLING_ROWS else ():
+        # In the long units, many a true step in seconds would pass for some usual one; only the commonest count.
+        usual = USUAL_STEPS_S if unit_s < 1 else (0.25, 0.5, 1)
+        if np.isclose(step * unit_s, usual, rtol=STEP_TOLERANCE, atol=0).any():
+            return unit_s
+    return 1 if step > PLAIN_STEPS_S[1] else None
 
 
 def parse_start(table: Table, row: int, text: str) -> datetime:
@@ -74,23 +125,9 @@ def parse_start(table: Table, row: int, text: str) -> datetime:
 def _iso_moment(text: str) -> datetime | None:
     """A date and time in ISO 8601 form, the only one that is never ambiguous."""
     try:
-        return datetime.fromisoformat(text)
+        return datetime.fromisoformat(text.strip("'[]"))
     except ValueError:
         return None
-
-
-def _check_untimed(table: Table) -> None:
-    """Rows without times are at 4 Hz, unless something says that they may not be."""
-    for heading in table.other_headings:
-        if re.search(r"time|zeit|temps|tiempo|tijd|second|minut|\((s|ms|min|h)\)", heading, re.IGNORECASE):
-            raise InputError(f"the column {heading!r} may hold times; head it 'time_s' or 'time_min'", table.path)
-    steps = np.diff(table.row_numbers)
-    if len(uneven := np.flatnonzero(steps != steps.min(initial=len(steps) + 2))):
-        raise InputError(
-            f"row {table.row_numbers[uneven[0]] + 1} is blank, which may or may not be lost signal; "
-            "write 0 for lost signal, or add a 'time_s' column",
-            table.path,
-        )
 
 
 def _dated(table: Table, column: str, start: datetime) -> Signal:
@@ -105,19 +142,32 @@ def _dated(table: Table, column: str, start: datetime) -> Signal:
 
 
 def _clocked(table: Table, column: str) -> Signal:
-    times_s = np.array([_clock_s(text) for text in table.texts(column)])
-    midnights = np.cumsum(np.diff(times_s, prepend=times_s[0]) < -DAY_S / 2)
-    return times_s + DAY_S * midnights
+    texts = table.texts(column)
+    times_s, turn_s = np.array([_clock_s(text) for text in texts]), DAY_S
+    if texts[0].count(":") == 1 and not _has_hours(texts[0]):
+        in_minutes = not re.search(r"[.,]", texts[0]) and len(texts) > MOST_ROWS_A_SECOND * len(set(texts))
+        # A spreadsheet shows times with a fraction as mm:ss.0, which begins again each hour.
+        times_s, turn_s = (times_s * 60, DAY_S) if in_minutes else (times_s, 3600)
+    steps_s = np.diff(times_s, prepend=times_s[0])
+    turned = steps_s < -DAY_S / 2 if turn_s == DAY_S else (steps_s < 60 - turn_s) & (steps_s > -turn_s)
+    return times_s + turn_s * np.cumsum(turned)
+
+
+def _has_hours(text: str) -> bool:
+    """After a date, or before am or pm, 10:05 is hours and minutes."""
+    return bool(LOCAL_DATE.match(text)) or text.rstrip(".")[-1:] in ("m", "M")
 
 
 def _clock_s(text: str) -> float:
-    found = CLOCK.fullmatch(LOCAL_DATE.sub("", text))
+    found = CLOCK.fullmatch(LOCAL_DATE.sub("", text.strip("'[]")))
     if not found:
         return np.nan
-    hours, half = int(found[1] or 0), (found[4] or "").lower()
-    if half:
+    hours, minutes, seconds = int(found[1] or 0), int(found[2]), float(found[3].replace(",", "."))
+    if found[1] is None and _has_hours(text):
+        hours, minutes, seconds = minutes, int(seconds), 0
+    if half := (found[4] or "").lower():
         hours = hours % 12 + 12 * (half == "p")
-    return 3600 * hours + 60 * int(found[2]) + float(found[3].replace(",", "."))
+    return 3600 * hours + 60 * minutes + seconds
 
 
 def _spread(times_s: Signal) -> Signal:
@@ -125,6 +175,10 @@ def _spread(times_s: Signal) -> Signal:
     ticks, firsts, counts = np.unique(times_s, return_index=True, return_counts=True)
     if len(ticks) == len(times_s):
         return times_s
-    tick_s = np.median(np.diff(ticks)) if len(ticks) > 1 else 0
-    lengths_s = np.minimum(np.diff(ticks, append=np.inf), tick_s)
-    return times_s + (np.arange(len(times_s)) - np.repeat(firsts, counts)) * np.repeat(lengths_s / counts, counts)
+    lengths_s = np.minimum(np.diff(ticks, append=np.inf), np.median(np.diff(ticks)))
+    steps_s = lengths_s / counts
+    if len(ticks) > 2:  # the recording begins and ends within a tick
+        steps_s[[0, -1]] = np.minimum(steps_s[[0, -1]], np.median(steps_s[1:-1]))
+        ticks[0] += lengths_s[0] - steps_s[0] * counts[0]
+    places = np.arange(len(times_s)) - np.repeat(firsts, counts)
+    return np.repeat(ticks - ticks[0], counts) + places * np.repeat(steps_s, counts)

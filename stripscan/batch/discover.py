@@ -2,28 +2,23 @@
 
 import glob
 import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from fhrcore.agreement.names import FILE_HEADINGS
+from fhrcore.agreement.names import RECORDING_HEADINGS
 from fhrcore.errors import InputError, UsageError
 from fhrcore.files import AnyPath
-from fhrcore.formats import SIGNAL_SUFFIXES
-from fhrcore.formats.channels import SPELLINGS
-from fhrcore.formats.tables import columns_in
+from fhrcore.formats import TRUSTED_SUFFIXES, seems_a_recording
+from fhrcore.formats.content import TABLE, WORKBOOK, ends_in_numbers, identify, opening_text
+from fhrcore.formats.headings import exact_role, likely_channel
+from fhrcore.formats.tables import by_spelling, columns_in
 from stripscan.batch.results import is_results
 from stripscan.pages import SCAN_SUFFIXES
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
-# A table with a column of files and none of samples is an index, a manifest or reads, and not a signal.
-TELLING_COLUMNS = {"file": (*FILE_HEADINGS, "record", "recording"), "fhr1": SPELLINGS["fhr1"]}
+names_files = by_spelling({"file": RECORDING_HEADINGS})
 OWN_SIDE_FILES = (".corrections.json", ".annotation.json")
-SCAN_SIGNATURE = re.compile(
-    rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|GIF8|BM.{4}\0{4}|%PDF|RIFF.{4}WEBP|.{4}ftyp(hei|mif)", re.S
-)
 SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
@@ -121,26 +116,26 @@ def _belongs_to_another(path: Path) -> bool:
 
 
 def _is_recording(path: Path) -> bool:
-    suffix = path.suffix.lower()
     if not os.access(path, os.R_OK):
         return True  # nobody can say, and a refusal is noticed
     if not path.is_file():
         return False
-    if suffix in TABLE_SUFFIXES:
-        return not _lists_files(path)
-    return suffix in SIGNAL_SUFFIXES or suffix in SCAN_SUFFIXES or _starts_like_a_scan(path)
-
-
-def _starts_like_a_scan(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return bool(SCAN_SIGNATURE.match(file.read(16)))
-    except OSError:
-        return True
+    kind = identify(path)
+    if kind is None or kind.family != "signal":
+        # What is named as a recording and is none is refused with the reason, where skipping it would hide a loss.
+        return (kind is not None and kind.family == "scan") or path.suffix.lower() in SCAN_SUFFIXES | TRUSTED_SUFFIXES
+    if kind in (TABLE, WORKBOOK) and _lists_files(path):
+        return False
+    return seems_a_recording(path) or ends_in_numbers(opening_text(path))
 
 
 def _lists_files(table: Path) -> bool:
+    """A table with a column of files and none of samples is an index, a manifest or reads, and not a signal."""
+
+    def telling(heading: str) -> str | None:
+        return "fhr1" if (exact_role(heading) or likely_channel(heading)) == "fhr1" else names_files(heading)
+
     try:
-        return columns_in(table, TELLING_COLUMNS) == {"file"}
+        return columns_in(table, telling) == {"file"}
     except InputError:
         return False
