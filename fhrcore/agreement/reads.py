@@ -1,55 +1,33 @@
 """A reads file: what people said of each recording, as they typed it."""
 
 import math
-import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 
-from fhrcore.agreement.findings import CONDITIONS, Findings
-from fhrcore.agreement.names import FILE_HEADINGS, Known, file_words, match_column
+from fhrcore.agreement.answers import REMEDIES, answers_in
+from fhrcore.agreement.findings import Findings
+from fhrcore.agreement.names import Known, match_column
+from fhrcore.agreement.reads_columns import Answers, guideline_in, read_columns
 from fhrcore.errors import InputError
-from fhrcore.files import AnyPath
-from fhrcore.formats.table_numbers import MISSING_MARKS, parse_range
-from fhrcore.formats.tables import Table, read_table
+from fhrcore.files import AnyPath, readable
+from fhrcore.formats.headings import words
+from fhrcore.formats.table_numbers import MISSING_MARKS
+from fhrcore.formats.tables import Table
+from fhrcore.guidelines import GUIDELINES
 
-MAX_READS = 500_000
 MAX_READERS = 100
-PLAUSIBLE_BASELINE_BPM = (30, 300)
-WIDEST_BASELINE_RANGE_BPM = 50
 UNNAMED_READER = "unnamed"
 
-COLUMNS = {
-    "file": (*FILE_HEADINGS, "record", "recording"),
-    "baseline_bpm": ("baseline", "baseline fhr", "fhr baseline", "baseline rate", "baseline heart rate"),
-    "tachycardia": ("tachy",),
-    "bradycardia": ("brady",),
-    "category": ("class", "classification", "nsp", "figo", "rcog", "nichd"),
-    "reader": ("expert", "rater", "observer", "reviewer", "read by"),
-    "start_min": ("start minute", "start minutes", "from min"),
-    "end_min": ("end minute", "end minutes", "to min"),
-}
-FINDING_COLUMNS = ("baseline_bpm", *CONDITIONS, "category")
-NO_ANSWER = MISSING_MARKS | {"unclassified", "uninterpretable", "unreadable", "indeterminable", "unknown"}
-YES_OR_NO = {
-    **dict.fromkeys(("yes", "y", "1", "true", "t", "present", "ja", "oui", "si", "sí", "wahr", "vrai"), True),
-    **dict.fromkeys(("no", "n", "0", "false", "f", "absent", "nein", "nee", "non", "falsch", "faux"), False),
-}
-CATEGORY_WORDS = {
-    **dict.fromkeys(("normal", "n", "1", "i", "reassuring"), "normal"),
-    **dict.fromkeys(("suspicious", "s", "2", "ii", "suspect", "nonreassuring", "indeterminate"), "suspicious"),
-    **dict.fromkeys(("pathological", "p", "3", "iii", "pathologic", "abnormal"), "pathological"),
-}
-# What may surround an answer: "Cat. II", "non-reassuring", "1.0".
-TRIMMINGS = re.compile(r"^cat(egory|\.)?|(?<=[a-z])[\s-]+(?=[a-z])|\s|[.,]0*$")
-
-Answer = TypeVar("Answer")
 Window = tuple[float, float | None]
 
 
 @dataclass(frozen=True)
 class Read:
-    """One row. `file` is as it was typed, and `recording` what it names, if anything. An open end is None."""
+    """What one reader said in one row. `file` is as it was typed, and `recording` what it names, if anything.
+
+    An open end of the window is None. `categories` are those given under a guideline's name, by that name;
+    `findings` has only one that was given under none.
+    """
 
     file: str
     recording: str | None
@@ -58,86 +36,110 @@ class Read:
     findings: Findings
     source: str
     row: int
+    categories: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
 class Reads:
+    """`notes` say which column was taken for what."""
+
     rows: tuple[Read, ...]
     ignored_columns: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    def by_guideline(self, default: str) -> dict[str, "Reads"]:
+        """The same reads for each guideline that they use, with its categories in their findings.
+
+        A category that names no guideline is one of `default`, which comes first unless only others are used.
+        """
+        named = list(dict.fromkeys(guideline for read in self.rows for guideline in read.categories))
+        if default in named or not named or any(read.findings.category for read in self.rows):
+            named.insert(0, default)
+
+        def under(guideline: str, read: Read) -> Read:
+            category = read.categories.get(guideline, read.findings.category if guideline == default else None)
+            return replace(read, findings=replace(read.findings, category=category))
+
+        return {name: replace(self, rows=tuple(under(name, read) for read in self.rows)) for name in named}
 
 
 def load_reads(paths: Sequence[AnyPath], known: Collection[Known]) -> Reads:
     """The reads in these files, matched to recordings. Among several files, one without readers is a reader."""
-    words = file_words(known)
-    tables = [read_table(path, COLUMNS, required=["file"], max_rows=MAX_READS, known_words=words) for path in paths]
-    stems = [table.path.stem for table in tables]
+    tables = [read_columns(readable(path), known) for path in paths]
+    stems = [table.path.stem for table, _ in tables]
     spellings: dict[str, str] = {}
     unique: dict[object, Read] = {}
-    for table, stem in zip(tables, stems, strict=True):
+    for (table, columns), stem in zip(tables, stems, strict=True):
         by_file = stem if stems.count(stem) == 1 else str(table.path)
-        readers = [
-            " ".join(name.split()) or (by_file if tables[1:] else UNNAMED_READER) for name in table.texts("reader")
-        ]
-        readers = [spellings.setdefault(name.casefold(), name) for name in readers]
-        if len(spellings) > MAX_READERS:
-            raise InputError(f"there are more than {MAX_READERS} readers; check the reader column", table.path)
-        for read in _reads_of(table, readers, known):
-            earlier = unique.setdefault((read.recording or read, read.window_min, read.reader), read)
-            if earlier.findings != read.findings:
-                raise InputError(
-                    f"row {read.row} reads {read.file!r} differently from row {earlier.row} of {earlier.source}; "
-                    "delete one, or tell them apart in a column 'reader', or 'start_min' and 'end_min'",
-                    table.path,
-                )
-    ignored = dict.fromkeys(heading for table in tables for heading in table.other_headings)
-    return Reads(tuple(unique.values()), tuple(ignored))
+        for read in _reads_of(table, columns, known):
+            reader = " ".join(read.reader.split()) or (by_file if tables[1:] else UNNAMED_READER)
+            read = replace(read, reader=spellings.setdefault(reader.casefold(), reader))
+            if len(spellings) > MAX_READERS:
+                raise InputError(f"there are more than {MAX_READERS} readers; check the reader column", table.path)
+            key = (read.recording or read, read.window_min, read.reader)
+            unique[key] = _merged(unique[key], read, table) if key in unique else read
+    ignored = dict.fromkeys(heading for table, _ in tables for heading in table.other_headings)
+    return Reads(tuple(unique.values()), tuple(ignored), tuple(_note(*table) for table in tables))
 
 
-def _reads_of(table: Table, readers: list[str], known: Collection[Known]) -> list[Read]:
-    if not any(column in table for column in FINDING_COLUMNS):
-        raise InputError(f"there is nothing to compare; head a column {' or '.join(FINDING_COLUMNS)}", table.path)
-    all_findings = map(
-        Findings,
-        _baselines(table),
-        *(_answers(table, condition, YES_OR_NO, "yes or no") for condition in CONDITIONS),
-        _answers(table, "category", CATEGORY_WORDS, "normal, suspicious or pathological (N, S, P or I, II, III)"),
-    )
-    rows = zip(table.texts("file"), match_column(table, known), readers, _windows(table), all_findings, strict=True)
-    reads = []
-    for index, (file, recording, reader, window, findings) in enumerate(rows):
-        if file:
-            reads.append(Read(file, recording, reader, window, findings, table.path.name, table.row_numbers[index]))
-        elif findings != Findings():
-            raise table.refusal(index, "file", "is blank; name the file in every row")
-    if not reads:
+def _reads_of(table: Table, columns: list[Answers], known: Collection[Known]) -> Iterator[Read]:
+    if not columns:
+        raise InputError(f"there is nothing to compare; head a column {' or '.join(REMEDIES)}", table.path)
+    values = {column: answers_in(table, column.name, column.finding) for column in columns}
+    rows = zip(table.texts("file"), match_column(table, known), table.texts("reader"), _windows(table), strict=True)
+    guidelines = _guidelines(table)
+    if not any(table.texts("file")) and all(value is None for each in values.values() for value in each):
         raise InputError("there are no reads below the header; add a row for each", table.path)
-    return reads
+    for index, (file, recording, reader, window) in enumerate(rows):
+        said: dict[str, tuple[dict, dict]] = {}
+        for column in columns:
+            if (value := values[column][index]) is not None:
+                findings, categories = said.setdefault(column.reader or reader, ({}, {}))
+                guideline = (column.guideline or guidelines[index]) if column.finding == "category" else None
+                (categories if guideline else findings)[guideline or column.finding] = value
+        if said and not file:
+            raise table.refusal(index, "file", "is blank; name the file in every row")
+        for name, (findings, categories) in (said or {columns[0].reader or reader: ({}, {})}).items() if file else ():
+            row = table.row_numbers[index]
+            yield Read(file, recording, name, window, Findings(**findings), table.path.name, row, categories)
 
 
-def _baselines(table: Table) -> list[float | None]:
-    lowest, highest = PLAUSIBLE_BASELINE_BPM
-    baselines: list[float | None] = []
-    for index, text in enumerate(table.texts("baseline_bpm")):
-        if text.casefold() in NO_ANSWER:
-            baselines.append(None)
-            continue
-        low, high = parse_range(text, unit="bpm") or (0, 0)
-        if not lowest <= low <= high <= min(highest, low + WIDEST_BASELINE_RANGE_BPM):
-            raise table.refusal(
-                index, "baseline_bpm", "is not a baseline; write it as 140 or 135-140, or leave it blank"
-            )
-        baselines.append((low + high) / 2)
-    return baselines
+def _merged(earlier: Read, later: Read, table: Table) -> Read:
+    """A reader may repeat a row, or give each guideline a row of its own."""
+    if (earlier.findings, earlier.categories) == (later.findings, later.categories):
+        return earlier
+    first, second = (
+        {name: value for name, value in asdict(read.findings).items() if value is not None} for read in (earlier, later)
+    )
+    apart = earlier.categories and later.categories and not earlier.categories.keys() & later.categories.keys()
+    if not apart or first | second != second | first:
+        raise InputError(
+            f"row {later.row} reads {later.file!r} differently from row {earlier.row} of {earlier.source}; "
+            "delete one, or tell them apart in a column 'reader', or 'start_min' and 'end_min'",
+            table.path,
+        )
+    return replace(earlier, findings=Findings(**first | second), categories={**earlier.categories, **later.categories})
 
 
-def _answers(table: Table, column: str, words: Mapping[str, Answer], allowed: str) -> list[Answer | None]:
-    answers = []
-    for index, text in enumerate(table.texts(column)):
-        answer = words.get(TRIMMINGS.sub("", text.casefold()))
-        if answer is None and text.casefold() not in NO_ANSWER:
-            raise table.refusal(index, column, f"is not understood; write {allowed}, or leave it blank")
-        answers.append(answer)
-    return answers
+def _guidelines(table: Table) -> list[str | None]:
+    texts = table.texts("guideline")
+    names = {text: guideline_in(words(text))[0] for text in set(texts)}
+    for index, text in enumerate(texts):
+        if names[text] is None and text.lower() not in MISSING_MARKS:
+            raise table.refusal(index, "guideline", f"is not a known guideline; write one of {', '.join(GUIDELINES)}")
+    return [names[text] for text in texts]
+
+
+def _note(table: Table, columns: list[Answers]) -> str:
+    meanings = {
+        name: f"the {meaning}" for name, meaning in (("file", "recording"), ("reader", "reader")) if name in table
+    }
+    for column in columns:
+        finding = column.finding.removesuffix("_bpm")
+        guideline = f"{column.guideline.upper()} " if column.guideline else ""
+        meanings[column.name] = f"the {guideline}{finding}" + (f" by {column.reader}" if column.reader else "")
+    taken = ", ".join(f"{table.headings[name]!r} as {meaning}" for name, meaning in meanings.items())
+    return f"{table.path.name}: read {taken}."
 
 
 def _windows(table: Table) -> list[Window]:

@@ -105,7 +105,7 @@ def _signal_files_in(folder: Path) -> list[Path]:
         if not any(part.startswith(".") for part in file.relative_to(folder).parts) and seems_a_recording(file)
     ]
     if not files:
-        raise InputError("there is no signal file here; for scans, run `stripscan batch` first", folder)
+        raise InputError("there is no .fhr or other signal file here; for scans, run `stripscan batch` first", folder)
     return files
 
 

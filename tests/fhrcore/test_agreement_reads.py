@@ -104,3 +104,69 @@ def test_any_row_gives_a_plausible_read_or_a_refusal(tmp_path_factory, cells):
         assert "\n" not in str(error)
     else:
         assert read.findings.baseline_bpm is None or 30 <= read.findings.baseline_bpm <= 300
+
+
+def said(tmp_path, text, guideline="figo"):
+    """By guideline: each reader's baseline and category."""
+    (tmp_path / "reads.csv").write_text(text, encoding="utf-8")
+    return {
+        name: [(read.reader, read.findings.baseline_bpm, read.findings.category) for read in reads.rows]
+        for name, reads in load_reads([tmp_path / "reads.csv"], KNOWN).by_guideline(guideline).items()
+    }
+
+
+N, S, P = "normal", "suspicious", "pathological"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("file,NICHD\na,II", {"nichd": [S]}),
+        ("file,ACOG category\na,III", {"nichd": [P]}),
+        ("file,RCOG,FIGO 2015 category\na,P,S", {"figo": [S], "rcog": [P]}),
+        ("file,Category (RCOG),class\na,P,N", {"figo": [N], "rcog": [P]}),
+        ("file,guideline,category\na,NICHD,II\na,RCOG 2001,N", {"nichd": [S], "rcog": [N]}),
+        ("file,Category (1-3)\na,2", {"figo": [S]}),
+        ("file,baseline,SOGC category\na,140,abnormal", {"figo": [None]}),
+    ],
+)
+def test_a_category_belongs_to_the_guideline_that_it_is_headed_by(tmp_path, text, expected):
+    found = {name: [category for *_, category in reads] for name, reads in said(tmp_path, text).items()}
+    assert list(found.items()) == list(expected.items())
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Study ID,Midwife,FIGO category\na,Ann,S", [("Ann", None, S)]),
+        ("No.,Case,Reader,category\n7,a,2,S", [("2", None, S)]),
+        ("Case,Midwife,baseline\na,S,140", [("S", 140, None)]),
+        ("Case,Midwife,Obstetrician\na,N,P", [("Midwife", None, N), ("Obstetrician", None, P)]),
+        ("file,Reader 1,Reader 2,Parity\na,1,3,2", [("Reader 1", None, N), ("Reader 2", None, P)]),
+        ("file,Smith,Jones,Variability\na,suspicious,P,suspicious", [("Smith", None, S), ("Jones", None, P)]),
+        ("file,Dr A,Dr B\na,140,", [("unnamed", 140, None)]),
+        ("file,Baseline A,Category A,Baseline (B),category_B\na,140,N,150,S", [("A", 140, N), ("B", 150, S)]),
+        ("file,Ann FIGO,Bo FIGO,Consensus FIGO\na,N,S,S", [("Ann", None, N), ("Bo", None, S)]),
+        (",Ann,,Bo,\nfile,baseline,class,baseline,class\na,140,N,150,S", [("Ann", 140, N), ("Bo", 150, S)]),
+        ("file,baseline,Baseline variability,Overall category\na,140,50,S", [("unnamed", 140, S)]),
+        ("file,baseline,Variability category,Caesarean category\na,140,normal,2", [("unnamed", 140, None)]),
+    ],
+)
+def test_readers_in_rows_or_in_columns(tmp_path, text, expected):
+    assert said(tmp_path, text) == {"figo": expected}
+    assert {read.recording for read in load_reads([tmp_path / "reads.csv"], KNOWN).rows} == {"a.png"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("file,Ann FIGO,Bo FIGO\na,N,S\n7,N,X", "row 3, column 'Bo FIGO'.*not understood"),
+        ("file,category,class\na,N,S", "both mean 'category'"),
+        ("file,guideline,category\na,SOGC,N", "not a known guideline"),
+        ("file,NICHD\na,I\na,II", "differently"),
+        ("file,reader,Ann FIGO,Bo FIGO\na,Cy,N,S", "keep one way"),
+    ],
+)
+def test_columns_that_leave_a_doubt_are_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, text)
