@@ -16,7 +16,7 @@ def lay_on_glass(light: Plane, rng: np.random.Generator, skew_deg: float, kink_p
     height, width = light.shape[:2]
     slope, border = np.tan(np.radians(skew_deg)), BORDER_SHARE * height
     size = np.array([width + abs(slope) * height, height + abs(slope) * width]) + 2 * (border + kink_px)
-    x, y = np.meshgrid(*(np.arange(side, dtype=np.float32) - np.float32(side / 2) for side in size))
+    x, y = np.meshgrid(*(np.arange(side, dtype=np.float32) - np.float32(side / 2) for side in size), sparse=True)
     cos, sin = np.float32(np.cos(np.arctan(slope))), np.float32(np.sin(np.arctan(slope)))
     folds = np.linspace(x[0, 0], x[0, -1], 2 + round(1.3 * width / height))
     kinks = np.interp(x[0], folds, rng.uniform(-kink_px, kink_px, len(folds))).astype(np.float32)
@@ -47,14 +47,15 @@ def shade(light: Plane, rng: np.random.Generator) -> Plane:
     )
     edge = np.clip((across - rng.uniform(0, width)) / (rng.uniform(0.02, 0.2) * height), 0, 1)
     lit = (1 - rng.uniform(0, 0.55) * edge) * (0.85 + 0.06 * blotches(rng, light.shape, height / 2))
-    return np.asarray(light * lit[..., None] * rng.uniform(0.75, 1, 3).astype(np.float32), np.float32)
+    planes = zip(cv2.split(light), rng.uniform(0.75, 1, 3).astype(np.float32), strict=True)
+    return np.asarray(cv2.merge([plane * lit * tint for plane, tint in planes]), np.float32)
 
 
 def dark_mode(light: Plane) -> Plane:
     """Black and white exchanged, and hues kept."""
     red, green, blue = cv2.split(light)
     shift = 1 - np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
-    return np.asarray(light + shift[..., None], np.float32)
+    return np.asarray(light + cv2.merge([shift] * 3), np.float32)
 
 
 def stretch_unevenly(light: Plane, rng: np.random.Generator, share: float) -> tuple[Plane, Plane]:
@@ -78,8 +79,11 @@ def to_grey(light: Plane) -> Plane:
 
 
 def expose(light: Plane, rng: np.random.Generator, blur_px: float = 0.6, noise: float = 0.008) -> Picture:
-    grain = rng.standard_normal((*light.shape[:2], 1), np.float32) * np.float32(255 * noise)
-    return np.clip(cv2.GaussianBlur(light, (0, 0), blur_px) * np.float32(250) + grain, 0, 255).astype(np.uint8)
+    grain = rng.standard_normal(light.shape[:2], np.float32) * np.float32(255 * noise)
+    levels = cv2.GaussianBlur(light, (0, 0), blur_px)
+    levels *= np.float32(250)
+    levels += cv2.cvtColor(grain, cv2.COLOR_GRAY2RGB)
+    return np.asarray(np.clip(levels, 0, 255, out=levels), np.uint8)
 
 
 def to_one_bit(picture: Picture, threshold: float) -> Picture:
@@ -97,5 +101,5 @@ def compress(picture: Picture, jpeg_quality: int) -> Picture:
 
 
 def _sample(light: Plane, x: np.ndarray, y: np.ndarray, background: tuple[float, ...]) -> Plane:
-    x, y = x.astype(np.float32), y.astype(np.float32)
+    x, y = np.asarray(x, np.float32), np.asarray(y, np.float32)
     return np.asarray(cv2.remap(light, x, y, cv2.INTER_LINEAR, borderValue=background), np.float32)

@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from fhrcore.recording import Signal
 from fhrcore.simulate import smooth_noise
 from stripscan.render.sheet import Box, Sheet
 from stripscan.render.style import Monitor
 
 MODE_LABELS = ("US1", "-US1", "FECG", "TOCO ext", "DOP", "+516", "FMP 12%", "UC ADJ", "CAL", "MHR")
+MOVEMENT_SPIKE = 15
+"""In units of TOCO."""
 
 
 def print_marks(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> None:
@@ -45,6 +48,8 @@ def _print_events(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> N
         sheet.stroke(np.array([(0, 0), (0, -4), *head]) * size + (x, y), 0.3 * size**2, monitor.ink)
         if style == "arrow":
             sheet.movement_boxes.append((x - 0.9 * size, y - 4 * size, x + 0.9 * size, y))
+        else:
+            sheet.flag_boxes.append((x, y - 4 * size, x + 1.6 * size, y))
     for x in rng.uniform(sheet.left_mm, sheet.right_mm, rng.poisson(count / 2)):
         y = rng.choice([sheet.paper.margin_mm, sheet.toco_top_mm]) + rng.uniform(3, 12)
         label = str(rng.choice(MODE_LABELS))
@@ -72,8 +77,7 @@ def _print_movement_trace(sheet: Sheet, monitor: Monitor, rng: np.random.Generat
     x = np.arange(sheet.left_mm, sheet.right_mm, rng.uniform(0.08, 0.25))
     bursts = np.clip(smooth_noise(rng, len(x), rng.uniform(10, 50)) - rng.uniform(-0.5, 0.8), 0, 1.5)
     spikes = rng.exponential(1, len(x)) ** 1.5 * (rng.uniform(0.3, 4.5) + rng.uniform(5, 16) * bursts)
-    level = np.minimum(rng.uniform(40, 70) + spikes, 98)
-    sheet.stroke(np.c_[x, sheet.toco_y(level)], monitor.pen_mm * rng.uniform(0.55, 1.15), monitor.ink)
+    _draw_actogram(sheet, monitor, x, rng.uniform(40, 70), spikes, 98, rng.uniform(0.55, 1.15))
 
 
 def _print_movement_spikes(sheet: Sheet, monitor: Monitor, rng: np.random.Generator) -> None:
@@ -84,5 +88,14 @@ def _print_movement_spikes(sheet: Sheet, monitor: Monitor, rng: np.random.Genera
         moving |= (x > left - 0.3) & (x < right + 0.3)
     heights = np.where(moving, rng.uniform(10, 40), rng.uniform(0.5, 4)) * rng.exponential(1, len(x))
     heights[::2] *= 0.1
-    level = np.minimum(rng.uniform(45, 65) + heights, rng.uniform(92, 104))
-    sheet.stroke(np.c_[x, sheet.toco_y(level)], monitor.pen_mm * rng.uniform(0.6, 1), monitor.ink)
+    _draw_actogram(sheet, monitor, x, rng.uniform(45, 65), heights, rng.uniform(92, 104), rng.uniform(0.6, 1))
+
+
+def _draw_actogram(
+    sheet: Sheet, monitor: Monitor, x: Signal, floor: float, heights: Signal, ceiling: float, pen_share: float
+) -> None:
+    """Its levels are on the TOCO scale. A spike is a movement from where it stands clear of the floor."""
+    y, clear_mm = sheet.toco_y(np.minimum(floor + heights, ceiling)), float(sheet.toco_y(floor + MOVEMENT_SPIKE))
+    sheet.stroke(np.c_[x, y], monitor.pen_mm * pen_share, monitor.ink)
+    tall = y < clear_mm - 1
+    sheet.movement_boxes += [(at - 0.25, top, at + 0.25, clear_mm) for at, top in zip(x[tall], y[tall], strict=True)]

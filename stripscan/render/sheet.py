@@ -32,7 +32,7 @@ class Sheet:
     """`light` is the share of red, green and blue that each pixel reflects.
 
     `prints` holds all text, whoever wrote it; `flag_boxes` the minute flags, `arrow_boxes` the arrows that span a
-    stated time, and `movement_boxes` the bars, arrows and blocks that mark a fetal movement.
+    stated time, and `movement_boxes` the bars, arrows, blocks and spikes that mark a fetal movement.
     """
 
     paper: Paper

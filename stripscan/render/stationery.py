@@ -17,7 +17,7 @@ INDEX_SQUARE_MM = 4.5
 def print_paper(sheet: Sheet, rng: np.random.Generator) -> None:
     paper = sheet.paper
     if paper.tint:
-        sheet.light *= np.array(paper.tint, np.float32)
+        sheet.light *= np.tile(np.array(paper.tint, np.float32), (sheet.light.shape[1], 1))
     for band in paper.bands:
         top, bottom = sheet.fhr_y(np.clip([band.high_bpm, band.low_bpm], *paper.bpm_range))
         sheet.fill((sheet.left_mm, top, sheet.right_mm, bottom), band.colour)

@@ -88,7 +88,7 @@ def crease(sheet: Sheet, rng: np.random.Generator, depth: float) -> None:
     for fold_mm in sheet.each_fold(rng.uniform(0, sheet.paper.fold_mm)):
         for width_mm in (rng.uniform(0.15, 0.6), rng.uniform(1, 3)):
             shade *= 1 - depth * rng.uniform(0.3, 0.7) * np.exp(-(((x_mm - fold_mm) / width_mm) ** 2))
-    sheet.light *= shade[:, None]
+    sheet.light *= np.repeat(shade[:, None], 3, axis=1)
 
 
 def age(sheet: Sheet, rng: np.random.Generator) -> None:
@@ -97,4 +97,5 @@ def age(sheet: Sheet, rng: np.random.Generator) -> None:
     kept = np.clip(rng.uniform(0.6, 1) + 0.12 * blotches(rng, shape, 30 * mm), 0.35, 1)
     stains = 1 - rng.uniform(0.03, 0.16) * np.clip(blotches(rng, shape, rng.uniform(6, 25) * mm), 0, None)
     yellow = 1 - rng.uniform(0.2, 1.2) * np.array([0.07, 0.12, 0.25], np.float32)
-    sheet.light = (1 - (1 - sheet.light) * kept[..., None]) * stains[..., None] * yellow
+    planes = zip(cv2.split(sheet.light), yellow, strict=True)
+    sheet.light = np.asarray(cv2.merge([(1 - (1 - plane) * kept) * stains * tint for plane, tint in planes]))
