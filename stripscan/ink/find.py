@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import cv2
 import numpy as np
@@ -28,12 +28,19 @@ FHR, SECOND, TOCO, CENTRE = range(4)
 
 @dataclass(frozen=True, eq=False)
 class Ink:
-    """Each kind of trace is looked for over the whole height, and means something only within its own panel."""
+    """Each kind of trace is looked for over the whole height, and means something only within its own panel.
+
+    The boxes are of the axes' numbers, the monitor's print, marks of fetal movement, flags that mark a minute, and
+    drawn arrows that span a time.
+    """
 
     hearts: Runs
     toco: Runs
     numbers: list[Box]
     captions: list[Box]
+    movements: list[Box] = field(default_factory=list)
+    flags: list[Box] = field(default_factory=list)
+    arrows: list[Box] = field(default_factory=list)
 
 
 def find_ink(picture: Picture) -> Ink:

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
 
+CLEAR_BELIEF = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Runs:

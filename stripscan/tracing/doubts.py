@@ -59,7 +59,20 @@ def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> lis
     if _runs_past_ends(flat, ink):
         message = "The trace runs on past the end of the grid that was found, so part of the strip is left out."
         warnings.append(ScanWarning("trace_beyond_grid", message))
+    if traces.twin_offset_bpm:
+        warnings.append(_twin_offset(traces))
     return warnings
+
+
+def _twin_offset(traces: Traces) -> ScanWarning:
+    offset = traces.twin_offset_bpm
+    said = f"The print says that a twin's heart rate is drawn {abs(offset):g} bpm too {'high' if offset > 0 else 'low'}"
+    if traces.second is None:
+        return ScanWarning(
+            "twin_offset", f"{said}, but only one trace was found. It was read as drawn; check whose it is."
+        )
+    channel = "FHR1" if traces.offsets_bpm[0] else "FHR2"
+    return ScanWarning("twin_offset", f"{said}. {channel} was taken for that twin, and corrected; check that it is.")
 
 
 def recording_warnings(samples: Samples, px_per_mm: float, told_by_ink: bool) -> list[ScanWarning]:

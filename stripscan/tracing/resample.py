@@ -41,7 +41,8 @@ def resample(traces: Traces, confidence: Signal, time: Axis, bpm: Axis, toco: Ax
             return np.full(count, np.nan)
         return np.asarray(np.round(np.maximum(axis.value_at(_rows_at(trace.rows, columns)), 0) / step) * step)
 
-    fhr, second = (_parted_at_jumps(values(trace, bpm, FHR_STEP_BPM)) for trace in (traces.fhr, traces.second))
+    hearts = zip((traces.fhr, traces.second), traces.offsets_bpm, strict=True)
+    fhr, second = (_parted_at_jumps(values(trace, bpm, FHR_STEP_BPM) - offset) for trace, offset in hearts)
     seen = np.flatnonzero(~np.isnan(traces.fhr.rows))
     sureness = np.interp(columns, seen, confidence[seen]) if len(seen) else 0
     return Samples(fhr, second, values(traces.toco, toco, TOCO_STEP), np.where(np.isnan(fhr), 0, sureness))

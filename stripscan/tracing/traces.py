@@ -10,6 +10,7 @@ from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.ink.find import Ink
 from stripscan.ink.runs import Runs
 from stripscan.scan import Axis
+from stripscan.tracing.movements import movement_columns
 from stripscan.tracing.path import Trace, as_trace, best_path, follow, without_strays
 from stripscan.tracing.two_traces import APART_PX, RULED_PX, find_pair, lighter_of, lower_of, on_ruled_line
 
@@ -24,15 +25,33 @@ FOREIGN_INK_SHARE = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """`told_by_ink` says that the second heart is drawn lighter. If it is not, the higher one is taken as the first."""
+    """`told_by_ink` says that the second heart is drawn lighter. If it is not, the higher one is taken as the first.
+
+    `twin_offset_bpm` is how much too high the print says that a twin is drawn, and `movements` are the first and last
+    columns of each mark of a fetal movement.
+    """
 
     fhr: Trace
     second: Trace | None
     toco: Trace | None
     told_by_ink: bool = False
+    twin_offset_bpm: float = 0
+    movements: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def offsets_bpm(self) -> tuple[float, float]:
+        """Of the first heart and the second. The twin is the lighter trace, or else the one on the offset's side."""
+        if self.second is None:
+            return 0, 0
+        return (0, self.twin_offset_bpm) if self.told_by_ink or self.twin_offset_bpm < 0 else (self.twin_offset_bpm, 0)
 
 
-def find_traces(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Traces:
+def find_traces(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None, twin_offset_bpm: float = 0) -> Traces:
+    traces = _follow_all(flat, ink, bpm, toco)
+    return replace(traces, twin_offset_bpm=twin_offset_bpm, movements=movement_columns(flat, ink.movements, traces.fhr))
+
+
+def _follow_all(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Traces:
     """Each panel is searched as far as its scale usually goes, since its last lines may not have been found."""
     width = flat.picture.shape[1]
     toco_top = toco.high_px if toco else np.inf

@@ -8,10 +8,9 @@ from scipy.special import expit
 
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
-from stripscan.ink.runs import Runs
+from stripscan.ink.runs import CLEAR_BELIEF, Runs
 from stripscan.tracing.path import best_path
 
-CLEAR_BELIEF = 0.5
 APART_PX = 1.5 * MM
 TOGETHER_WINDOW_PX, TOGETHER_SHARE = 90 * MM, 0.5
 """There are two traces where two paths run apart in this share of so many columns: more than a word or a stamp."""
