@@ -1,0 +1,49 @@
+"""From a decoded picture of any mode and shape of pixel to square 8-bit RGB."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from stripscan.pages.page import Page, check_size
+from stripscan.scan import Picture
+
+ROWS_PER_COPY = 64
+# Pixels that a file says are more oblong than any scanner's or fax's are taken to be a slip in its tags.
+OBLONG_RATIOS = (1.02, 4.5)
+LEAST_DPI = 20
+
+
+def to_rgb(image: Image.Image) -> Picture:
+    """What is transparent is paper."""
+    if image.mode.startswith(("I", "F")):
+        image = Image.fromarray(to_eight_bits(np.asarray(image)))
+    pixels = np.empty((image.height, image.width, 3), np.uint8)
+    # In bands, because converting a long strip whole would hold several copies of it.
+    for top in range(0, image.height, ROWS_PER_COPY):
+        band = image.crop((0, top, image.width, min(top + ROWS_PER_COPY, image.height)))
+        if band.has_transparency_data:
+            band = Image.alpha_composite(Image.new("RGBA", band.size, "white"), band.convert("RGBA"))
+        pixels[top : top + ROWS_PER_COPY] = np.asarray(band if band.mode == "RGB" else band.convert("RGB"))
+    return pixels
+
+
+def to_eight_bits(values: np.ndarray) -> Picture:
+    """The brightest becomes white, since a file of 16 bits may use 10 or 12 of them."""
+    deep = np.nan_to_num(values.astype(np.float32))
+    return np.clip(deep * (255 / max(deep.max(), 1e-9)), 0, 255).astype(np.uint8)
+
+
+def square_page(pixels: Picture, density: tuple[float, float], per_inch: bool, path: Path, index: int) -> Page:
+    """`density` is the pixels in some length, across and down. The coarser direction is enlarged, to lose nothing."""
+    finest, coarsest = max(density), min(density)
+    if not (0 < coarsest <= finest < np.inf) or finest / coarsest > OBLONG_RATIOS[1]:
+        return Page(pixels, path, index, None)
+    dpi = finest if per_inch and coarsest >= LEAST_DPI else None
+    if finest / coarsest < OBLONG_RATIOS[0]:
+        return Page(pixels, path, index, dpi)
+    width, height = round(pixels.shape[1] * finest / density[0]), round(len(pixels) * finest / density[1])
+    check_size(width, height, path, index)
+    enlarged = np.asarray(cv2.resize(pixels, (width, height), interpolation=cv2.INTER_CUBIC), np.uint8)
+    return Page(enlarged, path, index, dpi, enlarged=finest / coarsest)
