@@ -8,8 +8,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from fhrcore.agreement.findings import CATEGORIES, Findings
 from fhrcore.agreement.answers import PLAUSIBLE_BASELINE_BPM
+from fhrcore.agreement.findings import CATEGORIES, Findings
 from fhrcore.agreement.reads import MAX_READERS, Read, Reads
 from fhrcore.errors import InputError, OutputError
 from fhrcore.files import PARTIAL_PREFIX, patiently, write_atomically, write_fault
