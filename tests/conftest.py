@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -5,6 +7,16 @@ import pytest
 import stripscan  # noqa: F401 (it switches off telemetry, before any test loads onnxruntime)
 
 ROOT = Path(__file__).resolve().parents[1]
+BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+OFFLINE_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PATIENCE_MS = 60_000
 
 
 @pytest.fixture(scope="session")
@@ -19,3 +31,18 @@ def shared_data():
     if not path.is_dir():
         pytest.skip("the public data sets are not in ../shared/data")
     return path
+
+
+# Not for the session: Playwright keeps an event loop running in this thread, which other tests must not meet.
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ["STRIPSCAN_BROWSER"]] if os.environ.get("STRIPSCAN_BROWSER") else BROWSER_NAMES
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        give_up = pytest.fail if os.environ.get("STRIPSCAN_REQUIRE_BROWSER") else pytest.skip
+        give_up("the browser tests need Chromium: put it on PATH, or name it in STRIPSCAN_BROWSER")
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE_FLAGS)

@@ -10,6 +10,7 @@ import typer
 from fhrcore.errors import OutputError
 from stripscan_cli import options
 from stripscan_cli.batch_output import print_agreement, print_batch, showing_progress
+from stripscan_cli.signals import Columns, SampleRate
 from stripscan_cli.terminal import SOME_REFUSED_STATUS, say, some
 
 WORKERS = "Workers"
@@ -50,6 +51,8 @@ def batch(
     speed: options.Speed = None,
     bpm_range: options.BpmRange = None,
     start_time: options.StartTime = None,
+    sample_rate: SampleRate = None,
+    columns: Columns = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     timeout: Timeout = 600,
@@ -68,6 +71,8 @@ def batch(
         first_method,
         channel,
         guideline,
+        sample_rate_hz=sample_rate,
+        columns=columns,
         gestation_weeks=None if gestation is None else parse_gestation(gestation),
         keep_false_signal=keep_false_signal or None,
     )

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from stripscan_cli.terminal import NAMES_SHOWN, console, print_table, quoted, say, some
+from stripscan_cli.terminal import NAMES_SHOWN, console, quoted, say, some
 
 if TYPE_CHECKING:
     from stripscan.batch.run import Batch
@@ -72,16 +72,20 @@ def print_batch(batch: "Batch", folder: Path) -> None:
 
 
 def print_agreement(report: dict[str, Any], folder: Path) -> None:
-    from stripscan.batch import wording
+    from stripscan.batch.agreement import answer, tables
 
-    say(wording.overview(report))
-    for table in (*wording.method_tables(report), *wording.confusion_tables(report), *wording.reader_tables(report)):
-        print()
-        print_table([table.title, *table.header[1:]], table.rows)
-    print()
-    for name, title in wording.LEFT_OUT.items():
-        if report[name]:
-            say(f"{title}: {some([wording.place(entry) for entry in report[name]])}")
+    say(answer.scope(report))
+    for label, sentence in (*answer.answer(report), *answer.other_methods(report)):
+        say(f"  {label}: {sentence}")
+    if left_out := [
+        f"{title.lower()}: {len(report[name]):,}" for name, title in tables.LEFT_OUT.items() if report[name]
+    ]:
+        say(f"Left out of some figures: {'; '.join(left_out)}")
+    if unmatched := report["reads_without_scan"]:
+        say(
+            f"Names in the reads that fit no recording: {some([tables.place(entry) for entry in unmatched])}",
+            stderr=True,
+        )
     if report["ignored_columns"]:
-        say(f"Unused columns of the reads: {some(report['ignored_columns'])}")
-    say(f"Plots and the worst disagreements: {folder / 'agreement.html'}")
+        say(f"Unused columns of the reads: {some(report['ignored_columns'])}", stderr=True)
+    say(f"The full report: {folder / 'agreement.html'}")

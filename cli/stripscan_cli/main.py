@@ -12,6 +12,7 @@ from stripscan_cli.analyze import analyze
 from stripscan_cli.batch import agreement, batch
 from stripscan_cli.digitize import digitize
 from stripscan_cli.evaluate import evaluate, methods
+from stripscan_cli.share import share
 from stripscan_cli.signals import convert, export
 from stripscan_cli.terminal import on_windows
 from stripscan_cli.view import view
@@ -23,6 +24,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     view,
     batch,
     agreement,
+    share,
     methods,
     evaluate,
     export,

@@ -6,7 +6,14 @@ from itertools import combinations
 import numpy as np
 
 from fhrcore.agreement.findings import CATEGORIES, CONDITIONS, Findings
-from fhrcore.agreement.statistics import Figures, baseline_agreement, fleiss_kappa, two_by_two, weighted_kappa
+from fhrcore.agreement.statistics import (
+    Figures,
+    baseline_agreement,
+    exact_interval,
+    fleiss_kappa,
+    two_by_two,
+    weighted_kappa,
+)
 
 Pairs = Sequence[tuple[Findings, Findings]]
 
@@ -48,6 +55,7 @@ def _compare_categories(pairs: Pairs) -> Figures:
     np.add.at(confusion, (reference, test), 1)
     linear, linear_interval = weighted_kappa(confusion)
     quadratic, quadratic_interval = weighted_kappa(confusion, power=2)
+    same = int(confusion.trace())
     left_open = [read.category for read, found in pairs if found.category is None]
     return {
         "n": len(reference),
@@ -55,7 +63,8 @@ def _compare_categories(pairs: Pairs) -> Figures:
         "labels": list(CATEGORIES),
         "confusion": confusion.tolist(),
         "unclassified": [left_open.count(category) for category in CATEGORIES],
-        "agreement": float(np.mean(reference == test)) if len(reference) else None,
+        "agreement": same / len(reference) if len(reference) else None,
+        "agreement_ci": exact_interval(same, len(reference) - same) if len(reference) else None,
         "weighted_kappa": linear,
         "weighted_kappa_ci": linear_interval,
         "quadratic_kappa": quadratic,

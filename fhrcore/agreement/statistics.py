@@ -23,11 +23,11 @@ def two_by_two(truth: ArrayLike, test: ArrayLike) -> Figures:
     figures: Figures = {"n": len(truth), "tp": tp, "fp": fp, "fn": fn, "tn": tn}
     for name, (right, wrong) in zip(PROPORTIONS, [(tp, fn), (tn, fp), (tp, fp), (tn, fn)], strict=True):
         figures[name] = right / (right + wrong) if right + wrong else None
-        figures[f"{name}_ci"] = _exact_interval(right, wrong) if right + wrong else None
+        figures[f"{name}_ci"] = exact_interval(right, wrong) if right + wrong else None
     return figures
 
 
-def _exact_interval(right: int, wrong: int) -> list[float]:
+def exact_interval(right: int, wrong: int) -> list[float]:
     return [
         float(betaincinv(right, wrong + 1, TAIL)) if right else 0.0,
         float(betaincinv(right + 1, wrong, 1 - TAIL)) if wrong else 1.0,

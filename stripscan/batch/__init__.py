@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from stripscan.batch.run import report_agreement as report_agreement
     from stripscan.batch.run import run_batch as run_batch
     from stripscan.batch.run import update_results as update_results
+    from stripscan.batch.sharing import share as share
     from stripscan.batch.unusable import mark_unusable as mark_unusable
     from stripscan.batch.unusable import mark_usable as mark_usable
 
@@ -20,6 +21,7 @@ _HOMES = {
     **dict.fromkeys(("report_agreement", "run_batch", "update_results"), "run"),
     **dict.fromkeys(("mark_unusable", "mark_usable"), "unusable"),
     "split": "parts",
+    "share": "sharing",
 }
 __all__ = list(_HOMES)
 __getattr__ = lazy_exports(__name__, _HOMES)

@@ -79,17 +79,23 @@ def with_blind_reads(results: Results, others: Reads) -> Reads:
     for reader, reads in map(_load, files(results)):
         reader = spellings.setdefault(_identity(reader), reader)
         for row, (name, blind) in enumerate(reads.items(), 1):
-            findings = Findings(blind.baseline_bpm, category=blind.category)
-            read = Read(name, name if name in names else None, reader, WHOLE_RECORDING, findings, SOURCE, row)
+            categories = {get_guideline(blind.guideline).name: blind.category} if blind.category else {}
+            recording, findings = name if name in names else None, Findings(blind.baseline_bpm)
+            read = Read(name, recording, reader, WHOLE_RECORDING, findings, SOURCE, row, categories)
             twin = typed.get((name, reader))
             if twin is None:
                 rows.append(read)
-            elif twin.findings != findings:
+            elif not _repeats(twin, blind):
                 raise InputError(
                     f"row {twin.row} of {twin.source} differs from the blind read of {name!r} by {reader}; "
                     "delete the row, or give that reader another name in the table"
                 )
     return replace(others, rows=(*others.rows, *rows))
+
+
+def _repeats(typed: Read, blind: BlindRead) -> bool:
+    category = typed.categories.get(blind.guideline or "", typed.findings.category)
+    return (typed.findings.baseline_bpm, category) == (blind.baseline_bpm, blind.category)
 
 
 def _tidy(reader: str) -> str:

@@ -7,10 +7,9 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from fhrcore.formats import files_of
 from stripscan.batch.results import Item
 from stripscan.corrections_file import path_for
-
-MAX_HEADER_BYTES = 100_000
 
 
 @cache
@@ -24,7 +23,7 @@ def digest(item: Item) -> str:
 
 
 def stamp(item: Item) -> str:
-    """Changes whenever the digest does, and needs no scan to be opened."""
+    """Changes whenever the digest does, and needs no scan to be read through."""
     return _fingerprint(item, _size_and_times)
 
 
@@ -59,8 +58,9 @@ def _fingerprint(item: Item, describe: Callable[[Path], object]) -> str:
         except OSError:
             return None
 
-    inputs = item.job.inputs
-    sources = [*inputs, *_sample_files(inputs[0]), path_for(item.stem), path_for(inputs[0])]
+    job = item.job
+    recordings = [*job.inputs, *filter(None, [job.toco_path])]
+    sources = [*(file for path in recordings for file in files_of(path)), path_for(item.stem), path_for(job.inputs[0])]
     recipe = [product_version(), item.job.options.to_dict(), [described(path) for path in sources]]
     return hashlib.sha256(json.dumps(recipe).encode()).hexdigest()
 
@@ -73,16 +73,3 @@ def _content(path: Path) -> str:
 def _size_and_times(path: Path) -> tuple[int, int, int]:
     status = path.stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def _sample_files(path: Path) -> list[Path]:
-    """A WFDB header names the file of each signal at the start of its line."""
-    if path.suffix.lower() != ".hea" or not path.is_file():
-        return []
-    try:
-        with path.open(errors="replace") as header:
-            lines = [line.split() for line in header.read(MAX_HEADER_BYTES).splitlines()]
-    except OSError:
-        return []
-    names = [words[0] for words in lines if words and not words[0].startswith("#")][1:]
-    return [path.parent / name for name in dict.fromkeys(names)]

@@ -61,5 +61,5 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
     )
     environment.filters.update(link=_link, figure=wording.figure, plain=without_flags)
-    environment.globals.update(asset=_asset, plural=wording.plural)
+    environment.globals.update(asset=_asset, plural=wording.plural, method_words=wording.METHOD_WORDS)
     return environment

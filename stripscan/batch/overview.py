@@ -10,7 +10,7 @@ from stripscan.batch.html import write_page
 from stripscan.batch.results import STATUSES, Outcome, Results
 from stripscan.batch.store import write_each
 from stripscan.batch.summary import Rows, agreement_state, write_summary
-from stripscan.batch.wording import CATEGORY_KINDS, METHOD_WORDS, STATUS_TITLES, UNCLASSIFIED
+from stripscan.batch.wording import CATEGORY_KINDS, STATUS_TITLES, UNCLASSIFIED
 
 # The browser lays out this many rows at a time, however many there are.
 ROWS_SHOWN = 100
@@ -54,7 +54,6 @@ def _write_index(results: Results, rows: Rows, unwritten: list[str]) -> None:
         category_order={kind: rank for rank, kind in enumerate(("pathological", "suspicious", UNCLASSIFIED, "normal"))},
         guideline=guideline,
         method=options.method,
-        method_words=METHOD_WORDS.get(options.method or ""),
         rows_shown=ROWS_SHOWN,
         skipped=results.skipped(),
         agreement=agreement_state(results, rows),

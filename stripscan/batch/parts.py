@@ -50,21 +50,25 @@ def split_as_found(results: Results, every_sheet: bool) -> list[Item]:
     return [item for item in results.items() if _sheet_of(item.job).name in counts]
 
 
-def part_of(sheet: Job, part: int) -> Job:
+def part_name(sheet: str, part: int | None) -> str:
+    return sheet if part is None else f"{sheet}#{part}"
+
+
+def _part_of(sheet: Job, part: int) -> Job:
     """A start that was given is that of the sheet's first recording."""
     options = replace(sheet.options, part=part, start_time=sheet.options.start_time if part == 1 else None)
-    return replace(sheet, name=f"{sheet.name}#{part}", options=options)
+    return replace(sheet, name=part_name(sheet.name, part), options=options)
 
 
 def _sheet_of(job: Job) -> Job:
     part = job.options.part
     if part is None:
         return job
-    return replace(job, name=job.name.removesuffix(f"#{part}"), options=replace(job.options, part=None))
+    return replace(job, name=job.name.removesuffix(part_name("", part)), options=replace(job.options, part=None))
 
 
 def _parts(sheet: Job, count: int) -> list[Job]:
-    return [sheet] if count == 1 else [part_of(sheet, part) for part in range(1, count + 1)]
+    return [sheet] if count == 1 else [_part_of(sheet, part) for part in range(1, count + 1)]
 
 
 def _replan(results: Results, jobs: list[Job], counts: dict[str, int]) -> None:

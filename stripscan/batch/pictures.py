@@ -18,8 +18,8 @@ from fhrcore.errors import InputError
 from fhrcore.events import runs
 from fhrcore.files import write_atomically
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
+from stripscan.inputs import Source, is_signal_file
 from stripscan.pages import load_pages
-from stripscan.reading import Source, is_signal_file
 
 OVERLAY_WIDTH_PX = 2400
 THUMBNAIL_PX = (480, 160)

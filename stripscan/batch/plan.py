@@ -1,39 +1,54 @@
 """From what was found, the options and a manifest to a job for each recording."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from fhrcore.agreement.names import Known
 from fhrcore.errors import UsageError
 from fhrcore.files import AnyPath, protect_inputs
+from fhrcore.formats.choices import check_choices
 from fhrcore.guidelines import get_guideline
 from fhrcore.methods import get_method
 from fhrcore.preprocess import HEART_CHANNELS
 from stripscan.batch.discover import Archive
 from stripscan.batch.manifest import Entry, overridden
+from stripscan.batch.parts import part_name
 from stripscan.batch.results import Item, Job, Options, Results
 from stripscan.calibration.given import check_paper
-from stripscan.reading import is_signal_file
+from stripscan.inputs import is_signal_file
 
 
 def checked(options: Options) -> Options:
     """With the defaults named, so that spelling one out redoes nothing. A slip is refused now, not once a file."""
     check_paper(options.speed_cm_min, options.bpm_range)
+    check_choices(options.sample_rate_hz, options.columns)
     if options.channel not in (None, *HEART_CHANNELS):
         raise UsageError(f"there is no channel {options.channel!r}; choose from {', '.join(HEART_CHANNELS)}")
     return replace(options, method=get_method(options.method).name, guideline=get_guideline(options.guideline).name)
 
 
-def plan_jobs(archive: Archive, options: Options, entries: Iterable[Entry]) -> Iterator[Job]:
-    by_page = {page: entry for entry in entries for page in entry.pages}
+def plan_jobs(archive: Archive, options: Options, entries: Sequence[Entry]) -> Iterator[Job]:
+    """A file that the manifest makes a later page, or the contractions of another, is no recording of its own."""
+    by_first_page = defaultdict(list)
+    for entry in entries:
+        by_first_page[entry.pages[0]].append(entry)
+    spoken_for = {name for entry in entries for name in (*entry.pages, entry.toco)}
     for name in archive.names:
-        entry = by_page.get(name) or Entry((name,), Options(), None)
-        if name == entry.pages[0]:
-            own = overridden(options, entry.options)
-            if is_signal_file(name):
-                own = replace(own, speed_cm_min=None, bpm_range=None)
-            yield Job(name, tuple(archive.root / page for page in entry.pages), own, entry.group)
+        for entry in by_first_page[name] if name in spoken_for else [Entry((name,), Options(), None)]:
+            own = _applicable(overridden(options, entry.options), archive.root / name)
+            pages = tuple(archive.root / page for page in entry.pages)
+            yield Job(part_name(name, own.part), pages, own, entry.group)
+
+
+def _applicable(options: Options, path: Path) -> Options:
+    """Without the options for the other kind of file, so that changing those redoes nothing."""
+    for_scans = replace(options, sample_rate_hz=None, columns=None)
+    for_signals = replace(options, speed_cm_min=None, bpm_range=None, part=None)
+    if for_scans == for_signals:  # which spares opening the file
+        return options
+    return for_signals if is_signal_file(path) else for_scans
 
 
 def known_names(jobs: Iterable[Job]) -> list[Known]:

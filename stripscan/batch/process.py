@@ -17,7 +17,8 @@ from stripscan.batch.summary import figures_of
 from stripscan.batch.unusable import drop_outdated_mark
 from stripscan.batch.workers import Failure
 from stripscan.corrections import Corrections
-from stripscan.reading import Source, interpret, read_input
+from stripscan.inputs import Source, read_input
+from stripscan.reading import interpret
 
 
 def process(item: Item, version: str) -> Outcome | Failure:
@@ -48,7 +49,7 @@ def _read_into(draft: Draft, item: Item) -> Outcome | Failure:
     try:
         if inputs[0].is_dir():
             raise InputError("this folder cannot be opened; check its permissions")
-        corrections = corrections_file.find(inputs, item.stem)
+        corrections = _corrections(item)
         source = read_job(item.job, corrections)
     except (InputError, UsageError, OSError) as error:
         # Not to be mistaken for a bad file, nor for a fault of the disk that holds the results.
@@ -60,6 +61,14 @@ def _read_into(draft: Draft, item: Item) -> Outcome | Failure:
             pictures.save_thumbnail(page, draft.path("thumbnail"))
         return _refusal(error, item)
     return _interpret(source, item, draft, accepted=corrections is not None and corrections.accepted)
+
+
+def _corrections(item: Item) -> Corrections | None:
+    """Those beside a sheet were made on the whole of it, and do not fit one of its parts."""
+    if item.job.options.part is None:
+        return corrections_file.find(item.job.inputs, item.stem)
+    own = corrections_file.path_for(item.stem)
+    return corrections_file.load(own, item.job.inputs) if own.is_file() else None
 
 
 def _passing_fault(error: BaseException) -> OSError | None:
@@ -80,6 +89,10 @@ def read_job(job: Job, corrections: Corrections | None) -> Source:
         bpm_range=options.bpm_range,
         start_time=options.start_time,
         corrections=corrections,
+        sample_rate_hz=options.sample_rate_hz,
+        columns=options.columns,
+        toco_file=job.toco_path,
+        part=options.part,
     )
 
 
@@ -118,7 +131,8 @@ def _verdict(stored: dict[str, Any], accepted: bool) -> Outcome:
     warnings.sort(key=lambda warning: not warning["needs_review"])
     doubts = [warning["code"] for warning in warnings if warning["needs_review"]]
     reason = " | ".join(warning["message"] for warning in warnings)
-    return Outcome("review" if doubts else "ok", reason, figures_of(stored) | {"doubts": doubts})
+    figures = figures_of(stored) | {"doubts": doubts, "version": freshness.product_version()}
+    return Outcome("review" if doubts else "ok", reason, figures)
 
 
 def _refusal(error: StripscanError, item: Item) -> Outcome:

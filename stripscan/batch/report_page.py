@@ -27,6 +27,7 @@ def write_report_page(reading: Reading, stored: dict[str, Any], item: Item, outc
         chart=chart_of(reading.source.recording, stored, baseline),
         files={kind: output.name for kind, output in item.outputs.items()},
         root="../" * item.job.name.count("/"),
+        notes=reading.source.recording.notes,
         is_scan=reading.source.scan is not None,
         methods={name: METHOD_WORDS[name] for name in (analysis.method, "row-histogram") if name in METHOD_WORDS},
     )

@@ -85,6 +85,11 @@ class Job:
     def archive(self) -> Path:
         return self.inputs[0].parents[self.name.count("/")]
 
+    @property
+    def toco_path(self) -> Path | None:
+        toco_file = self.options.toco_file
+        return None if toco_file is None else Path(os.path.normpath(self.inputs[0].parent / toco_file))
+
     def to_dict(self) -> dict[str, Any]:
         inputs = [str(path) for path in self.inputs]
         return {"name": self.name, "inputs": inputs, "options": self.options.to_dict(), "group": self.group}
@@ -97,10 +102,11 @@ class Job:
             raise ValueError("a name leads out of the folder")
         was_at = _stored_archive(stored)
         pages = [stored_path(page).relative_to(was_at).parts for page in stored["inputs"]]
-        if any(".." in parts for parts in pages):
-            raise ValueError("an input leads out of the archive")
         inputs = tuple((archive or Path(was_at.as_posix())).joinpath(*parts) for parts in pages)
-        return cls(stored["name"], inputs, Options.from_dict(stored["options"]), stored["group"])
+        job = cls(stored["name"], inputs, Options.from_dict(stored["options"]), stored["group"])
+        if any(".." in parts for parts in pages) or (job.toco_path and not job.toco_path.is_relative_to(job.archive)):
+            raise ValueError("an input leads out of the archive")
+        return job
 
 
 def _stored_archive(job: dict[str, Any]) -> PurePath:

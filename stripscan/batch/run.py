@@ -15,7 +15,7 @@ from fhrcore.files import AnyPath, protect_inputs
 from fhrcore.guidelines import get_guideline
 from fhrcore.methods import get_method
 from stripscan.batch import freshness
-from stripscan.batch.agreement import write_agreement
+from stripscan.batch.agreement.report import write_agreement
 from stripscan.batch.blind_reads import with_blind_reads
 from stripscan.batch.cluster import cluster_pool
 from stripscan.batch.discover import discover

@@ -34,7 +34,7 @@ def figures_of(analysis: dict[str, Any]) -> dict[str, Any]:
         **categories,
         "category": categories[analysis["guideline"]],
         "severity": analysis["classification"][analysis["guideline"]]["severity"],
-        "why_unclassified": " | ".join(_why_unclassified(analysis)),
+        "why_unclassified": " | ".join(filter(None, _why_unclassified(analysis))),
         "gestation_weeks": gestation_weeks and round(gestation_weeks, 2),
         "row_histogram_bpm": row_histogram_bpm and round(row_histogram_bpm, 1),
         "variability_bpm": analysis["variability"]["bpm"],

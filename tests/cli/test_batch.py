@@ -69,9 +69,12 @@ def test_the_tachycardia_table_of_the_row_histogram_paper():
         73.68,
         100,
     ]
-    for text in (done.stdout, Path("out/agreement.html").read_text()):
-        assert "98.70 % (97.0 to 99.6)" in text
-        assert "73.68 % (48.8 to 90.9)" in text
+    page = Path("out/agreement.html").read_text()
+    for text in (done.stdout, page):
+        assert "found 14 of 14, sensitivity 100 % (77 to 100)" in text
+        assert "5 false alarms in 386, specificity 98.7 % (97.0 to 99.6)" in text
+    assert "74 % (49 to 91)" in page
+    assert len(done.stdout.splitlines()) <= 10
     assert "400 of 400" in done.stderr
     again = call(*COMMAND, "agreement", "out", "--reads", "experts.xlsx", "--json")
     assert json.loads(again.stdout)["tachycardia"] == table

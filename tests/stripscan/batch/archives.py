@@ -11,13 +11,13 @@ def steady(bpm, minutes=10):
     return simulate(minutes, baseline_bpm=bpm, accelerations_per_hour=0, deceleration_share=0, losses_per_hour=0)
 
 
-def put(name, content=140):
+def put(name, content=140, minutes=10):
     path = Path("in", name)
     path.parent.mkdir(parents=True, exist_ok=True)
     if isinstance(content, str):
         path.write_text(content)
     else:
-        fhrcore.write(steady(content), path)
+        fhrcore.write(steady(content, minutes), path)
     return path
 
 

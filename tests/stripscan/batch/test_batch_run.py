@@ -205,6 +205,19 @@ def test_a_doubtful_manifest_is_refused_by_row(text, message):
         run_batch("in", "out", manifest=table("manifest.csv", text))
 
 
+def test_a_manifest_says_how_to_read_bare_tables_and_their_contractions_count_as_input():
+    recording = steady(150, 20)
+    put("rates/a.csv", "\n".join(map(str, recording.fhr1[::2])))
+    toco = put("uc/a.csv", "\n".join(map(str, recording.toco[::2])))
+    manifest = table("manifest.csv", "file,sample_rate,columns,toco_file,gestation\nrates/a.csv,2,fhr,uc/a.csv,34+3")
+    run_batch("in", "out", manifest=manifest)
+    [row] = summary().values()
+    assert (row["file"], row["duration_min"], row["gestation_weeks"]) == ("rates/a.csv", "20.0", "34.43")
+    assert float(row["contractions_per_10_min"]) == pytest.approx(3.5, abs=0.6)
+    toco.write_text("\n".join(map(str, recording.toco[::-2])))
+    assert run_batch("in", "out", manifest=manifest).reused == 0
+
+
 def test_a_scan_is_digitized_once_and_again_when_it_is_corrected(fixtures):
     Path("in").mkdir()
     shutil.copy(fixtures / "strip.jpg", "in/no extension")

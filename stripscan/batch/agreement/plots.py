@@ -9,6 +9,7 @@ import numpy as np
 
 from fhrcore.agreement.findings import NORMAL_BASELINE_BPM
 from fhrcore.agreement.statistics import Figures
+from stripscan.batch.agreement import digits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,8 +43,9 @@ def baseline_plots(pairs: Sequence[tuple[float, float]], figures: Figures, metho
 def _mark_scatter(axes: "Axes", figures: Figures, limits_bpm: tuple[float, float], method: str) -> None:
     axes.plot(limits_bpm, limits_bpm, color=GUIDE, linewidth=0.8, label="equal")
     if figures["slope"] is not None:
+        r_squared = digits.coefficient(figures["r_squared"], figures["n"])
         fitted = figures["intercept_bpm"] + figures["slope"] * np.array(limits_bpm)
-        axes.plot(limits_bpm, fitted, color=LINE, linewidth=1, label=f"regression, R² = {figures['r_squared']:.3f}")
+        axes.plot(limits_bpm, fitted, color=LINE, linewidth=1, label=f"regression, R² = {r_squared}")
     for bpm in NORMAL_BASELINE_BPM:
         for rule in (axes.axhline, axes.axvline):
             rule(bpm, color=GUIDE, linewidth=0.6, linestyle=":")
@@ -53,10 +55,11 @@ def _mark_scatter(axes: "Axes", figures: Figures, limits_bpm: tuple[float, float
 
 def _mark_bland_altman(axes: "Axes", figures: Figures, method: str) -> None:
     axes.axhline(0, color=GUIDE, linewidth=0.8)
-    axes.axhline(figures["bias_bpm"], color=LINE, linewidth=1, label=f"mean difference {figures['bias_bpm']:+.1f}")
+    bias, cases = figures["bias_bpm"], figures["n"]
+    axes.axhline(bias, color=LINE, linewidth=1, label=f"mean difference {digits.bpm(bias, cases)}")
     if limits := figures["limits_of_agreement_bpm"]:
         dashed: dict[str, Any] = {"color": LINE, "linewidth": 0.8, "linestyle": "--"}
-        axes.axhline(limits[0], label=f"limits {limits[0]:+.1f} to {limits[1]:+.1f}", **dashed)
+        axes.axhline(limits[0], label=f"limits {digits.span(limits, digits.bpm, cases)}", **dashed)
         axes.axhline(limits[1], **dashed)
     low, high = axes.get_ylim()
     axes.set(ylim=(min(low, -MARGIN_BPM), max(high, MARGIN_BPM)))

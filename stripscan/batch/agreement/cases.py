@@ -9,8 +9,8 @@ from itertools import product
 
 from fhrcore.agreement.findings import Findings, consensus
 from fhrcore.agreement.reads import Read, Window
+from stripscan.batch.agreement.measure import Request, findings_of, key_of, measure, remembered
 from stripscan.batch.freshness import is_whole, product_version
-from stripscan.batch.measure import Request, findings_of, key_of, measure, remembered
 from stripscan.batch.results import Item
 from stripscan.batch.workers import Failure, Pool, Progress, with_progress
 
@@ -36,11 +36,15 @@ class Case:
         return silent if self.reference.category else []
 
 
+def says_something(read: Read) -> bool:
+    return read.findings != Findings() or bool(read.categories)
+
+
 def group_reads(reads: Sequence[Read]) -> dict[str, ReadsByWindow]:
     """By recording, window and reader. Reads that name no recording, or say nothing, are left to the caller."""
     grouped: dict[str, ReadsByWindow] = defaultdict(lambda: defaultdict(dict))
     for read in reads:
-        if read.recording is not None and read.findings != Findings():
+        if read.recording is not None and says_something(read):
             grouped[read.recording][read.window_min][read.reader] = read.findings
     return dict(grouped)
 
@@ -61,10 +65,9 @@ def gather_cases(
     read_items: Sequence[tuple[Item, ReadsByWindow]],
     methods: Sequence[str],
     guideline: str,
-    pool: Pool,
-    progress: Progress | None,
+    failures: dict[str, str],
 ) -> list[Case]:
-    failures = _measure_what_is_missing(read_items, methods, pool, progress)
+    """From the measurements that `measure_what_is_missing` has stored, and the `failures` that it gave."""
     cases = []
     for item, windows in read_items:
         known, status = remembered(item), item.outcome().status
@@ -77,7 +80,7 @@ def gather_cases(
     return cases
 
 
-def _measure_what_is_missing(
+def measure_what_is_missing(
     read_items: Sequence[tuple[Item, ReadsByWindow]], methods: Sequence[str], pool: Pool, progress: Progress | None
 ) -> dict[str, str]:
     """Gives the reason for each recording on which the worker failed."""

@@ -13,12 +13,22 @@ from fhrcore.files import write_atomically
 from fhrcore.formats.tables import write_table
 from fhrcore.guidelines import get_guideline
 from fhrcore.methods import get_method
-from stripscan.batch import wording
-from stripscan.batch.cases import Case, gather_cases, group_reads, unusable
+from stripscan.batch.agreement import answer, tables
+from stripscan.batch.agreement.cases import (
+    Case,
+    ReadsByWindow,
+    gather_cases,
+    group_reads,
+    measure_what_is_missing,
+    says_something,
+    unusable,
+)
+from stripscan.batch.agreement.measure import ROW_HISTOGRAM
+from stripscan.batch.agreement.plots import baseline_plots
+from stripscan.batch.agreement.study import describe_study
 from stripscan.batch.freshness import product_version
 from stripscan.batch.html import write_page
-from stripscan.batch.measure import ROW_HISTOGRAM
-from stripscan.batch.plots import baseline_plots
+from stripscan.batch.kept_reads import keep_reads
 from stripscan.batch.results import Item, Results
 from stripscan.batch.store import write_each
 from stripscan.batch.summary import YES_OR_NO, results_digest
@@ -40,44 +50,68 @@ def write_agreement(
     pool: Pool,
     progress: Progress | None,
 ) -> Json:
-    """The batch's own method comes first, and its figures also stand at the top level."""
-    items, grouped = list(results.items()), group_reads(reads.rows)
+    """The batch's own method and the readers' main guideline come first, and their figures also stand at the top."""
+    items = list(results.items())
     options = items[0].job.options
-    method, guideline = get_method(options.method).name, get_guideline(guideline or options.guideline).name
+    method, default_guideline = get_method(options.method).name, get_guideline(guideline or options.guideline).name
     methods = list(dict.fromkeys([method, *other_methods, ROW_HISTOGRAM]))
     refused = {item.job.name: reason for item in items if (reason := unusable(item))}
-    compared = [item for item in items if item.job.name in grouped and item.job.name not in refused]
-    cases = gather_cases([(item, grouped[item.job.name]) for item in compared], methods, guideline, pool, progress)
-    left_out = _left_out(items, reads.rows, set(grouped), refused, cases)
+    analysed = [item for item in items if item.job.name not in refused]
+    grouped = {name: group_reads(its.rows) for name, its in reads.by_guideline(default_guideline).items()}
+    guideline = next(iter(grouped))
+
+    def with_reads(name: str) -> list[tuple[Item, ReadsByWindow]]:
+        return [(item, grouped[name][item.job.name]) for item in analysed if item.job.name in grouped[name]]
+
+    failures = measure_what_is_missing(with_reads(guideline), methods, pool, progress)
+    cases_by_guideline = {name: gather_cases(with_reads(name), methods, name, failures) for name in grouped}
+    figures = {name: _figures(cases_by_guideline[name], grouped[name], methods) for name in grouped}
+    cases = cases_by_guideline[guideline]
+    left_out = _left_out(items, reads.rows, set(grouped[guideline]), refused, cases)
     counts = {
         "recordings": len(items),
         "reads": len(reads.rows),
-        "recordings_compared": len(compared),
+        "recordings_compared": len(with_reads(guideline)),
         "cases": len(cases),
         "cases_to_review": sum(case.status == "review" for case in cases),
     }
-    by_method = {name: _compare(cases, name) for name in methods}
     report = {
         "schema": SCHEMA,
         "results_sha256": results_digest(results),
         "version": product_version(),
         "method": method,
         "guideline": guideline,
+        "study": describe_study(analysed, [*filter(says_something, reads.rows)], method),
         "counts": counts | {name: len(entries) for name, entries in left_out.items()},
-        **by_method[method],
-        "methods": by_method,
-        "without_review": _compare([case for case in cases if case.status != "review"], method),
-        "readers": compare_readers([case for windows in grouped.values() for case in windows.values()]),
+        **figures[guideline]["methods"][method],
+        **figures[guideline],
+        "guidelines": figures,
         "worst": _worst(cases, method),
         **left_out,
         "ignored_columns": list(reads.ignored_columns),
+        "notes": list(reads.notes),
     }
-    plots = {name: baseline_plots(_baselines(cases, name), by_method[name]["baseline"], name) for name in methods}
+    plots = {
+        name: baseline_plots(_baselines(cases, name), report["methods"][name]["baseline"], name) for name in methods
+    }
+    report["unwritten"] = write_each(
+        partial(_write_cases, results, cases_by_guideline, methods),
+        partial(write_page, "agreement.html", results, report=report, plots=plots, answer=answer, tables=tables),
+        partial(keep_reads, results, reads, default_guideline),
+    )
     # The JSON goes last, because the index takes it as the sign that the whole report is up to date.
-    report["unwritten"] = write_each(partial(_write_cases, results, cases, methods))
-    write_page("agreement.html", results, report=report, plots=plots, wording=wording)
-    write_atomically(results.reports["agreement.json"], json.dumps(report, indent=1, allow_nan=False))
+    text = json.dumps(report, indent=1, allow_nan=False)
+    report["unwritten"] += write_each(partial(write_atomically, results.reports["agreement.json"], text))
     return report
+
+
+def _figures(cases: Sequence[Case], grouped: dict[str, ReadsByWindow], methods: Sequence[str]) -> Json:
+    return {
+        "methods": {name: _compare(cases, name) for name in methods},
+        "tied": sum("category" in case.tied for case in cases),
+        "without_review": _compare([case for case in cases if case.status != "review"], methods[0]),
+        "readers": compare_readers([case for windows in grouped.values() for case in windows.values()]),
+    }
 
 
 def _compare(cases: Sequence[Case], method: str) -> Json:
@@ -101,12 +135,14 @@ def _left_out(
     def row(read: Read) -> Json:
         return {"file": read.file, "source": read.source, "row": read.row}
 
+    marked = {item.job.name for item in items if item.job.name in refused and item.unusable_mark()}
     return {
         "reads_without_scan": [row(read) for read in reads if read.recording is None],
-        "empty_reads": [row(read) for read in reads if read.recording is not None and read.findings == Findings()],
+        "empty_reads": [row(read) for read in reads if read.recording is not None and not says_something(read)],
         "scans_without_read": [{"file": item.job.name} for item in items if item.job.name not in read_names],
         "refused_scans": [
-            {"file": name, "reason": why, "has_read": name in read_names} for name, why in refused.items()
+            {"file": name, "reason": why, "has_read": name in read_names, "unusable": name in marked}
+            for name, why in refused.items()
         ],
         "not_analysed": [_where(case) | {"reasons": case.failures} for case in cases if case.failures],
         "no_consensus": [_where(case) | {"findings": case.tied} for case in cases if case.tied],
@@ -142,19 +178,24 @@ def _worst(cases: Sequence[Case], method: str) -> dict[str, list[Json]]:
 def _disagreement(case: Case, method: str) -> Json:
     item = case.item
     pictures = {kind: item.within_folder(kind) for kind in ("overlay", "thumbnail")}
+    pictures["page"] = item.within_folder("report" if "report" in item.outcome().output_bytes else "overlay")
     findings = {"reference": asdict(case.reference), "found": asdict(case.found[method])}
     return _where(case) | {"status": case.status, **findings, **pictures}
 
 
-def _write_cases(results: Results, cases: Sequence[Case], methods: Sequence[str]) -> None:
-    def row(number: int, case: Case) -> list[object]:
-        answers = [answer for findings in (case.reference, *case.found.values()) for answer in astuple(findings)]
-        cells = [YES_OR_NO[answer] if isinstance(answer, bool) else answer for answer in answers]
+def _write_cases(results: Results, by_guideline: dict[str, list[Case]], methods: Sequence[str]) -> None:
+    """The categories of any further guideline follow in columns of their own."""
+
+    def row(number: int, case: Case, *by_others: Case) -> list[object]:
+        answers = [said for findings in (case.reference, *case.found.values()) for said in astuple(findings)]
+        answers += [findings.category for other in by_others for findings in (other.reference, *other.found.values())]
+        cells = [YES_OR_NO[said] if isinstance(said, bool) else said for said in answers]
         return [number, *_where(case).values(), case.status, *cells]
 
     header = [f"{who}_{finding.name}" for who in ("read", *methods) for finding in fields(Findings)]
+    header += [f"{who}_category_{name}" for name in list(by_guideline)[1:] for who in ("read", *methods)]
     write_table(
         results.reports["agreement.csv"],
         ["number", "file", "start_min", "end_min", "status", *header],
-        (row(number, case) for number, case in enumerate(cases, 1)),
+        (row(number, *cases) for number, cases in enumerate(zip(*by_guideline.values(), strict=True), 1)),
     )
