@@ -13,11 +13,16 @@ from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Recording, Signal
 PREPROCESSINGS = ("standard", "toolbox")
 HEART_CHANNELS = ("fhr1", "fhr2", "mhr")
 
-LOWEST_BPM, HIGHEST_BPM = 50, 220
+USUAL_BPM = (50, 220)
+# Complete heart block and a dying heart reach the one end, and a supraventricular tachycardia the other.
+POSSIBLE_BPM = (25, 300)
+PAPER_RANGES_BPM = ((50, 210), (30, 240))
 JUMP_BPM = 25
 SPECK_SAMPLES = 18
 ISLAND_SAMPLES = 118
 LONG_GAP_S = 30
+FLANK_BPM, FLANK_SAMPLES = 10, 30 * SAMPLE_RATE_HZ
+LONGEST_TURN_SAMPLES = 90 * SAMPLE_RATE_HZ
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,20 +54,24 @@ def preprocess(
 ) -> Preprocessed:
     """Remove what cannot be heart rate and bridge the gaps.
 
-    Both kinds drop rates outside 50–220 bpm, islands of signal under 5 s, and islands under 30 s that lie more than
-    25 bpm to one side of both their neighbours. `standard` also drops spikes. Without a `channel`, two sensors on one
-    fetus are merged, and of two separate hearts the first is taken.
+    Both kinds drop islands of signal under 5 s, and islands under 30 s that lie more than 25 bpm to one side of both
+    their neighbours. `toolbox` drops every rate outside 50–220 bpm. `standard` keeps those from 25 to 300 that the
+    trace runs into or holds for 30 s, keeps an island that the trace was heading for, and drops spikes. Without
+    a `channel`, two sensors on one fetus are merged, and of two separate hearts the first is taken.
     """
     if kind not in PREPROCESSINGS:
         raise UsageError(f"there is no preprocessing {kind!r}; choose from {', '.join(PREPROCESSINGS)}")
     rate = heart_rate(recording, channel)
-    valid = (rate >= LOWEST_BPM) & (rate <= HIGHEST_BPM) & ~covered(unreliable, len(rate))
-    valid = _without_stray_islands(rate, _without_specks(valid))
+    lowest, highest = POSSIBLE_BPM if kind == "standard" else USUAL_BPM
+    valid = (rate >= lowest) & (rate <= highest) & ~covered(unreliable, len(rate))
     if kind == "standard":
-        valid = _without_spikes(rate, valid)
+        valid = _without_specks(_without_leaps_out_of_range(rate, valid))
+        valid = _without_spikes(rate, _without_stray_islands(rate, valid, keep_turns=True))
+    else:
+        valid = _without_stray_islands(rate, _without_specks(valid), keep_turns=False)
     if not valid.any():
         raise InputError(
-            f"there is no usable heart rate ({LOWEST_BPM} to {HIGHEST_BPM} bpm for 5 s or more); "
+            f"there is no usable heart rate ({lowest} to {highest} bpm for 5 s or more); "
             "check that this is the right recording and channel"
         )
     missing = _long_gaps(valid) if kind == "standard" else ~valid
@@ -79,6 +88,26 @@ def heart_rate(recording: Recording, channel: str | None = None) -> Signal:
     if channel not in present:
         raise UsageError(f"the recording has no channel {channel!r}; choose from {', '.join(present)}")
     return getattr(recording, channel)
+
+
+def display_range(fhr: Signal) -> tuple[int, int]:
+    """The narrower of the two usual papers that shows all of a heart rate, or else a scale widened by tens."""
+    known = fhr[np.isfinite(fhr)]
+    for low, high in PAPER_RANGES_BPM:
+        if not len(known) or (low <= known.min() and known.max() <= high):
+            return low, high
+    return min(low, int(known.min() // 10) * 10), max(high, -int(-known.max() // 10) * 10)
+
+
+def _without_leaps_out_of_range(rate: Signal, valid: Mask) -> Mask:
+    """Drop an unusual rate that is reached and left by a jump, with or without a gap, and is seen for under 30 s."""
+    known = rate[valid]
+    piece = np.cumsum(np.abs(np.diff(known, prepend=known[:1])) > JUMP_BPM)
+    usual = (known >= USUAL_BPM[0]) & (known <= USUAL_BPM[1])
+    real = (np.bincount(piece, usual) > 0) | (np.bincount(piece) > ISLAND_SAMPLES)
+    kept = valid.copy()
+    kept[valid] = real[piece]
+    return kept
 
 
 def _islands(valid: Mask, longest: int) -> list[tuple[int, int]]:
@@ -102,7 +131,7 @@ def _without_specks(valid: Mask) -> Mask:
     return valid
 
 
-def _without_stray_islands(rate: Signal, valid: Mask) -> Mask:
+def _without_stray_islands(rate: Signal, valid: Mask, keep_turns: bool) -> Mask:
     """Drop doubled, halved and maternal rates, which come as islands far from the signal on both sides."""
     known = np.flatnonzero(valid)
     valid = valid.copy()
@@ -113,9 +142,22 @@ def _without_stray_islands(rate: Signal, valid: Mask) -> Mask:
         if not valid[start] or before < 0 or after == len(known):
             continue
         steps = rate[start] - rate[known[before]], rate[stop - 1] - rate[known[after]]
-        if min(steps) > JUMP_BPM or max(steps) < -JUMP_BPM:
+        direction = 1 if min(steps) > JUMP_BPM else -1 if max(steps) < -JUMP_BPM else 0
+        if direction and not (keep_turns and _is_turn(rate, valid, int(known[before]), int(known[after]), direction)):
             _drop(valid, start, stop)
     return valid
+
+
+def _is_turn(rate: Signal, valid: Mask, before: int, after: int, direction: int) -> bool:
+    """Whether the signal was on its way to an island when it was lost, or is on its way back when it is found again.
+
+    A probe loses the steep sides of a deceleration first, and so leaves its trough, or a brief recovery, as an island.
+    """
+    earlier, later = slice(max(0, before - FLANK_SAMPLES), before + 1), slice(after, after + FLANK_SAMPLES)
+    flanks = direction * rate[earlier][valid[earlier]][::-1], direction * rate[later][valid[later]]
+    return after - before <= LONGEST_TURN_SAMPLES and any(
+        len(flank) and np.median(flank[:SPECK_SAMPLES]) - np.percentile(flank, 25) > FLANK_BPM for flank in flanks
+    )
 
 
 def _without_spikes(rate: Signal, valid: Mask) -> Mask:

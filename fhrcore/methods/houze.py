@@ -1,7 +1,8 @@
 """A tracker that steps every 12 s and estimates its level again only while the signal is steady.
 
 The toolbox's quirks are kept: a 0 is inserted in the fast series, a dip's length can build up outside a dip, and its
-overrun does not grow until it has first been zeroed. A missing TOCO counts as flat.
+overrun does not grow until it has first been zeroed. A missing TOCO counts as flat. Only after `toolbox`
+preprocessing does it pass over a start below 60 bpm.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 
 from fhrcore.errors import InputError
 from fhrcore.methods.houze_series import Phase, contraction_phases, fast_rate, slow_rate
-from fhrcore.preprocess import Preprocessed
+from fhrcore.preprocess import POSSIBLE_BPM, Preprocessed
 from fhrcore.recording import Signal
 
 PAPER = "Houzé de l'Aulnoit et al. 1990"
@@ -35,6 +36,8 @@ def baseline(signal: Preprocessed) -> Signal:
     if len(steps) < FLAT_START_POINTS:
         raise InputError("houze needs 5 minutes of recording to start its tracker; try another method")
     tracker = _Tracker(slow, slope, fast_rate(signal.bridged), contraction_phases(signal.toco, len(signal)))
+    if signal.preprocessing != "toolbox":
+        tracker.low = POSSIBLE_BPM[0]
     levels = [tracker.advance(step) for step in steps.tolist()]
     if tracker.level is None:
         raise InputError("houze finds no steady heart rate between 60 and 200 bpm to start from; try another method")

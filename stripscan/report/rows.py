@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import ceil
 
 from fhrcore.events import Event
+from fhrcore.preprocess import PAPER_RANGES_BPM, display_range
 from stripscan.reading import Reading
 
 SCREEN_ROW_MM = 320
@@ -41,10 +42,17 @@ class Row:
 
 
 def rows_of(reading: Reading, widest_mm: float) -> list[Row]:
-    """Rows of equal whole minutes, at the speed of the scan or else at 1 cm/min, on the paper usual for that speed."""
+    """Rows of equal whole minutes, at the speed of the scan or else at 1 cm/min, on the paper usual for that speed.
+
+    A heart rate that this paper would cut off gets a taller scale.
+    """
     scan, window = reading.source.scan, reading.analysis.summary.span
     speed = 1 if scan is None else scan.calibration.speed_cm_min
-    bpm_range, bpm_per_cm = ((30, 240), 30) if speed >= FAST_PAPER_CM_MIN else ((50, 210), 20)
+    usual, wide = PAPER_RANGES_BPM
+    bpm_range = display_range(reading.analysis.signal.fhr[window.samples])
+    if bpm_range == usual and speed >= FAST_PAPER_CM_MIN:
+        bpm_range = wide
+    bpm_per_cm = 20 if bpm_range == usual else 30
     total_min = max(1, ceil(window.duration_s / 60 - SLIVER_MM / (10 * speed)))
     count = ceil(total_min / max(1, widest_mm // (10 * speed)))
     row_s = 60 * ceil(total_min / count)

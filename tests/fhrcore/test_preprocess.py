@@ -4,7 +4,7 @@ import pytest
 import fhrcore
 from fhrcore import Event, Recording
 from fhrcore.errors import InputError, UsageError
-from fhrcore.preprocess import preprocess
+from fhrcore.preprocess import display_range, preprocess
 from fhrcore.recording import MOST_SAMPLES
 
 GAP = np.nan
@@ -17,6 +17,31 @@ def pieces(*levels_and_lengths):
 @pytest.mark.parametrize(("bpm", "kept"), [(49.75, False), (50, True), (220, True), (220.25, False), (np.inf, False)])
 def test_rates_outside_the_range_are_missing(bpm, kept):
     assert preprocess(pieces((140, 400), (bpm, 400)), "toolbox").measured[600] == kept
+
+
+@pytest.mark.parametrize(("bpm", "kept"), [(24, False), (25, True), (300, True), (301, False)])
+def test_standard_keeps_every_rate_that_a_heart_can_hold(bpm, kept):
+    assert preprocess(pieces((140, 400), (bpm, 400))).measured[600] == kept
+
+
+@pytest.mark.parametrize(("way_there", "length", "kept"), [((), 118, False), ((), 119, True), ((220, 200), 30, True)])
+def test_an_unusual_rate_is_kept_if_it_is_run_into_or_held(way_there, length, kept):
+    steps = [(bpm, 30) for bpm in way_there]
+    assert preprocess(pieces((180, 400), (235, length), *steps, (180, 400))).measured[410] == kept
+
+
+@pytest.mark.parametrize(("edge_bpm", "kept"), [(132, False), (125, True)])
+def test_an_island_that_the_trace_was_falling_to_is_a_trough(edge_bpm, kept):
+    recording = pieces((140, 400), (edge_bpm, 20), (GAP, 20), (80, 60), (GAP, 20), (140, 400))
+    assert preprocess(recording).measured[470] == kept
+    assert not preprocess(recording, "toolbox").measured[470]
+
+
+@pytest.mark.parametrize(
+    ("rates", "scale"), [([50, 210], (50, 210)), ([45], (30, 240)), ([GAP], (50, 210)), ([26, 262], (20, 270))]
+)
+def test_the_scale_for_display_cuts_nothing_off(rates, scale):
+    assert display_range(np.array(rates, float)) == scale
 
 
 @pytest.mark.parametrize(("length", "kept"), [(18, False), (19, True)])
