@@ -10,6 +10,7 @@ from fhrcore.events import Event, Events, runs
 from fhrcore.methods.learned.inputs import STEP, STEP_S, to_samples, to_steps
 from fhrcore.methods.learned.level import resting_level
 from fhrcore.methods.learned.network import Scores
+from fhrcore.methods.learned.troughs import mistaken_troughs
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 
@@ -29,7 +30,12 @@ def decide(signal: Preprocessed, scores: Scores, thresholds: tuple[float, float]
     """The baseline at 4 Hz, in which the events have no weight, and the events, measured from that baseline."""
     rises, falls = _cores(scores.acceleration, thresholds[0]), _cores(scores.deceleration, thresholds[1])
     bpm = to_steps(signal.bridged)
-    level = resting_level(bpm, scores.rest * ~(rises | falls))
+    rest = scores.rest * ~(rises | falls)
+    level = resting_level(bpm, rest)
+    recoveries, troughs = mistaken_troughs(signal, bpm, level)
+    if troughs.any():
+        level = resting_level(bpm, np.where(recoveries, to_steps(signal.measured), rest * ~troughs))
+        rises, falls = rises & ~recoveries & ~troughs, (falls & ~recoveries) | troughs
     baseline = to_samples(level, len(signal))
     course = to_samples(bpm - level, len(signal))
     height = np.where(signal.measured, signal.bridged - baseline, 0)
