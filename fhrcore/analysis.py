@@ -6,13 +6,12 @@ from typing import Any
 from fhrcore.clock import minutes
 from fhrcore.errors import UsageError
 from fhrcore.fidelity import Fidelity
-from fhrcore.interpretation import Interpretation
+from fhrcore.interpretation import SHORTEST_WINDOW_S, Interpretation
 from fhrcore.methods import run_method
 from fhrcore.methods.registry import Baseline
 from fhrcore.preprocess import preprocess as clean
 from fhrcore.recording import Recording
 
-SHORTEST_WINDOW_S = 1
 GESTATION_WEEKS = (20, 45)
 
 

@@ -8,7 +8,7 @@ from fhrcore.events import Event
 from fhrcore.features import Acceleration, Contraction, Deceleration, Period
 from fhrcore.features.spans import MINUTE_S, within
 from fhrcore.guidelines import Classification, Guideline, Verdict, get_guideline
-from fhrcore.guidelines.deceleration_types import atypical_signs, nadir_lag_s
+from fhrcore.guidelines.deceleration_types import atypical_signs, concerning_signs, nadir_lag_s
 from fhrcore.guidelines.nichd import acceleration_type
 from fhrcore.guidelines.table import SEVERITIES
 from fhrcore.interpretation import Interpretation
@@ -26,7 +26,8 @@ def to_dict(analysis: Interpretation, guideline: str | None = None) -> Json:
         "schema": SCHEMA,
         "duration_s": analysis.recording.duration_s,
         "start_time": None if start_time is None else start_time.isoformat(),
-        "window": _span(summary.span),
+        "window": _span(Event(*analysis.window)),
+        "trace": _span(summary.span),
         "method": analysis.method,
         "detector": analysis.detector,
         "preprocess": analysis.signal.preprocessing,
@@ -35,6 +36,7 @@ def to_dict(analysis: Interpretation, guideline: str | None = None) -> Json:
         "gestation_weeks": None if analysis.gestation_weeks is None else round(analysis.gestation_weeks, 2),
         "keep_false_signal": analysis.keep_false_signal,
         "warnings": [warning.to_dict() for warning in analysis.warnings],
+        "notes": list(analysis.recording.notes),
         "baseline_bpm": summary.baseline_bpm,
         "tachycardia": summary.tachycardia,
         "bradycardia": summary.bradycardia,
@@ -99,12 +101,13 @@ def _acceleration(each: Acceleration) -> Json:
 
 def _deceleration(each: Deceleration, analysis: Interpretation, guideline: str) -> Json:
     types = {name: classification.types[each] for name, classification in analysis.classification.items()}
-    atypical = types["rcog"] == "atypical variable"
+    atypical, concerning = types["rcog"] == "atypical variable", types["nice"] == "concerning variable"
     return _span(each) | {
         "type": types[guideline],
         "types": types,
         "nadir_s": _rounded(each.nadir_s),
         "depth_bpm": _rounded(each.depth_bpm),
+        "nadir_bpm": _rounded(each.nadir_bpm),
         "duration_s": _rounded(each.duration_s),
         "area_bpm_s": _rounded(each.area_bpm_s),
         "dip": _span(each.dip),
@@ -112,6 +115,7 @@ def _deceleration(each: Deceleration, analysis: Interpretation, guideline: str) 
         "return_s": _rounded(each.return_s),
         "lag_s": _rounded(nadir_lag_s(each)),
         "atypical": atypical_signs(each, analysis.summary.features) if atypical else [],
+        "concerning": concerning_signs(each, analysis.summary.features) if concerning else [],
     }
 
 

@@ -12,3 +12,4 @@ class Fidelity:
     variability_note: str | None = None
     variation_gain: float | None = 1.0
     variation_note: str | None = None
+    speed_cm_min: float | None = None

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from fhrcore.guidelines import Classification
     from fhrcore.methods.long_term_variability import LongTermVariability
 
+SHORTEST_WINDOW_S = 1
+
 
 @dataclass(frozen=True, eq=False)
 class Interpretation:
@@ -48,11 +50,14 @@ class Interpretation:
 
     @cached_property
     def summary(self) -> "Period":
-        """The figures and measured events of the window."""
+        """The figures and measured events of the window, less any blank paper at the ends of the recording."""
         from fhrcore.features import Period, extract_features
+        from fhrcore.features.spans import within
 
         features = extract_features(self.signal, self.baseline, self.accelerations, self.decelerations, self.fidelity)
-        return Period(features, Event(*self.window))
+        window = Event(*self.window)
+        drawn = [part for part in within([features.trace], window) if part.duration_s >= SHORTEST_WINDOW_S]
+        return Period(features, drawn[0] if drawn else window)
 
     @cached_property
     def classification(self) -> "dict[str, Classification]":
@@ -64,7 +69,19 @@ class Interpretation:
     @cached_property
     def warnings(self) -> tuple[ReadingWarning, ...]:
         """What a person should check before using the reading of the window."""
-        return ()
+        from fhrcore.features.spans import within
+        from fhrcore.plausibility import doubts
+
+        implausible = doubts(self.recording, self.fidelity.speed_cm_min)
+        return tuple(ReadingWarning(each.code, each.message) for each in implausible) + tuple(
+            ReadingWarning(
+                "level_in_doubt",
+                f"At {self.clock.span(span)} {doubt.words}. Check the drawn baseline, which the events rest on.",
+                spans=(span,),
+            )
+            for doubt in self.summary.level_doubts
+            for span in within([doubt], self.summary.span)
+        )
 
     @cached_property
     def long_term_variability(self) -> "LongTermVariability | None":

@@ -1,5 +1,6 @@
 """What a reading may say of a signal that has been through paper. docs/paper-cost.md has the measurements."""
 
+from functools import partial
 from typing import Any
 
 from fhrcore.fidelity import Fidelity
@@ -15,13 +16,14 @@ def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
     if scan is None:
         return Fidelity()
     dpi, paper = scan["px_per_mm"] * MM_PER_INCH, scan["calibration"]
-    assumed, too_coarse = paper["speed_source"] == "assumed", f"withheld at only {dpi:.0f} dpi"
+    speed, too_coarse = paper["speed_cm_min"], f"withheld at only {dpi:.0f} dpi"
+    on_paper = partial(Fidelity, paper["speed_source"] == "assumed", speed_cm_min=speed)
     if dpi < LEAST_DPI_FOR_VARIABILITY:
-        return Fidelity(
-            assumed, variability_gain=None, variability_note=too_coarse, variation_gain=None, variation_note=too_coarse
+        return on_paper(
+            variability_gain=None, variability_note=too_coarse, variation_gain=None, variation_note=too_coarse
         )
-    if assumed:
-        return Fidelity(assumed, variation_gain=None, variation_note="withheld until the speed is known")
-    if dpi * paper["speed_cm_min"] < LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN:
-        return Fidelity(variation_gain=None, variation_note=too_coarse)
-    return Fidelity(variation_note="from paper, so from 10 % too low to 20 % too high")
+    if paper["speed_source"] == "assumed":
+        return on_paper(variation_gain=None, variation_note="withheld until the speed is known")
+    if dpi * speed < LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN:
+        return on_paper(variation_gain=None, variation_note=too_coarse)
+    return on_paper(variation_note="from paper, so from 10 % too low to 20 % too high")

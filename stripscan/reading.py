@@ -1,44 +1,25 @@
 """From a file of either kind, scan or signal, to its reading. The command, the batch and the viewer all come here."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import fhrcore
-import stripscan
 from fhrcore.analysis import Analysis
 from fhrcore.doubts import ReadingWarning
-from fhrcore.errors import InputError, UsageError
+from fhrcore.errors import InputError
 from fhrcore.events import Event
-from fhrcore.files import AnyPath, AnyPaths, as_paths
-from fhrcore.formats import SIGNAL_SUFFIXES
 from fhrcore.guidelines import Classification, get_guideline
 from fhrcore.methods import row_histogram
 from fhrcore.preprocess import Preprocessed
-from fhrcore.recording import Recording
-from stripscan.corrections import Corrections
+from stripscan.inputs import Source as Source
+from stripscan.inputs import is_signal_file as is_signal_file
+from stripscan.inputs import read_input as read_input
 from stripscan.paper_cost import fidelity_of
-from stripscan.scan import Scan
 
 ROW_HISTOGRAM = "row-histogram"
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A recording and where it came from. `scan` is None for a signal file."""
-
-    recording: Recording
-    scan: Scan | None = None
-    paths: tuple[Path, ...] = ()
-    corrected: bool = False
-
-    @property
-    def name(self) -> str:
-        return ", ".join(path.name for path in self.paths) or "recording"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,33 +48,6 @@ class Reading:
             "scan": None if scan is None else scan.to_dict() | {"corrected": self.source.corrected},
             "row_histogram_bpm": self.row_histogram_bpm,
         }
-
-
-def is_signal_file(path: AnyPath) -> bool:
-    """Signal files are known by their suffix, and scans by their content."""
-    return Path(path).suffix.lower() in SIGNAL_SUFFIXES
-
-
-def read_input(
-    paths: AnyPaths,
-    *,
-    speed_cm_min: float | None = None,
-    bpm_range: tuple[float, float] | None = None,
-    start_time: datetime | None = None,
-    corrections: Corrections | None = None,
-) -> Source:
-    """Read one signal file, or digitize the scans of one recording. Of the options, a signal takes `start_time`."""
-    files = tuple(as_paths(paths))
-    signals = [file for file in files if is_signal_file(file)]
-    if not signals:
-        scan = stripscan.digitize(
-            files, speed_cm_min=speed_cm_min, bpm_range=bpm_range, start_time=start_time, corrections=corrections
-        )
-        return Source(scan.recording, scan, files, corrected=corrections is not None)
-    if len(files) > 1:
-        raise UsageError("a signal file is a whole recording; give it alone, or use `stripscan batch`", signals[0])
-    recording = fhrcore.read(files[0])
-    return Source(recording if start_time is None else replace(recording, start_time=start_time), None, files)
 
 
 def interpret(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from stripscan_cli import options
+from stripscan_cli import options, signals
 from stripscan_cli.scan_options import CorrectionsFile, corrections_for, print_warnings
 
 if TYPE_CHECKING:
@@ -27,9 +27,7 @@ def _option(metavar: str, help_text: str) -> Any:
 def analyze(
     inputs: Annotated[
         list[Path],
-        typer.Argument(
-            metavar="INPUT", help="A scan or photo, the pages of one strip in order, or a .fhr, .fhrm, .hea or .csv."
-        ),
+        typer.Argument(metavar="INPUT", help="A scan or photo, the pages of one strip in order, or a signal file."),
     ],
     report: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also draw the reading, as .html, .pdf or .png.")
@@ -48,6 +46,9 @@ def analyze(
     bpm_range: options.BpmRange = None,
     start_time: options.StartTime = None,
     corrections: CorrectionsFile = None,
+    sample_rate: signals.SampleRate = None,
+    columns: signals.Columns = None,
+    toco: signals.TocoFile = None,
 ) -> None:
     """Read a scan or a signal: baseline, variability, events, and the category with its reasons."""
     from fhrcore.analysis import parse_gestation
@@ -64,12 +65,22 @@ def analyze(
     get_method(method)
     gestation_weeks = None if gestation is None else parse_gestation(gestation)
     if report is not None:
-        protect_inputs([*inputs, *filter(None, [corrections])], [report])
+        protect_inputs([*inputs, *filter(None, [corrections, toco])], [report])
         check_report_name(report)
 
     is_scan = not is_signal_file(inputs[0])
     saved = corrections_for(inputs, corrections) if is_scan else None
-    source = read_input(inputs, speed_cm_min=speed, bpm_range=bpm_range, start_time=start_time, corrections=saved)
+    source = read_input(
+        inputs,
+        speed_cm_min=speed,
+        bpm_range=bpm_range,
+        start_time=start_time,
+        corrections=saved,
+        sample_rate_hz=sample_rate,
+        columns=columns,
+        toco_file=toco,
+    )
+    signals.print_notes(source.recording)
     if source.scan is not None:
         print_warnings(source.scan)
     elif (speed, bpm_range, corrections) != (None, None, None):

@@ -33,8 +33,11 @@ class Reference:
         return found.to_annotation(Path(recording).name, self.path.stem) if isinstance(found, Marks) else found
 
 
-def load_reference(path: AnyPath) -> Reference:
-    """Read a toolbox .mat file, a JSON annotation or a folder of them, or a table of events."""
+def load_reference(path: AnyPath, recordings: Iterable[AnyPath] = ()) -> Reference:
+    """Read a toolbox .mat file, a JSON annotation or a folder of them, or a table of events.
+
+    The names of the `recordings`, or else of the files beside it, settle the code page of a table that is not Unicode.
+    """
     path = Path(path)
     named: Iterable[tuple[str, Annotation | Marks]]
     if path.is_dir():
@@ -42,8 +45,10 @@ def load_reference(path: AnyPath) -> Reference:
         named = [_named_annotation(file) for file in files if not file.name.startswith(".")]
     elif path.suffix.lower() == ".json":
         named = [_named_annotation(path)]
+    elif path.suffix.lower() == ".mat":
+        named = matlab.read_marks(path).items()
     else:
-        named = (matlab if path.suffix.lower() == ".mat" else event_table).read_marks(path).items()
+        named = event_table.read_marks(path, list(recordings) or path.parent.glob("*")).items()
     analyses: dict[str, Annotation | Marks] = {}
     for name, analysis in named:
         if analyses.setdefault(record_name(name), analysis) is not analysis:

@@ -23,6 +23,8 @@ SHORTEST_S, LONGEST_S = 30, 4 * MINUTE_S
 TONE_S = 5 * MINUTE_S
 # The start and end are where the trace is a tenth of the way up. The peak is the middle of the top tenth.
 FOOT_SHARE, TOP_SHARE = 0.1, 0.9
+# A hand feels a contraction for less long than a belt draws it.
+STRONG_SHARE = 0.25
 DEAD_RANGE, DEAD_S = 2, 5 * MINUTE_S
 LONGEST_LOST_S = 30
 TACHYSYSTOLE_PER_10_MIN = 5
@@ -31,10 +33,11 @@ TEN_MINUTES_S = 10 * MINUTE_S
 
 @dataclass(frozen=True)
 class Contraction(Event):
-    """`height` is in TOCO units above the resting tone."""
+    """`height` is in TOCO units above the resting tone, and `strong_s` the time above a quarter of that."""
 
     peak_s: float
     height: float
+    strong_s: float
 
 
 def usable_toco(toco: Signal) -> Mask:
@@ -94,7 +97,8 @@ def _outline(values: Signal, left: int, peak: int, right: int) -> Contraction:
     before, after = values[left : peak + 1][::-1], values[peak : right + 1]
     top = peak + (reach(after, TOP_SHARE) - reach(before, TOP_SHARE)) / 2
     start, end = peak - reach(before, FOOT_SHARE), peak + reach(after, FOOT_SHARE)
-    return Contraction(float(start), float(end), top, float(values[peak]))
+    strong_s = float(reach(before, STRONG_SHARE) + reach(after, STRONG_SHARE))
+    return Contraction(float(start), float(end), top, float(values[peak]), strong_s)
 
 
 def tachysystole_episodes(contractions: tuple[Contraction, ...], duration_s: float) -> tuple[Event, ...]:

@@ -9,11 +9,13 @@ from scipy.ndimage import median_filter
 
 from fhrcore.events import Event, covered
 from fhrcore.features.contractions import Contraction, find_contractions, tachysystole_episodes, usable_toco
+from fhrcore.features.level import LevelDoubt, event_level, level_doubts
 from fhrcore.features.limits import BRADYCARDIA_BPM, INCREASED_BPM, REDUCED_BPM, TACHYCARDIA_BPM
-from fhrcore.features.overlooked import held_baseline, parted_at_recoveries, shallow_dips, with_long_falls
+from fhrcore.features.overlooked import parted_at_recoveries, shallow_dips, with_missed_falls
 from fhrcore.features.shapes import Acceleration, Deceleration, Trace, measure_acceleration, measure_deceleration
-from fhrcore.features.sinusoid import sinusoidal_episodes
-from fhrcore.features.spans import MINUTE_S, episodes, minute_episodes, minutes_in, overlap_s, spans_of
+from fhrcore.features.sinusoid import Waves, measure_waves
+from fhrcore.features.spans import MINUTE_S, episodes, minute_episodes, minutes_in, overlap_s, spans_of, within
+from fhrcore.features.unseen import OpenFall, drawn_span, open_falls
 from fhrcore.features.variability import (
     band_per_minute,
     flat,
@@ -39,8 +41,10 @@ class Features:
 
     `measured` is the real signal, `missing` what results treat as lost, and `resting` the real signal between events.
     `level` is what events are measured from: the baseline, but for where it has followed a deceleration down.
+    `trace` is the recording without the blank paper at its ends.
     """
 
+    trace: Event
     baseline: Signal
     level: Signal
     measured: Mask
@@ -52,7 +56,13 @@ class Features:
     accelerations: tuple[Acceleration, ...]
     decelerations: tuple[Deceleration, ...]
     contractions: tuple[Contraction, ...]
-    sinusoidal: tuple[Event, ...]
+    waves: Waves
+    open_falls: tuple[OpenFall, ...]
+    level_doubts: tuple[LevelDoubt, ...]
+
+    @property
+    def sinusoidal(self) -> tuple[Event, ...]:
+        return self.waves.episodes()
 
     @property
     def duration_s(self) -> float:
@@ -80,7 +90,7 @@ class Features:
             "increased_variability": lasting(variability > INCREASED_BPM),
             "sinusoidal": self.sinusoidal,
             "tachysystole": tachysystole_episodes(self.contractions, self.duration_s),
-            "signal_loss": spans_of(self.missing),
+            "signal_loss": within(spans_of(self.missing), self.trace),
         }
 
     def is_quiet_around(self, event: Event) -> bool:
@@ -98,16 +108,14 @@ def extract_features(
     """Measure a recording, given a method's baseline and events. A figure that `fidelity` withholds is NaN."""
     length = len(signal)
     variability_gain, variation_gain = fidelity.variability_gain or np.nan, fidelity.variation_gain or np.nan
-    level = held_baseline(baseline)
+    level = event_level(baseline, signal)
     deviation = signal.bridged - level
     wiggle = ripple(signal.bridged) * (fidelity.variability_gain or 1)
     course = boxcar(median_filter(deviation, COURSE_SAMPLES, mode="nearest"), SAMPLE_RATE_HZ // 2)
-    trace = Trace(
-        level, deviation, course, wiggle, flat(wiggle) & (fidelity.variability_gain is not None), signal.measured
-    )
+    trace = Trace(level, deviation, course, wiggle, flat(signal.bridged, variability_gain), signal.measured)
     accelerations = [event for event in accelerations if len(deviation[event.samples])]
     decelerations = [event for event in decelerations if len(deviation[event.samples])]
-    decelerations = parted_at_recoveries(with_long_falls(decelerations, course, signal.measured), course)
+    decelerations = parted_at_recoveries(with_missed_falls(decelerations, trace, signal.missing), course)
 
     def resting_without(dips: Sequence[Event]) -> Mask:
         return signal.measured & ~covered([*accelerations, *decelerations, *dips], length)
@@ -123,23 +131,29 @@ def extract_features(
     decelerations = sorted([*decelerations, *shallow])
 
     toco = np.full(length, np.nan) if signal.toco is None else signal.toco
-    contractions = find_contractions(toco)
+    contractions, toco_usable = find_contractions(toco), usable_toco(toco)
+    drawn = drawn_span(signal.measured, toco_usable & (toco > 0))
     return Features(
+        trace=drawn,
         baseline=baseline,
         level=level,
         measured=signal.measured,
         missing=signal.missing,
         resting=resting,
-        toco_usable=usable_toco(toco),
+        toco_usable=toco_usable,
         variability_per_minute=variability(resting),
         variation_per_minute_ms=variation_gain
         * short_term_variation_per_minute(
             np.where(signal.measured, signal.bridged, np.nan), covered(decelerations, length)
         ),
         accelerations=tuple(measure_acceleration(event, trace) for event in accelerations),
-        decelerations=tuple(measure_deceleration(event, trace, _near(event, contractions)) for event in decelerations),
+        decelerations=tuple(
+            measure_deceleration(event, trace, _near(event, contractions), toco_usable) for event in decelerations
+        ),
         contractions=contractions,
-        sinusoidal=sinusoidal_episodes(deviation, signal.measured),
+        waves=measure_waves(deviation, signal.measured),
+        open_falls=open_falls(trace, signal.missing, drawn),
+        level_doubts=level_doubts(signal, level, resting),
     )
 
 

@@ -3,18 +3,14 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
-from scipy.ndimage import grey_closing
-
 from fhrcore.detection import EVENT_DURATION_S, EVENT_HEIGHT_BPM
 from fhrcore.events import Event, covered
-from fhrcore.features.limits import BRADYCARDIA_BPM
+from fhrcore.features.limits import LOW_BPM
+from fhrcore.features.shapes import Trace
 from fhrcore.features.spans import MINUTE_S, overlap_s, spans_of
-from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Mask, Signal
+from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 
 SHALLOW_DEPTH_BPM, SHALLOW_S = 10, 30
-BASELINE_CHANGE_MINUTES = 10
-DEEP_SAG_BPM = 30
 LONG_FALL_S = 2 * MINUTE_S
 # The trace has come back when it is this near to the baseline, or within this share of the depth.
 RECOVERED_BPM, RECOVERED_SHARE = 5, 0.2
@@ -22,31 +18,30 @@ RECOVERED_BPM, RECOVERED_SHARE = 5, 0.2
 FOUND_SHARE = 0.9
 
 
-def held_baseline(baseline: Signal) -> Signal:
-    """The baseline, held level across its own dips of under 10 minutes: by over 30 bpm, or over 15 to below 110.
+def with_missed_falls(decelerations: Sequence[Event], trace: Trace, missing: Mask) -> tuple[Event, ...]:
+    """Add the falls of over 15 bpm that last 2 minutes, go under 100 bpm or are cut by loss, where those were missed.
 
-    By the guidelines those are decelerations, but a method may follow them down. At the end of a recording nobody
-    knows how long a dip went on, so one that has not yet lasted 10 minutes is a deceleration too.
+    They replace any pieces of them. One that is lost for 2 minutes and half its length is left in pieces.
     """
-    size = BASELINE_CHANGE_MINUTES * SAMPLES_PER_MINUTE + 1
-    before_end = np.full(size, baseline[-size:].max())
-    level = grey_closing(np.concatenate([baseline, before_end]), size, mode="nearest")[: len(baseline)]
-    sag = level - baseline
-    sunk = sag > np.where(baseline < BRADYCARDIA_BPM, EVENT_HEIGHT_BPM, DEEP_SAG_BPM)
-    dips = [dip for dip in spans_of(sag > 0) if sunk[dip.samples].any()]
-    return np.where(covered(dips, len(baseline)), level, baseline)
+    found = covered(decelerations, len(missing))
 
+    def is_missed(fall: Event) -> bool:
+        samples = fall.samples
+        course, seen = trace.course[samples], trace.measured[samples]
+        below = course < -EVENT_HEIGHT_BPM
+        below_s, lost_s = _longest_s(below), (~seen).sum() / SAMPLE_RATE_HZ
+        if below_s <= EVENT_DURATION_S or not (below & seen).any() or lost_s > max(LONG_FALL_S, fall.duration_s / 2):
+            return False
+        if below_s >= LONG_FALL_S or missing[samples].any():
+            return not any(overlap_s(fall, each) >= FOUND_SHARE * fall.duration_s for each in decelerations)
+        return bool((trace.level[samples] + course)[below & seen].min() < LOW_BPM and not found[samples].any())
 
-def with_long_falls(decelerations: Sequence[Event], course: Signal, measured: Mask) -> tuple[Event, ...]:
-    """Add falls of over 15 bpm for 2 minutes or more that were missed, or found only in pieces, which they replace."""
     falls = [
         fall
-        for fall in spans_of(course < -RECOVERED_BPM)
-        if _longest_s(course[fall.samples] < -EVENT_HEIGHT_BPM) >= LONG_FALL_S
-        and measured[fall.samples].mean() >= 0.5
-        and not any(overlap_s(fall, found) >= FOUND_SHARE * fall.duration_s for found in decelerations)
+        for fall in spans_of(trace.course < -RECOVERED_BPM)
+        if fall.duration_s > EVENT_DURATION_S and is_missed(fall)
     ]
-    others = [found for found in decelerations if not any(overlap_s(fall, found) for fall in falls)]
+    others = [each for each in decelerations if not any(overlap_s(fall, each) for fall in falls)]
     return tuple(sorted(falls + others))
 
 

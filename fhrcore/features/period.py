@@ -8,15 +8,18 @@ import numpy as np
 from fhrcore.events import Event
 from fhrcore.features.contractions import TEN_MINUTES_S, Contraction
 from fhrcore.features.extract import Features
+from fhrcore.features.level import LevelDoubt
 from fhrcore.features.limits import BRADYCARDIA_BPM, TACHYCARDIA_BPM
 from fhrcore.features.shapes import Acceleration, Deceleration
-from fhrcore.features.spans import MINUTE_S, contains, divide, minutes_in
+from fhrcore.features.spans import MINUTE_S, contains, divide, minutes_in, overlap_s
+from fhrcore.features.unseen import OpenFall
 from fhrcore.filters import round_half_up
 from fhrcore.recording import SAMPLE_RATE_HZ
 
 LEAST_RESTING_S = 2 * MINUTE_S
 FEWEST_MINUTES = 2
 LEAST_USABLE_TOCO = 0.5
+MOST_LOSS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +54,14 @@ class Period:
         return float(self.features.resting[self.span.samples].sum()) / SAMPLE_RATE_HZ
 
     @property
+    def resting_bpm(self) -> float | None:
+        """The mean baseline between the events, if there are 2 minutes of such signal."""
+        resting = self.features.baseline[self.span.samples][self.features.resting[self.span.samples]]
+        return float(resting.mean()) if len(resting) >= LEAST_RESTING_S * SAMPLE_RATE_HZ else None
+
+    @property
     def baseline_per_10_min(self) -> list[tuple[Event, float | None]]:
-        """The mean baseline between the events, where there are 2 minutes of such signal."""
-        levels: list[tuple[Event, float | None]] = []
-        for part in divide(self.span, TEN_MINUTES_S):
-            resting = self.features.baseline[part.samples][self.features.resting[part.samples]]
-            levels.append((part, float(resting.mean()) if len(resting) >= LEAST_RESTING_S * SAMPLE_RATE_HZ else None))
-        return levels
+        return [(part, Period(self.features, part).resting_bpm) for part in divide(self.span, TEN_MINUTES_S)]
 
     @cached_property
     def variability_bpm(self) -> float | None:
@@ -98,3 +102,12 @@ class Period:
     @cached_property
     def contractions(self) -> tuple[Contraction, ...]:
         return tuple(each for each in self.features.contractions if contains(self.span, each.peak_s))
+
+    @property
+    def open_falls(self) -> tuple[OpenFall, ...]:
+        return tuple(each for each in self.features.open_falls if overlap_s(each, self.span))
+
+    @property
+    def level_doubts(self) -> tuple[LevelDoubt, ...]:
+        """Those of which a minute or more lies in the period."""
+        return tuple(each for each in self.features.level_doubts if overlap_s(each, self.span) >= MINUTE_S)

@@ -19,6 +19,8 @@ SLOPE_SHARES, SLOPE_END_SHARE = (0.2, 0.8), 0.72
 FOOT_S, FOOT_BPM = 12, 0.5
 # A late nadir can come well after its contraction has passed.
 PAIRING_BEFORE_S, PAIRING_AFTER_S = 15, 45
+# A belt that has drawn no contraction this near is not known to be picking them up.
+TOCO_PROVEN_S = 300
 SHOULDER_S, AFTERMATH_S = 20, 60
 
 
@@ -49,21 +51,25 @@ class Deceleration(Event):
     `variability_bpm` is the band within the dip and `flat_s` how much of the dip has a band under 5 bpm.
     `rebound_bpm` is the highest rise between two troughs, `shoulder_bpm` the highest point just before or after, and
     `aftermath_bpm` how far the following minute stays above the earlier baseline or, if negative, below it.
+    `toco_adequate` says that it has a contraction, or that TOCO would have shown one.
     """
 
     nadir_s: float
     depth_bpm: float
+    nadir_bpm: float
     area_bpm_s: float
     dip: Event
     fall_s: float
     return_s: float
     variability_bpm: float
     flat_s: float
+    flat_or_lost_s: float
     rebound_bpm: float
     shoulder_bpm: float
     aftermath_bpm: float
     measured_share: float
     contraction: Contraction | None
+    toco_adequate: bool
 
 
 def measure_acceleration(event: Event, trace: Trace) -> Acceleration:
@@ -80,7 +86,9 @@ def measure_acceleration(event: Event, trace: Trace) -> Acceleration:
     )
 
 
-def measure_deceleration(event: Event, trace: Trace, contractions: Sequence[Contraction]) -> Deceleration:
+def measure_deceleration(
+    event: Event, trace: Trace, contractions: Sequence[Contraction], toco_usable: Mask
+) -> Deceleration:
     depth, whole = -trace.deviation[event.samples], _with_feet(event, trace.course)
     course = -trace.course[whole]
     bottom = event.samples.start - whole.start + _middle_of_deepest(-trace.course[event.samples])
@@ -96,22 +104,29 @@ def measure_deceleration(event: Event, trace: Trace, contractions: Sequence[Cont
     seen = trace.measured[dip.samples]
     in_dip = -trace.course[dip.samples]
     enclosed = np.minimum(np.maximum.accumulate(in_dip), np.maximum.accumulate(in_dip[::-1])[::-1])
+    contraction = _contraction_of(dip, nadir_s, contractions)
+    toco_works = toco_usable[Event(dip.start - PAIRING_AFTER_S, dip.end).samples].all() and any(
+        abs(each.peak_s - nadir_s) <= TOCO_PROVEN_S for each in contractions
+    )
     return Deceleration(
         event.start,
         event.end,
         nadir_s=nadir_s,
         depth_bpm=float(depth.max()),
+        nadir_bpm=float((trace.level[event.samples] - depth).min()),
         area_bpm_s=_area(depth),
         dip=dip,
         fall_s=fall_s,
         return_s=return_s,
         variability_bpm=float(band(trace.ripple[dip.samples])),
         flat_s=float((trace.flat[dip.samples] & seen).sum()) / SAMPLE_RATE_HZ,
+        flat_or_lost_s=float((trace.flat[dip.samples] | ~seen).sum()) / SAMPLE_RATE_HZ,
         rebound_bpm=float((enclosed - in_dip).max()),
         shoulder_bpm=float(trace.course[Event(dip.start - SHOULDER_S, dip.end + SHOULDER_S).samples].max()),
         aftermath_bpm=_aftermath(dip, trace),
         measured_share=float(seen.mean()),
-        contraction=_contraction_of(dip, nadir_s, contractions),
+        contraction=contraction,
+        toco_adequate=contraction is not None or bool(toco_works),
     )
 
 

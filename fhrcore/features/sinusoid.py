@@ -1,5 +1,7 @@
 """The sinusoidal pattern: a smooth, regular wave of 3 to 5 cycles a minute."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -10,7 +12,7 @@ from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Mask, Signal
 
 CYCLES_PER_MIN = (3, 5)
 # The guideline's 5–15 bpm is read both from trough to crest and from the midline.
-BAND_BPM = (5, 30)
+LEAST_BAND_BPM, WIDEST_BAND_BPM = 5, 30
 # Regular means that this share of the power of two minutes lies within 1 cycle/min of its strongest wave.
 PURITY, PEAK_REACH_CPM = 0.85, 1.0
 DRIFT_CPM = 1.0
@@ -19,8 +21,28 @@ LEAST_MEASURED = 0.8
 SHORTEST_EPISODE_S = 5 * MINUTE_S
 
 
-def sinusoidal_episodes(deviation: Signal, measured: Mask) -> tuple[Event, ...]:
-    """Stretches of 5 minutes or more in which the gapless deviation from the baseline is a sine wave."""
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """For each minute: whether it can be judged, whether it is a regular wave, and that wave's pace and size."""
+
+    known: Mask
+    regular: Mask
+    cycles_per_min: Signal
+    band_bpm: Signal
+    duration_s: float
+
+    def episodes(
+        self, cycles_per_min: tuple[float, float] = CYCLES_PER_MIN, least_band_bpm: float = LEAST_BAND_BPM
+    ) -> tuple[Event, ...]:
+        """Stretches of 5 minutes or more of a regular wave of this pace and size."""
+        waving = self.regular & _between(self.cycles_per_min, cycles_per_min)
+        waving &= _between(self.band_bpm, (least_band_bpm, WIDEST_BAND_BPM))
+        found = minute_episodes(waving, self.known, self.duration_s)
+        return tuple(episode for episode in found if episode.duration_s >= SHORTEST_EPISODE_S)
+
+
+def measure_waves(deviation: Signal, measured: Mask) -> Waves:
+    """From the gapless deviation from the baseline."""
     windows = _around_each_minute(deviation)
     known = np.nanmean(in_rows(measured.astype(float), SAMPLES_PER_MINUTE), axis=1) >= LEAST_MEASURED
     length = round(SAMPLES_PER_MINUTE / RESOLUTION_CPM)
@@ -30,9 +52,7 @@ def sinusoidal_episodes(deviation: Signal, measured: Mask) -> tuple[Event, ...]:
     strongest = cycles[power.argmax(axis=1)]
     near_peak = np.abs(cycles - strongest[:, None]) <= PEAK_REACH_CPM
     regular = (power * near_peak).sum(axis=1) > PURITY * power.sum(axis=1)
-    waving = regular & _between(strongest, CYCLES_PER_MIN) & _between(band(windows), BAND_BPM)
-    found = minute_episodes(waving, known, len(deviation) / SAMPLE_RATE_HZ)
-    return tuple(episode for episode in found if episode.duration_s >= SHORTEST_EPISODE_S)
+    return Waves(known, regular, strongest, band(windows), len(deviation) / SAMPLE_RATE_HZ)
 
 
 def _around_each_minute(values: Signal) -> Signal:

@@ -1,7 +1,7 @@
 """Variability as the eye reads it, the width of the trace's band, and short-term variation as a computer does."""
 
 import numpy as np
-from scipy.ndimage import convolve1d, maximum_filter1d, minimum_filter1d
+from scipy.ndimage import convolve1d, maximum_filter1d, median_filter, minimum_filter1d
 
 from fhrcore.features.limits import REDUCED_BPM
 from fhrcore.features.spans import in_rows
@@ -36,11 +36,15 @@ def ripple(fhr: Signal) -> Signal:
     return fhr - convolve1d(fhr, np.linalg.pinv(np.vander(offsets, 3))[-1], mode="mirror")
 
 
-def flat(ripple_bpm: Signal) -> Mask:
-    """The samples of every whole minute, wherever it starts, that stays within a band of under 5 bpm."""
+def flat(fhr: Signal, gain: float) -> Mask:
+    """The samples of every whole minute, wherever it starts, that stays within a band of under 5 bpm about its course.
+
+    A parabola rings beside a steep side, the more the deeper the fall, so a running median may give the course instead.
+    """
     size = SAMPLES_PER_MINUTE + 1
-    narrow = maximum_filter1d(ripple_bpm, size) - minimum_filter1d(ripple_bpm, size) < REDUCED_BPM
-    return maximum_filter1d(narrow, size)
+    rests = ripple(fhr), fhr - median_filter(fhr, 2 * COURSE_REACH + 1, mode="nearest")
+    narrowest = np.minimum(*(maximum_filter1d(rest, size) - minimum_filter1d(rest, size) for rest in rests))
+    return maximum_filter1d(gain * narrowest < REDUCED_BPM, size)
 
 
 def short_term_variation_per_minute(fhr: Signal, decelerating: Mask) -> Signal:

@@ -1,8 +1,10 @@
-"""The guidelines, each a table in a module of its own. docs/reading.md gives the choices that they leave open."""
+"""The guidelines, each a table in a module of its own. docs/guidelines.md gives the choices that they leave open."""
 
 from fhrcore.errors import UsageError
 from fhrcore.guidelines.classify import Classification, Finding, Verdict, classify
 from fhrcore.guidelines.figo import FIGO
+from fhrcore.guidelines.figo1987 import FIGO_1987
+from fhrcore.guidelines.nice import NICE
 from fhrcore.guidelines.nichd import NICHD
 from fhrcore.guidelines.rcog import RCOG
 from fhrcore.guidelines.table import Grade, Guideline
@@ -19,7 +21,7 @@ __all__ = [
     "get_guideline",
 ]
 
-GUIDELINES = {guideline.name: guideline for guideline in (FIGO, RCOG, NICHD)}
+GUIDELINES = {guideline.name: guideline for guideline in (FIGO, RCOG, NICHD, NICE, FIGO_1987)}
 DEFAULT_GUIDELINE = FIGO.name
 
 

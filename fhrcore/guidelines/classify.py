@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from fhrcore.clock import Clock, minutes
 from fhrcore.events import Event
 from fhrcore.features import Deceleration, Period
-from fhrcore.features.period import LEAST_RESTING_S
+from fhrcore.features.limits import LOW_BPM
+from fhrcore.features.period import LEAST_RESTING_S, MOST_LOSS
 from fhrcore.features.spans import MINUTE_S, divide, overlap_s
 from fhrcore.fidelity import Fidelity
 from fhrcore.guidelines.conditions import Baseline
@@ -15,7 +16,6 @@ from fhrcore.guidelines.table import Chart, Grade, Guideline
 PERIOD_S = 30 * MINUTE_S
 # Ten minutes, less what the edge of a scan may cost.
 SHORTEST_NORMAL_S = 9.5 * MINUTE_S
-MOST_LOSS = 0.5
 WHOLE_TRACE = "trace"
 
 
@@ -78,9 +78,9 @@ def classify(guideline: Guideline, whole: Period, clock: Clock, fidelity: Fideli
     periods = [Period(features, span) for span in divide(window, PERIOD_S)]
     timeline = tuple(_judge(guideline, chart, period, clock, fidelity) for period in periods)
     baseline = _grade_baseline(guideline, whole.baseline_bpm)
-    return Classification(
-        guideline, _overall(timeline, window), timeline, baseline, chart.types, _too_short(guideline, window.end)
-    )
+    seen = [verdict for verdict, period in zip(timeline, periods, strict=True) if not _is_merely_lost(verdict, period)]
+    too_short = _too_short(guideline, max(0, window.end - features.trace.start))
+    return Classification(guideline, _overall(timeline, seen, window), timeline, baseline, chart.types, too_short)
 
 
 def _judge(guideline: Guideline, chart: Chart, period: Period, clock: Clock, fidelity: Fidelity) -> Verdict:
@@ -145,18 +145,22 @@ def _without_echoes(findings: Iterable[Finding]) -> list[Finding]:
     """The worst first, without those that mostly lie within one on the same feature that is at least as bad."""
     kept: list[Finding] = []
     for new in sorted(findings, key=lambda each: (-each.grade, -each.span.duration_s)):
-        if not any(
-            old.feature == new.feature and overlap_s(old.span, new.span) > new.span.duration_s / 2 for old in kept
-        ):
+        if not any(_echoes(new, old) for old in kept):
             kept.append(new)
     return sorted(kept, key=lambda each: (-each.grade, each.span.start))
 
 
-def _overall(timeline: tuple[Verdict, ...], window: Event) -> Verdict:
+def _echoes(new: Finding, old: Finding) -> bool:
+    """One doubt does not stand for another, nor a remark for a remark."""
+    if old.grade is new.grade and new.grade < Grade.SUSPICIOUS:
+        return old == new
+    return old.feature == new.feature and overlap_s(old.span, new.span) > new.span.duration_s / 2
+
+
+def _overall(timeline: tuple[Verdict, ...], seen: list[Verdict], window: Event) -> Verdict:
     if len(timeline) == 1:
         return timeline[0]
     # A half hour that is merely lost does not keep the rest from being normal, while most of the window is seen.
-    seen = [verdict for verdict in timeline if not _is_merely_lost(verdict)]
     deciding = seen if len(seen) > len(timeline) / 2 else timeline
     category = max(verdict.category for verdict in deciding)
     would_be = max(verdict.category if verdict.provisional is None else verdict.provisional for verdict in deciding)
@@ -168,9 +172,11 @@ def _overall(timeline: tuple[Verdict, ...], window: Event) -> Verdict:
     return Verdict(window, category, provisional, grades, (*obstacles, *others))
 
 
-def _is_merely_lost(verdict: Verdict) -> bool:
-    seen = any(each.grade >= Grade.SUSPICIOUS for each in verdict.findings)
-    return verdict.grades["baseline"] is Grade.UNJUDGED and not seen
+def _is_merely_lost(verdict: Verdict, period: Period) -> bool:
+    """Most of its signal is lost, and what is left shows nothing wrong and no fall that the loss may hide."""
+    wrong = any(each.grade >= Grade.SUSPICIOUS for each in verdict.findings) or period.level_doubts
+    falls = period.open_falls or any(each.nadir_bpm < LOW_BPM for each in period.decelerations)
+    return period.signal_loss > MOST_LOSS and not wrong and not falls
 
 
 def _grade_baseline(guideline: Guideline, bpm: float | None) -> Grade:

@@ -14,6 +14,7 @@ from fhrcore.clock import minutes
 from fhrcore.events import Event
 from fhrcore.features import Period
 from fhrcore.features.extract import BASELINE_EPISODE_S
+from fhrcore.features.sinusoid import CYCLES_PER_MIN, LEAST_BAND_BPM
 from fhrcore.features.spans import MINUTE_S, overlap_s
 from fhrcore.filters import round_half_up
 from fhrcore.guidelines.deceleration_types import GRADUAL_S
@@ -21,6 +22,7 @@ from fhrcore.guidelines.table import Chart, Condition, Sighting
 from fhrcore.recording import Mask
 
 AT_THE_TIME_S = 20 * MINUTE_S
+BETWEEN_ROWS = "not reassuring, but too brief for the table to grade"
 
 
 def lasting(episodes: Iterable[Event], period: Period, over_s: float, *, inclusive: bool = False) -> Iterator[Event]:
@@ -103,15 +105,20 @@ class Sinusoidal:
     inclusive: bool = False
     without_accelerations: bool = False
     unfinished: bool = False
+    cycles_per_min: tuple[float, float] = CYCLES_PER_MIN
+    least_band_bpm: float = LEAST_BAND_BPM
+
+    def episodes(self, chart: Chart) -> tuple[Event, ...]:
+        return chart.features.waves.episodes(self.cycles_per_min, self.least_band_bpm)
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
-        for span in lasting(chart.features.sinusoidal, period, self.for_min * MINUTE_S, inclusive=self.inclusive):
+        for span in lasting(chart.once(self.episodes), period, self.for_min * MINUTE_S, inclusive=self.inclusive):
             if self.without_accelerations and not any(no_accelerations(chart, Period(chart.features, span))):
                 continue
             text = f"sinusoidal pattern for {minutes(span.duration_s)}"
             if not self.unfinished:
                 yield Sighting(text, span)
-            elif span.start < MINUTE_S or span.end > period.span.end - MINUTE_S:
+            elif span.start < chart.features.trace.start + MINUTE_S or span.end > period.span.end - MINUTE_S:
                 yield Sighting(f"{text}, whose whole length is not seen", span)
 
 

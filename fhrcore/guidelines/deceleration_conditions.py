@@ -9,16 +9,21 @@ import numpy as np
 from fhrcore.clock import counted, minutes
 from fhrcore.events import Event
 from fhrcore.features import Contraction, Deceleration, Period
-from fhrcore.features.spans import MINUTE_S, contains, overlap_s
+from fhrcore.features.contractions import LEAST_SPACING_S
+from fhrcore.features.spans import MINUTE_S, contains, overlap_s, spans_of
 from fhrcore.guidelines.conditions import lasting
 from fhrcore.guidelines.table import Chart, Sighting
-from fhrcore.recording import SAMPLE_RATE_HZ
 
-# The guidelines leave these open; docs/reading.md lists them.
+# The guidelines leave these open; docs/guidelines.md lists them.
 FEWEST_REPEATS = 2
 LONGEST_PAUSE_S = 10 * MINUTE_S
 RECURRENCE_S = 20 * MINUTE_S
 HIDING_LOSS_S = 30
+# Where TOCO does not show the contractions, they are taken to come as often as is normal at most: 5 in 10 minutes.
+PRESUMED_SPACING_S = 2 * MINUTE_S
+
+# Its span, its decelerations, and its count of contractions if TOCO shows them.
+Stretch = tuple[Event, list[Deceleration], int | None]
 
 
 @dataclass(frozen=True)
@@ -32,20 +37,28 @@ class Single:
         for each in chart.of_types(self.types, _reaching_into(chart, period)):
             for span in lasting([each.dip], period, self.over_min * MINUTE_S):
                 size = f"{minutes(span.duration_s)} and {each.depth_bpm:.0f} bpm"
-                yield Sighting(f"a {chart.types[each]} deceleration of {size}", span)
+                yield Sighting(f"{chart.one(each)} of {size}", span)
 
 
 @dataclass(frozen=True)
 class FlatWithin:
-    """A deceleration within which variability is reduced for over `over_min`."""
+    """A deceleration within which variability is reduced for over `over_min`, or if `unseen`, may have been."""
 
     types: tuple[str, ...]
     over_min: float
+    unseen: bool = False
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        over_s = self.over_min * MINUTE_S
         for each in chart.of_types(self.types, _reaching_into(chart, period)):
-            if each.flat_s > self.over_min * MINUTE_S and any(lasting([each.dip], period, self.over_min * MINUTE_S)):
-                yield Sighting(f"reduced variability for {minutes(each.flat_s)} within a deceleration", each.dip)
+            if not each.flat_s or not any(lasting([each.dip], period, over_s)):
+                continue
+            text = f"reduced variability for {minutes(each.flat_s)} within a deceleration"
+            if not self.unseen and each.flat_s > over_s:
+                yield Sighting(text, each.dip)
+            # A gap also spoils the minute of which it is a part.
+            elif self.unseen and each.measured_share < 1 and each.flat_or_lost_s + MINUTE_S > over_s:
+                yield Sighting(f"{text}, and perhaps for longer where the signal is lost", each.dip)
 
 
 @dataclass(frozen=True)
@@ -63,14 +76,25 @@ class Present:
 
 @dataclass(frozen=True)
 class Repetitive:
-    """Decelerations of these types with more than half the contractions of the period."""
+    """Decelerations of these types with more than half the contractions of the period, or too many to be otherwise."""
 
     types: tuple[str, ...]
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         found = _paired_in(chart, self.types, period)
-        if len(found) >= FEWEST_REPEATS and len(found) > len(period.contractions) / 2:
-            yield Sighting(_share(chart, found, len(period.contractions)), period.span)
+        # A contraction in which the heart is not heard is no evidence of one without a deceleration.
+        heard = {each.contraction for each in found} | {
+            each for each in period.contractions if not _is_lost_in(each, chart)
+        }
+        if len(found) >= FEWEST_REPEATS and len(found) > len(heard) / 2:
+            note = "" if len(heard) == len(period.contractions) else " in which the heart is heard"
+            yield Sighting(_share(chart, found, len(heard)) + note, period.span)
+            return
+        found = _one_each(chart.of_types(self.types, period.decelerations))
+        alone = sum(each.contraction is None for each in found)
+        most = max(len(period.contractions) + alone, period.span.duration_s / PRESUMED_SPACING_S)
+        if alone and len(found) >= FEWEST_REPEATS and len(found) > most / 2:
+            yield Sighting(f"{_share(chart, found, None)} too often not to be repetitive", period.span)
 
 
 @dataclass(frozen=True)
@@ -86,6 +110,8 @@ class Recurrent:
             found = _paired_in(chart, self.types, recent)
             if len(found) >= max(FEWEST_REPEATS, len(recent.contractions) / 2):
                 yield Sighting(_share(chart, found, len(recent.contractions)), recent.span)
+            elif not recent.toco_usable:
+                yield from Repetitive(self.types)(chart, recent)
 
 
 @dataclass(frozen=True)
@@ -110,15 +136,25 @@ class Persistent:
             span, found, contractions = max(reached, key=lambda stretch: stretch[0].duration_s)
             yield Sighting(f"{_share(chart, found, contractions)} for {minutes(span.duration_s)}", span)
 
-    def stretches(self, chart: Chart) -> list[tuple[Event, list[Deceleration], int]]:
-        """For each deceleration, the longest stretch that it ends, with its decelerations and count of contractions."""
+    def stretches(self, chart: Chart) -> list[Stretch]:
+        """By the contractions that TOCO shows, and then by the most that there can have been between decelerations."""
         place = {contraction: index for index, contraction in enumerate(chart.features.contractions)}
-        by_contraction = _by_contraction(chart.of_types(self.types, chart.features.decelerations))
-        found, places = list(by_contraction.values()), [place[each] for each in by_contraction]
+        of_types = chart.of_types(self.types, chart.features.decelerations)
+        paired = _by_contraction(of_types)
+        stretches = self._stretches(list(paired.values()), np.array([place[each] for each in paired]))
+        found = _one_each(of_types)
+        if len(found) > len(paired):
+            by_rate = self._stretches(found, _presumed_places(found, chart.features.contractions))
+            stretches += [(span, members, None) for span, members, _ in by_rate if not all(map(_is_paired, members))]
+        return stretches
+
+    def _stretches(self, found: list[Deceleration], places: np.ndarray) -> list[Stretch]:
+        """For each deceleration, the longest stretch that it ends. `places` counts the contractions up to each."""
         starts_s = np.array([each.dip.start for each in found])
         # Between two decelerations this rises if they came with most contractions, and holds if with every other one.
-        lead = np.arange(len(found)) if self.any_share else 2 * np.arange(len(found)) - np.array(places)
-        stretches, since = [], 0
+        lead = np.arange(len(found)) if self.any_share else 2 * np.arange(len(found)) - places
+        stretches: list[Stretch] = []
+        since = 0
         for last in range(1, len(found)):
             if starts_s[last] - found[last - 1].dip.end > LONGEST_PAUSE_S:
                 since = last
@@ -128,7 +164,7 @@ class Persistent:
             if len(leading) and lead[last] >= lead[min(recent, last)]:
                 members = found[leading[0] : last + 1]
                 if _extent(members).duration_s > self.for_min * MINUTE_S:
-                    stretches.append((_extent(members), members, places[last] - places[leading[0]] + 1))
+                    stretches.append((_extent(members), members, int(places[last] - places[leading[0]]) + 1))
         return stretches
 
 
@@ -154,15 +190,11 @@ class Hidden:
     types: tuple[str, ...]
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
-        seen = _by_contraction(chart.of_types(self.types, period.decelerations))
+        seen = set(_by_contraction(chart.of_types(self.types, period.decelerations)))
         uncertain = _by_contraction(chart.of_types(("uncertain",), period.decelerations))
-        lost = {
-            each
-            for each in period.contractions
-            if each in uncertain or (~chart.features.measured[each.samples]).sum() >= HIDING_LOSS_S * SAMPLE_RATE_HZ
-        }
+        lost = {each for each in period.contractions if each in uncertain or _is_lost_in(each, chart)} - seen
         count = len(period.contractions)
-        if lost and len(lost | set(seen)) >= max(FEWEST_REPEATS, count // 2 + 1):
+        if lost and len(lost | seen) >= max(FEWEST_REPEATS, count // 2 + 1):
             text = f"signal lost in {len(lost)} of {count} contractions may hide repetitive decelerations"
             yield Sighting(text, period.span)
 
@@ -174,6 +206,39 @@ def _reaching_into(chart: Chart, period: Period) -> list[Deceleration]:
 def _by_contraction(decelerations: Sequence[Deceleration]) -> dict[Contraction, Deceleration]:
     """One deceleration for each contraction that has any."""
     return {each.contraction: each for each in decelerations if each.contraction is not None}
+
+
+def _is_lost_in(contraction: Contraction, chart: Chart) -> bool:
+    """Whether a gap long enough to hold a deceleration takes up much of it. Many brief gaps hide none."""
+    gaps = spans_of(~chart.features.measured[contraction.samples])
+    return any(gap.duration_s >= HIDING_LOSS_S for gap in gaps)
+
+
+def _is_paired(deceleration: Deceleration) -> bool:
+    return deceleration.contraction is not None
+
+
+def _one_each(decelerations: Sequence[Deceleration]) -> list[Deceleration]:
+    """Without those that share a contraction with the one before, or come too soon after it to have their own."""
+    kept: list[Deceleration] = []
+    for each in decelerations:
+        if kept and _is_paired(each) and _is_paired(kept[-1]):
+            if each.contraction != kept[-1].contraction:
+                kept.append(each)
+        elif not kept or each.nadir_s - kept[-1].nadir_s >= LEAST_SPACING_S:
+            kept.append(each)
+    return kept
+
+
+def _presumed_places(decelerations: Sequence[Deceleration], contractions: Sequence[Contraction]) -> np.ndarray:
+    """How many contractions there can have been up to each: those seen between two that have one, else the most."""
+    times_s = np.array(
+        [each.nadir_s if each.contraction is None else each.contraction.peak_s for each in decelerations]
+    )
+    seen = np.diff(np.searchsorted([each.peak_s for each in contractions], times_s))
+    paired = np.array([_is_paired(each) for each in decelerations])
+    presumed = np.where(paired[1:] & paired[:-1], 0, np.diff(times_s) / PRESUMED_SPACING_S)
+    return np.concatenate([[0], np.cumsum(np.maximum(seen, presumed).clip(min=1))])
 
 
 def _paired_in(chart: Chart, types: tuple[str, ...], period: Period) -> list[Deceleration]:
@@ -198,6 +263,8 @@ def _tally(chart: Chart, decelerations: Sequence[Deceleration]) -> str:
     return counted(len(decelerations), f"{kind}deceleration") + counts
 
 
-def _share(chart: Chart, decelerations: Sequence[Deceleration], contractions: int) -> str:
+def _share(chart: Chart, decelerations: Sequence[Deceleration], contractions: int | None) -> str:
+    if contractions is None:
+        return f"{_tally(chart, decelerations)} repeating"
     kind, counts = _mixture(chart, decelerations)
     return f"{kind}decelerations{counts} with {len(decelerations)} of {contractions} contractions"

@@ -5,6 +5,7 @@ from fhrcore.features import Acceleration, Deceleration, Features
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import Baseline, Because, Sinusoidal, Variability, WithVariability
 from fhrcore.guidelines.deceleration_conditions import Hidden, Present, Recurrent, Single
+from fhrcore.guidelines.safeguards import safeguards
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
 PROLONGED_S, BASELINE_CHANGE_S = 120, 600
@@ -64,5 +65,6 @@ NICHD = Guideline(
         Rule("decelerations", Grade.UNJUDGED, Because(Present(("gradual",)), "neither early nor late by the TOCO")),
         Rule("decelerations", Grade.UNJUDGED, Because(Present(("uncertain",)), "the signal is mostly lost")),
         Rule("decelerations", Grade.UNJUDGED, Hidden(LATE_OR_VARIABLE)),
+        *safeguards(0),
     ),
 )

@@ -1,8 +1,10 @@
 """The RCOG table of 2001, as revised in 2007."""
 
+from fhrcore.features.spans import MINUTE_S
 from fhrcore.guidelines import deceleration_types as shape
-from fhrcore.guidelines.conditions import Baseline, Because, Sinusoidal, Variability, no_accelerations
+from fhrcore.guidelines.conditions import BETWEEN_ROWS, Baseline, Because, Sinusoidal, Variability, no_accelerations
 from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, Unpaired
+from fhrcore.guidelines.safeguards import safeguards
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
 # The table does not say from what length a deceleration is prolonged, so NICHD's is taken.
@@ -10,7 +12,6 @@ PROLONGED_S = 120
 ATYPICAL = ("atypical variable",)
 VARIABLE = ("variable", *ATYPICAL)
 NON_REASSURING, ABNORMAL = Grade.SUSPICIOUS, Grade.PATHOLOGICAL
-BETWEEN_ROWS = "not reassuring, but too brief for the table to grade"
 
 RCOG = Guideline(
     name="rcog",
@@ -20,11 +21,8 @@ RCOG = Guideline(
     suspicious_limit=2,
     types=(
         ("uncertain", shape.mostly_lost),
-        (
-            "prolonged",
-            lambda each, features: each.dip.duration_s >= PROLONGED_S and not shape.too_small(each, features),
-        ),
-        ("late", shape.late),
+        ("prolonged", shape.lasting_from(PROLONGED_S)),
+        ("late", shape.late_and_not_early),
         ("minor", shape.too_small),
         ("early", shape.early),
         ("gradual", shape.gradual_without_contraction),
@@ -45,13 +43,16 @@ RCOG = Guideline(
         Rule("variability", Grade.UNJUDGED, Because(Variability(below=5), BETWEEN_ROWS)),
         Rule("decelerations", ABNORMAL, Single(("prolonged",), over_min=3)),
         Rule("decelerations", ABNORMAL, Persistent(("late",), 30, any_share=True), ("late decelerations", 30)),
-        Rule("decelerations", ABNORMAL, Persistent(ATYPICAL, 30), ("atypical decelerations", 30)),
+        Rule(
+            "decelerations", ABNORMAL, Persistent((*ATYPICAL, "late", "prolonged"), 30), ("atypical decelerations", 30)
+        ),
         Rule("decelerations", NON_REASSURING, Single(("prolonged",))),
         Rule("decelerations", NON_REASSURING, Persistent(VARIABLE, 90), ("variable decelerations", 90)),
         Rule("decelerations", Grade.UNJUDGED, Because(Repetitive((*VARIABLE, "late")), BETWEEN_ROWS)),
         Rule("decelerations", Grade.UNJUDGED, Because(Present(("late",), fewest=2), BETWEEN_ROWS)),
-        Rule("decelerations", Grade.UNJUDGED, Unpaired((*VARIABLE, "late", "gradual"))),
+        Rule("decelerations", Grade.UNJUDGED, Unpaired((*VARIABLE, "late", "gradual", "uncertain"))),
         Rule("decelerations", Grade.UNJUDGED, Hidden((*VARIABLE, "late"))),
         Rule("accelerations", Grade.REMARK, no_accelerations),
+        *safeguards(PROLONGED_S / MINUTE_S),
     ),
 )

@@ -94,3 +94,8 @@ class Chart:
 
     def of_types(self, types: tuple[str, ...], decelerations: Iterable[Deceleration]) -> list[Deceleration]:
         return [each for each in decelerations if self.types[each] in types]
+
+    def one(self, deceleration: Deceleration) -> str:
+        """Such as "an early deceleration"."""
+        kind = self.types[deceleration]
+        return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind} deceleration"

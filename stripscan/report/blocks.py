@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fhrcore.features.limits import BRADYCARDIA_BPM, TACHYCARDIA_BPM
+from fhrcore.preprocess import display_range
 from stripscan.reading import Reading
 from stripscan.report import ctg, paper
 from stripscan.report import sheet as colour
@@ -83,7 +84,7 @@ def overview_blocks(reading: Reading, width_mm: float) -> list[Block]:
         axes.axhspan(BRADYCARDIA_BPM, TACHYCARDIA_BPM, color=ctg.NORMAL_BAND, lw=0)
         axes.plot(times_s[::step], rate[::step], color=colour.INK, lw=0.3)
         axes.plot(times_s[::step], np.where(np.isnan(rate), np.nan, baseline)[::step], color=colour.BASELINE, lw=0.8)
-        axes.set_ylim(50, 210)
+        axes.set_ylim(display_range(rate))
         for level in (BRADYCARDIA_BPM, TACHYCARDIA_BPM):
             ctg.label_left(axes, str(level), level)
         for index, (name, classification) in enumerate(analysis.classification.items()):
@@ -112,7 +113,7 @@ def summary_blocks(reading: Reading, summary: Summary, width_mm: float) -> Itera
     yield space(3)
     for label, text in summary.figures:
         yield from lines(text, label=label, indent_mm=LABEL_MM)
-    for label, texts in (("Not judged", summary.not_judged), ("Scan warnings", summary.warnings)):
+    for label, texts in (("Not judged", summary.not_judged), ("Warnings", summary.warnings)):
         for index, text in enumerate(texts):
             yield from lines(text, label="" if index else label, indent_mm=LABEL_MM)
     yield space(3)

@@ -8,7 +8,7 @@ from itertools import groupby
 from fhrcore.analysis_json import LONG_TERM_METHOD
 from fhrcore.clock import minutes
 from fhrcore.events import Event
-from fhrcore.features.spans import within
+from fhrcore.features.spans import MINUTE_S, within
 from fhrcore.guidelines import Classification, Grade
 from fhrcore.guidelines.nichd import acceleration_type
 from stripscan.reading import ROW_HISTOGRAM, Reading, Source
@@ -39,7 +39,6 @@ def summarise(reading: Reading) -> Summary:
     chosen, scan = reading.classification, reading.source.scan
     others = [each for each in reading.analysis.classification.values() if each is not chosen]
     reasons = chosen.overall.reasons
-    in_doubt = scan is not None and scan.quality == "review"
     return Summary(
         # A file's name may hold bytes that are not text.
         title=reading.source.name.encode(errors="replace").decode(),
@@ -47,14 +46,23 @@ def summarise(reading: Reading) -> Summary:
         verdict=verdict_of(chosen),
         category=chosen.overall.category,
         other_verdicts="; ".join(map(verdict_of, others)),
-        caution="The scan needs review: compare the trace with the paper before using this." if in_doubt else None,
+        caution=_caution(reading),
         reasons=reasons,
         remarks=chosen.remarks,
         figures=_figures(reading),
         timeline=_timeline(reading),
         not_judged=[text for text in chosen.not_judged if text not in reasons],
-        warnings=[] if scan is None else [warning.message for warning in scan.warnings],
+        warnings=[each.message for each in (() if scan is None else scan.warnings)]
+        + [each.message for each in reading.warnings],
     )
+
+
+def _caution(reading: Reading) -> str | None:
+    if reading.source.scan is not None and reading.source.scan.quality == "review":
+        return "The scan needs review: compare the trace with the paper before using this."
+    if any(warning.needs_review for warning in reading.warnings):
+        return "The reading needs review: see the warnings before using this."
+    return None
 
 
 def verdict_of(classification: Classification) -> str:
@@ -74,7 +82,8 @@ def _subtitle(reading: Reading) -> str:
     parts = [minutes(recording.duration_s)]
     if recording.start_time is not None:
         parts[0] += f" from {recording.start_time:%Y-%m-%d %H:%M}"
-    if window.duration_s < recording.duration_s:
+    # The blank margin of a strip is not worth a mention.
+    if analysis.window != (0, recording.duration_s) or recording.duration_s - window.duration_s >= MINUTE_S:
         parts.append(f"read for {analysis.clock.span(window)}")
     if analysis.channel is not None or recording.separate_hearts:
         parts.append(f"channel {analysis.channel or 'fhr1'}")

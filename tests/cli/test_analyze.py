@@ -66,7 +66,7 @@ def test_a_window_in_minutes_or_by_the_clock(analyze, window):
         ("absent.png", 3, "absent.png: no such file"),
         ("brief.fhr", 3, "brief.fhr: there are only"),
         ("ctg.fhr ctg.fhr", 2, "stripscan batch"),
-        ("ctg.fhr --guideline nice", 2, "figo, rcog, nichd"),
+        ("ctg.fhr --guideline sogc", 2, "figo, rcog, nichd"),
         ("ctg.fhr --method best", 2, "wmfb"),
         ("ctg.fhr --channel mhr", 2, "choose from fhr1"),
         ("ctg.fhr --start 70", 2, "from 0 to 60 min"),

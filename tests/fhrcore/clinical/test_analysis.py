@@ -84,7 +84,7 @@ def test_a_window_without_signal_has_no_figures(trace):
 
 def test_decelerations_without_toco_are_not_called_normal(trace):
     assert trace().without_toco().by("figo")["category"] == "normal"
-    figo = trace().lates().without_toco().by("figo")
+    figo = trace().lates([1, 4, 7]).without_toco().by("figo")
     assert (figo["category"], figo["grades"]["decelerations"]) == ("unclassified", "not judged")
     assert "TOCO is not usable" in figo["reasons"][0]
 

@@ -1,0 +1,56 @@
+"""Where the trace begins and ends, and the falls whose whole course is not seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fhrcore.detection import EVENT_HEIGHT_BPM
+from fhrcore.events import Event
+from fhrcore.features.limits import BRADYCARDIA_BPM
+from fhrcore.features.overlooked import RECOVERED_BPM
+from fhrcore.features.shapes import Trace
+from fhrcore.features.spans import spans_of
+from fhrcore.recording import SAMPLE_RATE_HZ, Mask
+
+LEAST_SEEN_S, LEAST_LOST_S = 2, 15
+# At an end of the recording, a dip that is none of under 110 bpm, this deep or this long is taken for variability.
+END_DEPTH_BPM, END_LENGTH_S = 30, 60
+
+
+@dataclass(frozen=True)
+class OpenFall(Event):
+    """A fall of over 15 bpm, for as long as it can have lasted: from and to where the rate is seen at its level."""
+
+    lowest_bpm: float
+    lost_s: float
+    begins_recording: bool
+    ends_recording: bool
+
+
+def drawn_span(measured: Mask, toco_live: Mask) -> Event:
+    """From the first trace of either kind to the last. Beyond is blank paper, which is not lost signal."""
+    drawn = np.flatnonzero(measured | toco_live)
+    return Event(float(drawn[0]) / SAMPLE_RATE_HZ, float(drawn[-1] + 1) / SAMPLE_RATE_HZ)
+
+
+def open_falls(trace: Trace, missing: Mask, drawn: Event) -> tuple[OpenFall, ...]:
+    """The falls in which 15 s or more of signal is lost, and those in which the heart rate begins or ends."""
+    low = trace.measured & (trace.course < -EVENT_HEIGHT_BPM)
+    first, last = np.flatnonzero(trace.measured)[[0, -1]]
+    unrecovered = np.zeros_like(missing)
+    unrecovered[drawn.samples] = (missing | (trace.course < -RECOVERED_BPM))[drawn.samples]
+    falls = []
+    for span in spans_of(unrecovered):
+        samples, seen = span.samples, low[span.samples]
+        if seen.sum() < LEAST_SEEN_S * SAMPLE_RATE_HZ:
+            continue
+        depth_bpm = -trace.course[samples][seen].min()
+        lowest_bpm = float((trace.level[samples] + trace.course[samples])[seen].min())
+        plain = (
+            lowest_bpm < BRADYCARDIA_BPM or depth_bpm >= END_DEPTH_BPM or seen.sum() >= END_LENGTH_S * SAMPLE_RATE_HZ
+        )
+        begins, ends = (bool(plain and samples.start <= end < samples.stop) for end in (first, last))
+        lost_s = float((~trace.measured[samples]).sum()) / SAMPLE_RATE_HZ
+        if begins or ends or lost_s >= LEAST_LOST_S:
+            falls.append(OpenFall(span.start, span.end, lowest_bpm, lost_s, begins, ends))
+    return tuple(falls)

@@ -1,0 +1,57 @@
+"""FIGO 1987, in labour: the rules by which most archived strips were read in their own time."""
+
+from fhrcore.features import Deceleration, Features
+from fhrcore.guidelines import deceleration_types as shape
+from fhrcore.guidelines.conditions import BETWEEN_ROWS, Baseline, Because, Sinusoidal, Variability
+from fhrcore.guidelines.deceleration_conditions import FEWEST_REPEATS, Hidden, Present, Single
+from fhrcore.guidelines.safeguards import safeguards
+from fhrcore.guidelines.table import Grade, Guideline, Rule
+
+# The text has no figures for these. Severe is as in the textbooks, and prolonged as FIGO itself later defined it.
+SEVERE_S, SEVERE_NADIR_BPM = 60, 70
+PROLONGED_S = 180
+SINUSOID = Sinusoidal(20, inclusive=True, cycles_per_min=(2, 5.99), least_band_bpm=10)
+
+
+def _severe(each: Deceleration, features: Features) -> bool:
+    return each.dip.duration_s > SEVERE_S and each.nadir_bpm < SEVERE_NADIR_BPM
+
+
+FIGO_1987 = Guideline(
+    name="figo1987",
+    title="FIGO 1987",
+    grades=("normal", "suspicious", "pathological"),
+    categories=("normal", "suspicious", "pathological"),
+    types=(
+        ("uncertain", shape.mostly_lost),
+        ("prolonged", shape.lasting_from(PROLONGED_S)),
+        ("late", shape.late_and_not_early),
+        ("minor", shape.too_small),
+        ("severe", _severe),
+        ("early", shape.early),
+        ("gradual", shape.gradual_and_maybe_early),
+        ("variable", shape.always),
+    ),
+    rules=(
+        Rule("baseline", Grade.PATHOLOGICAL, Baseline(below=100)),
+        Rule("baseline", Grade.PATHOLOGICAL, Baseline(above=170)),
+        Rule("baseline", Grade.SUSPICIOUS, Baseline(below=110)),
+        Rule("baseline", Grade.SUSPICIOUS, Baseline(above=150)),
+        Rule("variability", Grade.PATHOLOGICAL, Variability(below=5, for_min=40), ("reduced variability", 40)),
+        Rule("variability", Grade.PATHOLOGICAL, SINUSOID, ("sinusoidal pattern", 20)),
+        Rule("variability", Grade.SUSPICIOUS, Variability(below=10, for_min=40, called="low")),
+        Rule("variability", Grade.SUSPICIOUS, Variability(above=25)),
+        Rule("variability", Grade.UNJUDGED, Because(Variability(below=5), BETWEEN_ROWS)),
+        Rule("variability", Grade.UNJUDGED, Because(Sinusoidal(20, inclusive=True), "too small for the table")),
+        Rule("variability", Grade.UNJUDGED, Sinusoidal(5, unfinished=True)),
+        Rule("decelerations", Grade.PATHOLOGICAL, Single(("prolonged", "severe"))),
+        Rule("decelerations", Grade.PATHOLOGICAL, Present(("late",), FEWEST_REPEATS)),
+        Rule("decelerations", Grade.SUSPICIOUS, Present(("variable", "late"), FEWEST_REPEATS)),
+        Rule("decelerations", Grade.SUSPICIOUS, Present(("late",))),
+        Rule("decelerations", Grade.UNJUDGED, Because(Present(("gradual",)), "neither early nor late by the TOCO")),
+        Rule("decelerations", Grade.UNJUDGED, Because(Present(("uncertain",)), "the signal is mostly lost")),
+        Rule("decelerations", Grade.UNJUDGED, Hidden(("variable", "late"))),
+        Rule("decelerations", Grade.REMARK, Because(Present(("variable",)), "a lone one is not graded")),
+        *safeguards(0),
+    ),
+)

@@ -1,0 +1,53 @@
+"""The rules that every guideline shares, which keep what is unseen or unsure from being called normal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fhrcore.clock import minutes
+from fhrcore.features import Period
+from fhrcore.features.shapes import FOOT_S
+from fhrcore.features.spans import MINUTE_S, within
+from fhrcore.guidelines.table import Chart, Grade, Rule, Sighting
+
+MINUTES_OF_LOSS_S = 2 * MINUTE_S
+STRIKING_DEPTH_BPM, STRIKING_NADIR_BPM, STRIKING_LENGTH_S = 60, 70, 2 * MINUTE_S
+
+
+def safeguards(graded_from_min: float) -> tuple[Rule, ...]:
+    """For a guideline in which one deceleration can change the category if it lasts over `graded_from_min`."""
+    return (
+        Rule("baseline", Grade.UNJUDGED, baseline_may_be_higher),
+        Rule("decelerations", Grade.UNJUDGED, UnseenFall(graded_from_min)),
+        Rule("decelerations", Grade.REMARK, striking_decelerations),
+    )
+
+
+@dataclass(frozen=True)
+class UnseenFall:
+    """A fall at an end of the recording, or one that runs into 2 minutes of loss or may have lasted over `over_min`."""
+
+    over_min: float
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        for fall in period.open_falls:
+            name, lost = f"a fall to {fall.lowest_bpm:.0f} bpm", f"{minutes(fall.lost_s)} of lost signal"
+            if fall.lost_s < MINUTES_OF_LOSS_S and (fall.begins_recording or fall.ends_recording):
+                end = "ends" if fall.ends_recording else "begins"
+                yield Sighting(f"the trace {end} in {name}, whose length is not known", fall)
+            elif fall.lost_s >= MINUTES_OF_LOSS_S or fall.duration_s + 2 * FOOT_S > self.over_min * MINUTE_S:
+                yield Sighting(f"{name} with {lost} may have lasted {minutes(fall.duration_s)}", fall)
+
+
+def baseline_may_be_higher(chart: Chart, period: Period) -> Iterator[Sighting]:
+    for doubt in period.level_doubts:
+        if doubt.may_be_higher:
+            yield Sighting(f"{doubt.words}, so its accelerations may be recoveries", *within([doubt], period.span))
+
+
+def striking_decelerations(chart: Chart, period: Period) -> Iterator[Sighting]:
+    """A table may leave a very deep or long one normal, which a reader should not have to discover."""
+    for each in period.decelerations:
+        deep = each.depth_bpm >= STRIKING_DEPTH_BPM or each.nadir_bpm < STRIKING_NADIR_BPM
+        if deep or (each.dip.duration_s >= STRIKING_LENGTH_S and chart.types[each] != "minor"):
+            size = f"{minutes(each.dip.duration_s)} and {each.depth_bpm:.0f} bpm, down to {each.nadir_bpm:.0f}"
+            yield Sighting(f"{chart.one(each)} of {size}", each.dip)
