@@ -36,7 +36,8 @@ Json = Annotated[bool, typer.Option("--json", metavar="", help="Print the result
 READING = "Reading"
 
 Guideline = Annotated[
-    str, typer.Option("--guideline", metavar="NAME", help="figo, nice, rcog, nichd or figo1987.", rich_help_panel=READING)
+    str,
+    typer.Option("--guideline", metavar="NAME", help="figo, nice, rcog, nichd or figo1987.", rich_help_panel=READING),
 ]
 Gestation = Annotated[
     str | None,
