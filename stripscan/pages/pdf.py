@@ -18,6 +18,7 @@ from stripscan.pages.page import Page, check_count, check_size, damaged
 from stripscan.pages.pdf_details import Details, page_details
 from stripscan.pages.picture import decoding
 from stripscan.pages.pixels import OBLONG_RATIOS
+from stripscan.scan import Picture
 
 POINTS_PER_INCH = 72
 VECTOR_DPI = 250
@@ -29,6 +30,7 @@ SMALLEST_PICTURE_PX = 16
 MOST_PIXELS_FOR_DETAIL, MOST_PIXELS_FOR_SHRUNK_SCAN = 40_000_000, 150_000_000
 LARGE_SHARE = 1 / 4
 DEEPEST_FORM = 32
+SUBPIXELS, INSET_PX = 64, 0.1
 BITS_PER_PIXEL = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 # PDFium is not thread-safe, even across documents.
 PDFIUM_LOCK = threading.RLock()
@@ -42,6 +44,7 @@ class _Placed:
     area: float
     finest: float
     coarsest: float
+    corners: list[tuple[float, float]]
 
 
 def pages(path: Path, content: bytes | None = None) -> Iterator[Page]:
@@ -87,10 +90,27 @@ def _draw(page: pypdfium2.PdfPage, details: Details, path: Path, index: int) -> 
     width, height = page.get_size()
     scale, enlarged = _scale(placed, paths >= DRAWING_PATHS, width * height, details.unit)
     check_size(width * scale, height * scale, path, index)
-    # A hair less, since the size is rounded up, and one pixel too many would blur every line.
-    with closing(page.render(scale * (1 - 0.01 / max(1, width * scale, height * scale)), rev_byteorder=True)) as bitmap:
-        pixels = np.array(bitmap.to_numpy()[..., :3])
+    pixels = _render(page, scale, max(placed, key=lambda picture: picture.pixels, default=None))
     return Page(pixels, path, index, scale * POINTS_PER_INCH / details.unit, enlarged)
+
+
+def _render(page: pypdfium2.PdfPage, scale: float, main: _Placed | None) -> Picture:
+    """With the main picture just inside whole pixels. PDFium rounds its edges outwards, and one too many blurs it."""
+    width, height = (max(1, round(side * scale)) for side in page.get_size())
+    matrix = pypdfium2.PdfMatrix().scale(scale, scale)
+    if main:
+        fine_width, fine_height = (round(side * scale * SUBPIXELS) for side in page.get_size())
+        to_bitmap = pypdfium2.PdfPosConv(page, (0, 0, fine_width, fine_height, 0)).to_bitmap
+        corners = np.array([to_bitmap(*corner) for corner in main.corners]) / SUBPIXELS
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        zoom = (np.maximum(1, np.round(high - low)) - 2 * INSET_PX) / np.maximum(high - low, 1)
+        matrix = matrix.translate(*-low).scale(*zoom).translate(*(np.round(low) + INSET_PX))
+    raw = pypdfium2.raw
+    with closing(pypdfium2.PdfBitmap.new_native(width, height, raw.FPDFBitmap_BGR, rev_byteorder=True)) as bitmap:
+        bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
+        flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER
+        raw.FPDF_RenderPageBitmapWithMatrix(bitmap, page, matrix.to_raw(), raw.FS_RECTF(0, 0, width, height), flags)
+        return np.array(bitmap.to_numpy())
 
 
 def _placed(image: pypdfium2.PdfImage, matrix: pypdfium2.PdfMatrix, details: Details) -> list[_Placed]:
@@ -99,8 +119,9 @@ def _placed(image: pypdfium2.PdfImage, matrix: pypdfium2.PdfMatrix, details: Det
     width, height = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
     if min(across, down) < SMALLEST_PICTURE_PX or not width * height > 0:
         return []
+    corners = [matrix.on_point(x, y) for x in (0, 1) for y in (0, 1)]
     coarsest, finest = sorted((across / width, down / height))
-    return [_Placed(across * down, width * height, finest, coarsest)]
+    return [_Placed(across * down, width * height, finest, coarsest, corners)]
 
 
 def _scale(placed: list[_Placed], is_drawing: bool, page_area: float, unit: float) -> tuple[float, float]:

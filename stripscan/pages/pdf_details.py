@@ -1,6 +1,7 @@
 """What PDFium does not tell of a page: the size of its unit, its pictures' masks, and pictures that are lost."""
 
 import logging
+import re
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,25 +39,32 @@ def page_details(source: Path | IO[bytes], count: int) -> list[Details]:
 
 def _details(page: pypdf.PageObject) -> Details:
     mask_sizes: dict[Size, Size] = {}
-    waiting, seen = _objects_of(page), set()
-    lost = any(not isinstance(item, dict) for item in waiting)
+    named = _objects_of(page)
+    waiting, seen = list(named.values()), set()
+    # Pages may share one list, so a lost picture counts only against a page that draws it.
+    lost = any(_draws(page, name) for name, item in named.items() if not isinstance(item, dict))
     while waiting and len(seen) < MOST_OBJECTS:
         item = waiting.pop()
         if not isinstance(item, dict) or id(item) in seen:
             continue
         seen.add(id(item))
-        waiting += _objects_of(item)
+        waiting += _objects_of(item).values()
         for mask in (item[key] for key in ("/SMask", "/Mask") if key in item and "/Width" in item):
             if isinstance(mask, dict):
                 mask_sizes[_size(item)] = max(_size(mask), mask_sizes.get(_size(item), (0, 0)))
     return Details(float(page.user_unit) if page.user_unit > 0 else 1, mask_sizes, lost)
 
 
-def _objects_of(holder: Any) -> list[Any]:
+def _objects_of(holder: Any) -> dict[str, Any]:
     """The pictures and forms that a page or a form may draw."""
     resources = holder["/Resources"] if "/Resources" in holder else {}  # noqa: SIM401 (`get` leaves a reference)
     listed = resources["/XObject"] if "/XObject" in resources else {}  # noqa: SIM401
-    return [reference.get_object() for reference in listed.values()]
+    return {name: reference.get_object() for name, reference in listed.items()}
+
+
+def _draws(page: pypdf.PageObject, name: str) -> bool:
+    drawing = page.get_contents()
+    return drawing is not None and bool(re.search(re.escape(name.encode()) + rb"\s+Do\b", drawing.get_data()))
 
 
 def _size(picture: Any) -> Size:

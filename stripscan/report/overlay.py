@@ -7,7 +7,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from fhrcore.errors import UsageError
+from fhrcore.errors import OutputError, UsageError
 from fhrcore.events import runs
 from fhrcore.files import AnyPath, write_atomically
 from fhrcore.recording import Signal
@@ -24,9 +24,12 @@ ROW_WIDTH_PX = 3200
 """A longer strip is folded into rows."""
 MIN_WIDTH_PX = 1400
 MAX_PIXELS = 60_000_000
+MAX_HEIGHT_PX = 60_000
+"""JPEG holds no more than 65,500, and each row may be rounded up."""
 GUTTER_PX, RULER_PX, LINE_PX = 64, 44, 36
 FONT, FONT_SCALE, CHARACTER_PX = cv2.FONT_HERSHEY_SIMPLEX, 0.75, 12
-PAPER_STRENGTH = 0.62
+PAPER_STRENGTH, PAPER_COLOUR = 0.62, 0.15
+"""The paper is paled and nearly drained of colour, so that a line stands out from ink and grids of its own hue."""
 SUBPIXEL_BITS = 3
 
 
@@ -38,15 +41,16 @@ def draw_overlay(scan: Scan, max_width_px: int | None = None) -> Picture:
         edges = np.linspace(0, length, -(-length // ROW_WIDTH_PX) + 1).astype(int).tolist()
         pieces += [(strip, left, right) for left, right in itertools.pairwise(edges)]
     width = max(MIN_WIDTH_PX, *(right - left + GUTTER_PX for _, left, right in pieces))
-    area = width * sum(len(strip.picture) + RULER_PX for strip, _, _ in pieces)
-    zoom = min(1, (max_width_px or width) / width, (MAX_PIXELS / area) ** 0.5)
+    header = _header(scan, width)
+    height = len(header) + sum(len(strip.picture) + RULER_PX for strip, _, _ in pieces)
+    zoom = min(1, (max_width_px or width) / width, (MAX_PIXELS / width / height) ** 0.5, MAX_HEIGHT_PX / height)
 
     def fitted(part: Picture) -> Picture:
         part = np.asarray(cv2.copyMakeBorder(part, 0, 0, 0, width - part.shape[1], cv2.BORDER_CONSTANT, value=WHITE))
         size = round(width * zoom), max(1, round(len(part) * zoom))
         return part if zoom == 1 else resized(part, size)
 
-    return np.vstack([fitted(_header(scan, width)), *(fitted(_piece(scan, *piece)) for piece in pieces)])
+    return np.vstack([fitted(header), *(fitted(_piece(scan, *piece)) for piece in pieces)])
 
 
 def check_overlay_name(path: AnyPath) -> None:
@@ -56,7 +60,9 @@ def check_overlay_name(path: AnyPath) -> None:
 
 def write_overlay(scan: Scan, path: AnyPath) -> None:
     check_overlay_name(path)
-    _, encoded = cv2.imencode(Path(path).suffix.lower(), cv2.cvtColor(draw_overlay(scan), cv2.COLOR_RGB2BGR))
+    done, encoded = cv2.imencode(Path(path).suffix.lower(), cv2.cvtColor(draw_overlay(scan), cv2.COLOR_RGB2BGR))
+    if not done:
+        raise OutputError("the overlay could not be encoded; end its name in .png", path)
     write_atomically(path, encoded.tobytes())
 
 
@@ -78,7 +84,9 @@ def _header(scan: Scan, width: int) -> Picture:
 
 
 def _piece(scan: Scan, strip: Strip, left: int, right: int) -> Picture:
-    paper = cv2.convertScaleAbs(strip.picture[:, left:right], alpha=PAPER_STRENGTH, beta=255 * (1 - PAPER_STRENGTH))
+    mixing = PAPER_COLOUR * np.eye(3) + (1 - PAPER_COLOUR) / 3
+    paling = np.c_[PAPER_STRENGTH * mixing, np.full(3, 255 * (1 - PAPER_STRENGTH))]
+    paper = cv2.transform(strip.picture[:, left:right], paling)
     piece: Picture = np.asarray(cv2.copyMakeBorder(paper, 0, RULER_PX, GUTTER_PX, 0, cv2.BORDER_CONSTANT, value=WHITE))
     shift = GUTTER_PX - left
     for span in (span for warning in scan.warnings if warning.needs_review for span in warning.spans_s):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zlib
 
+import pypdfium2
 import pytest
 from PIL import Image
 
@@ -25,7 +26,9 @@ def vast_picture(folder):
 
 
 def vast_pdf_page(folder):
-    Image.new("L", (190, 190)).save(folder / "a.pdf", resolution=0.5)
+    with pypdfium2.PdfDocument.new() as document:
+        document.new_page(14_000, 14_000)
+        document.save(folder / "a.pdf")
     return "a.pdf"
 
 
