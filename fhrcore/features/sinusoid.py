@@ -1,20 +1,24 @@
-"""The sinusoidal pattern: a smooth, regular wave of 3 to 5 cycles a minute."""
+"""The sinusoidal pattern: a smooth, regular wave of 2 to 5 cycles a minute."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from fhrcore.events import Event
 from fhrcore.features.spans import MINUTE_S, in_rows, minute_episodes
 from fhrcore.features.variability import band
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Mask, Signal
 
-CYCLES_PER_MIN = (3, 5)
+# The guidelines say 3 to 5, but the trace with which FIGO illustrates the pattern runs at 2.4.
+CYCLES_PER_MIN = (2, 5)
 # The guideline's 5–15 bpm is read both from trough to crest and from the midline.
 LEAST_BAND_BPM, WIDEST_BAND_BPM = 5, 30
-# Regular means that this share of the power of two minutes lies within 1 cycle/min of its strongest wave.
-PURITY, PEAK_REACH_CPM = 0.85, 1.0
+# A real wave falters in any one minute, and ordinary variability can be regular for one, so five are judged together.
+# Regular means that most of their power lies near their strongest wave: within a quarter of its pace, or 0.75 a minute.
+POOLED_MINUTES, PURITY = 5, 0.55
+PEAK_REACH_SHARE, LEAST_PEAK_REACH_CPM = 0.25, 0.75
 DRIFT_CPM = 1.0
 RESOLUTION_CPM = 0.125
 LEAST_MEASURED = 0.8
@@ -49,10 +53,16 @@ def measure_waves(deviation: Signal, measured: Mask) -> Waves:
     tapered = (windows - windows.mean(axis=1, keepdims=True)) * np.hanning(windows.shape[1])
     cycles = np.fft.rfftfreq(length, 1 / SAMPLES_PER_MINUTE)
     power = np.abs(np.fft.rfft(tapered, length)) ** 2 * (cycles >= DRIFT_CPM)
-    strongest = cycles[power.argmax(axis=1)]
-    near_peak = np.abs(cycles - strongest[:, None]) <= PEAK_REACH_CPM
-    regular = (power * near_peak).sum(axis=1) > PURITY * power.sum(axis=1)
-    return Waves(known, regular, strongest, band(windows), len(deviation) / SAMPLE_RATE_HZ)
+    # Each minute has the same say, so that one dip does not outweigh four minutes of wave.
+    shares = power / power.sum(axis=1, keepdims=True).clip(min=1e-9)
+    pooled = uniform_filter1d(shares, POOLED_MINUTES, axis=0, mode="mirror")
+    strongest = cycles[pooled.argmax(axis=1)]
+    near_peak = (
+        np.abs(cycles - strongest[:, None]) <= np.maximum(LEAST_PEAK_REACH_CPM, PEAK_REACH_SHARE * strongest)[:, None]
+    )
+    regular = (pooled * near_peak).sum(axis=1) > PURITY
+    band_bpm = median_filter(band(windows), POOLED_MINUTES, mode="mirror")
+    return Waves(known, regular, strongest, band_bpm, len(deviation) / SAMPLE_RATE_HZ)
 
 
 def _around_each_minute(values: Signal) -> Signal:

@@ -13,7 +13,7 @@ from fhrcore.features.spans import MINUTE_S
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import BETWEEN_ROWS, Baseline, Because, Sinusoidal, Variability
 from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, Unpaired
-from fhrcore.guidelines.safeguards import safeguards
+from fhrcore.guidelines.safeguards import obscured_decelerations, safeguards
 from fhrcore.guidelines.table import Chart, Grade, Guideline, Rule, Sighting
 
 PROLONGED_S = 180
@@ -118,6 +118,7 @@ NICE = Guideline(
         Rule("decelerations", AMBER, Persistent(CONCERNING_OR_LATE, 30, any_share=True)),
         Rule("decelerations", Grade.UNJUDGED, Unpaired((*CONCERNING_OR_LATE, "gradual", "uncertain"))),
         Rule("decelerations", Grade.UNJUDGED, Hidden(CONCERNING_OR_LATE)),
+        Rule("decelerations", Grade.UNJUDGED, obscured_decelerations),
         Rule("decelerations", Grade.REMARK, Because(Present(("late",)), "not repetitive")),
         *safeguards(PROLONGED_S / MINUTE_S),
     ),

@@ -4,7 +4,7 @@ from fhrcore.features.spans import MINUTE_S
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import BETWEEN_ROWS, Baseline, Because, Sinusoidal, Variability, no_accelerations
 from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, Unpaired
-from fhrcore.guidelines.safeguards import safeguards
+from fhrcore.guidelines.safeguards import obscured_decelerations, safeguards
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
 # The table does not say from what length a deceleration is prolonged, so NICHD's is taken.
@@ -52,6 +52,7 @@ RCOG = Guideline(
         Rule("decelerations", Grade.UNJUDGED, Because(Present(("late",), fewest=2), BETWEEN_ROWS)),
         Rule("decelerations", Grade.UNJUDGED, Unpaired((*VARIABLE, "late", "gradual", "uncertain"))),
         Rule("decelerations", Grade.UNJUDGED, Hidden((*VARIABLE, "late"))),
+        Rule("decelerations", Grade.UNJUDGED, obscured_decelerations),
         Rule("accelerations", Grade.REMARK, no_accelerations),
         *safeguards(PROLONGED_S / MINUTE_S),
     ),

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 from fhrcore.clock import minutes
 from fhrcore.features import Period
+from fhrcore.features.limits import LOW_BPM
 from fhrcore.features.shapes import FOOT_S
 from fhrcore.features.spans import MINUTE_S, within
+from fhrcore.features.unseen import LEAST_LOST_S
+from fhrcore.guidelines.deceleration_conditions import FEWEST_REPEATS
 from fhrcore.guidelines.table import Chart, Grade, Rule, Sighting
 
 MINUTES_OF_LOSS_S = 2 * MINUTE_S
@@ -36,6 +39,13 @@ class UnseenFall:
                 yield Sighting(f"the trace {end} in {name}, whose length is not known", fall)
             elif fall.lost_s >= MINUTES_OF_LOSS_S or fall.duration_s + 2 * FOOT_S > self.over_min * MINUTE_S:
                 yield Sighting(f"{name} with {lost} may have lasted {minutes(fall.duration_s)}", fall)
+
+
+def obscured_decelerations(chart: Chart, period: Period) -> Iterator[Sighting]:
+    """For the tables that grade repeated decelerations by their shape and timing, which loss within them hides."""
+    count = sum(fall.lowest_bpm < LOW_BPM and fall.lost_s >= LEAST_LOST_S for fall in period.open_falls)
+    if count >= FEWEST_REPEATS:
+        yield Sighting(f"signal lost within {count} falls to under {LOW_BPM} bpm hides their shape", period.span)
 
 
 def baseline_may_be_higher(chart: Chart, period: Period) -> Iterator[Sighting]:

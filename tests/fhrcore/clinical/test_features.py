@@ -166,9 +166,9 @@ def test_tachysystole(trace, minutes, spacing, found):
 @pytest.mark.parametrize(
     ("cycles", "band", "found"),
     [
-        (3, 10, True),
+        (2.1, 10, True),
         (5, 10, True),
-        (2.7, 10, False),
+        (1.8, 10, False),
         (5.3, 10, False),
         (4, 4.5, False),
         (4, 5.5, True),
