@@ -77,9 +77,9 @@ def print_agreement(report: dict[str, Any], folder: Path) -> None:
     say(answer.scope(report))
     for label, sentence in (*answer.answer(report), *answer.other_methods(report)):
         say(f"  {label}: {sentence}")
-    if left_out := [
-        f"{title.lower()}: {len(report[name]):,}" for name, title in tables.LEFT_OUT.items() if report[name]
-    ]:
+    # The answer has given the number that were unclassified.
+    titles = {name: title.lower() for name, title in tables.LEFT_OUT.items() if name != "unclassified"}
+    if left_out := [f"{title}: {len(report[name]):,}" for name, title in titles.items() if report[name]]:
         say(f"Left out of some figures: {'; '.join(left_out)}")
     if unmatched := report["reads_without_scan"]:
         say(

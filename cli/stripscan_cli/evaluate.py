@@ -68,8 +68,8 @@ def evaluate(
     stored = [reference, *(analysis or [])]
     written = [output / name for name in outputs.FILE_NAMES] if output else []
     protect_inputs([*stored, *recordings], written)
-    expected, *others = map(evaluation.load_reference, stored)
     files = find_recordings(recordings, besides=[*stored, *written])
+    expected, *others = (evaluation.load_reference(path, files) for path in stored)
     result = evaluation.evaluate(files, expected, [*names, *others], preprocessing=preprocess, progress=counting)
     standings = evaluation.league(result)
     _warn(result, names)

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from fhrcore.agreement.findings import NORMAL_BASELINE_BPM
+from fhrcore.clock import Clock
 from fhrcore.events import runs
+from fhrcore.preprocess import display_range
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Recording, Signal
 
 # A unit of the drawing is one sample along, which is 1/24 mm, and the same up.
 ROW_MIN = 30
 UNITS_PER_BPM, UNITS_PER_TOCO = 12, 7
 PANEL_GAP, ROW_GAP = 110, 260
-SCALES_BPM = ((50, 210), (30, 240), (20, 300))
 
 
 @dataclass(frozen=True)
@@ -30,18 +31,12 @@ class Row:
     marks: list[tuple[str, int, int]]
 
 
-def scale_bpm(rate: Signal) -> tuple[int, int]:
-    """The usual scale, or a wider one where that would cut off the worst minutes."""
-    seen = rate[np.isfinite(rate)]
-    return next((scale for scale in SCALES_BPM if np.all((scale[0] <= seen) & (seen <= scale[1]))), SCALES_BPM[-1])
-
-
 def chart_of(recording: Recording, analysis: dict[str, Any], baseline: Signal | None = None) -> dict[str, Any]:
     """What the template chart.svg draws. Without `baseline`, the analysis's figure for each 10 minutes stands in."""
     hearts = {name: rate for name in ("mhr", "fhr2", "fhr1") if (rate := getattr(recording, name)) is not None}
     two_sensors = {"fhr1"} if recording.separate_hearts else {"fhr1", "fhr2"}
     read = {analysis["channel"]} if analysis["channel"] else two_sensors
-    low, high = scale_bpm(np.concatenate([rate for name, rate in hearts.items() if name in read]))
+    low, high = display_range(np.concatenate([rate for name, rate in hearts.items() if name in read]))
     fhr_height = (high - low) * UNITS_PER_BPM
     height = fhr_height + PANEL_GAP + 100 * UNITS_PER_TOCO
 
@@ -56,6 +51,8 @@ def chart_of(recording: Recording, analysis: dict[str, Any], baseline: Signal | 
     spans["false_signal"] = analysis["episodes"].get("false_signal", [])
     return {
         "rows": list(_rows(lines, spans, len(recording))),
+        "clock": Clock(recording.start_time),
+        "shown": [*(kind for kind in spans if spans[kind]), *(["other"] if hearts.keys() - read else [])],
         "minute": SAMPLES_PER_MINUTE,
         "width": ROW_MIN * SAMPLES_PER_MINUTE,
         "fhr_height": fhr_height,

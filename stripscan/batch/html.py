@@ -30,13 +30,13 @@ def fill(template: str, path: Path, **values: Any) -> None:
 
 
 def content_policy() -> str:
-    """A Content-Security-Policy under which these pages work, and no other script or style does."""
+    """A Content-Security-Policy under which these pages work, and no other script does.
 
-    def allowed(name: str) -> str:
-        return f"'sha256-{base64.b64encode(hashlib.sha256(_asset(name).encode()).digest()).decode()}'"
-
+    Any style is allowed, so that the pages which an earlier release wrote keep theirs.
+    """
+    script = base64.b64encode(hashlib.sha256(_asset("page.js").encode()).digest()).decode()
     return (
-        f"default-src 'none'; img-src 'self' data:; style-src {allowed('page.css')}; script-src {allowed('page.js')}; "
+        f"default-src 'none'; img-src 'self' data:; style-src 'unsafe-inline'; script-src 'sha256-{script}'; "
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     )
 

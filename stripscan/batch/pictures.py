@@ -1,7 +1,6 @@
 """The overlay and the thumbnail of each recording.
 
-A signal file has no paper to draw on, so it gets a plain chart. The true-to-scale report is not used for that,
-because drawing it takes longer than the analysis.
+A signal file has no paper to draw on, so it gets its whole length on one line, which also serves as a thumbnail.
 """
 
 import io
@@ -17,6 +16,7 @@ from fhrcore.analysis import Analysis
 from fhrcore.errors import InputError
 from fhrcore.events import runs
 from fhrcore.files import write_atomically
+from fhrcore.preprocess import display_range
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
 from stripscan.inputs import Source, is_signal_file
 from stripscan.pages import load_pages
@@ -27,8 +27,9 @@ JPEG_QUALITY, JPEG_LONGEST_SIDE_PX = 85, 65_000
 
 CHART_PX = (1800, 520)
 LEFT_PX, RIGHT_PX = 44, 1776
+BPM_ROWS_PX = (370, 14)
 # The values at a panel's bottom and top, and the rows at which they are drawn.
-BPM_PANEL, TOCO_PANEL = ((50, 210), (370, 14)), ((0, 100), (490, 390))
+TOCO_PANEL = ((0, 100), (490, 390))
 TICK_CHOICES_MIN, MOST_TICKS = (1, 2, 5, 10, 30, 60, 120, 240, 1440), 20
 GRID, NORMAL_BAND, INK, OTHER_INK, BASELINE = "#d9dee3", "#f1f6f1", "#1c2530", "#9aa5b1", "#0b6bcb"
 ACCELERATION, DECELERATION = "#c9ebd0", "#fbd5cf"
@@ -81,14 +82,15 @@ def _chart(source: Source, analysis: Analysis | None) -> Image.Image:
             for start, stop in zip(*runs(np.isfinite(values)), strict=True):
                 pen.line(points[start:stop].ravel().tolist(), colour, width_px)
 
-    bottom, top = BPM_PANEL[1]
-    band_bottom, band_top = np.interp(NORMAL_BASELINE_BPM, *BPM_PANEL)
+    low, high = display_range(analysis.signal.fhr if analysis else recording.fhr1)
+    bpm_panel, (bottom, top) = ((low, high), BPM_ROWS_PX), BPM_ROWS_PX
+    band_bottom, band_top = np.interp(NORMAL_BASELINE_BPM, *bpm_panel)
     pen.rectangle((LEFT_PX, band_top, RIGHT_PX, band_bottom), NORMAL_BAND)
     if analysis:
         for events, colour in ((analysis.accelerations, ACCELERATION), (analysis.decelerations, DECELERATION)):
             for event in events:
                 pen.rectangle((float(x_of(event.start)), top, float(x_of(event.end)), bottom), colour)
-    for panel, values in ((BPM_PANEL, range(60, 210, 20)), (TOCO_PANEL, range(0, 101, 50))):
+    for panel, values in ((bpm_panel, range(low + low % 20, high + 1, 20)), (TOCO_PANEL, range(0, 101, 50))):
         for value, y in zip(values, np.interp(values, *panel), strict=True):
             pen.line((LEFT_PX, y, RIGHT_PX, y), GRID)
             pen.text((LEFT_PX - 6, y), str(value), INK, font, anchor="rm")
@@ -99,9 +101,9 @@ def _chart(source: Source, analysis: Analysis | None) -> Image.Image:
         pen.line((x, top, x, TOCO_PANEL[1][0]), GRID)
         pen.text((x, CHART_PX[1] - 6), str(minute) if minute else "0 min", INK, font, anchor="ms")
     for other in (recording.mhr, recording.fhr2, recording.fhr1):
-        trace(other, BPM_PANEL, OTHER_INK)
+        trace(other, bpm_panel, OTHER_INK)
     trace(recording.toco, TOCO_PANEL, INK)
     if analysis:
-        trace(np.where(analysis.signal.measured, analysis.signal.bridged, np.nan), BPM_PANEL, INK)
-        trace(np.where(analysis.signal.missing, np.nan, analysis.baseline), BPM_PANEL, BASELINE, 3)
+        trace(np.where(analysis.signal.measured, analysis.signal.bridged, np.nan), bpm_panel, INK)
+        trace(np.where(analysis.signal.missing, np.nan, analysis.baseline), bpm_panel, BASELINE, 3)
     return picture

@@ -51,6 +51,8 @@ def _read_into(draft: Draft, item: Item) -> Outcome | Failure:
             raise InputError("this folder cannot be opened; check its permissions")
         corrections = _corrections(item)
         source = read_job(item.job, corrections)
+    except MemoryError as error:  # first, since a picture that is too large is also an InputError
+        return Failure(error.message) if isinstance(error, InputError) else Failure.of(error)
     except (InputError, UsageError, OSError) as error:
         # Not to be mistaken for a bad file, nor for a fault of the disk that holds the results.
         if cause := _passing_fault(error):

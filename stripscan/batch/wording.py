@@ -1,5 +1,7 @@
 """Words and figures that a batch's pages and the terminal share."""
 
+import math
+
 from fhrcore.agreement.findings import CATEGORIES
 
 UNDEFINED = "–"
@@ -13,13 +15,14 @@ STATUS_TITLES = {
     "unusable": "Unusable",
 }
 METHOD_WORDS = {
-    "learned": "stripscan's own way to find the baseline and events, fitted to recordings that experts had marked",
+    "learned": "stripscan's own method, fitted to recordings in which experts had marked the events",
     "row-histogram": "a simple check on the baseline, which takes the level that the trace lies on most often",
 }
 
 
 def figure(value: float | None, decimals: int = 1) -> str:
-    return UNDEFINED if value is None else f"{value:z.{decimals}f}"
+    """Halves go up, as they do in the rule for tachycardia: 160.5 must not be shown as 160."""
+    return UNDEFINED if value is None else f"{math.floor(value * 10**decimals + 0.5) / 10**decimals:z.{decimals}f}"
 
 
 def plural(count: int, noun: str) -> str:

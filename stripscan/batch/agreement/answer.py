@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fhrcore.agreement.findings import CONDITIONS, NORMAL_BASELINE_BPM
+from fhrcore.agreement.reads import UNNAMED_READER
 from fhrcore.guidelines import Guideline, get_guideline
 from stripscan.batch.agreement import digits
 from stripscan.batch.agreement.digits import Json, bpm, coefficient, percent, proportion, with_interval
@@ -66,7 +67,9 @@ def other_methods(report: Json) -> Iterator[tuple[str, str]]:
 
 def _reference(report: Json) -> str:
     readers = report["readers"]["names"]
-    return f"the consensus of {len(readers)} readers" if len(readers) > 1 else "one reader"
+    if len(readers) > 1:
+        return f"the consensus of {len(readers)} readers"
+    return "one set of reads" if readers == [UNNAMED_READER] else "one reader"
 
 
 def _category(figures: Json, by_guideline: Json, guideline: Guideline) -> str:
@@ -151,7 +154,7 @@ def _how_read(report: Json) -> Iterator[str]:
     described = study["method_paper"] if method != "learned" else METHOD_WORDS[method]
     yield f"Baselines and events were found by the method “{method}”{f' ({described})' if described else ''}."
     titles = [get_guideline(name).title for name in report["guidelines"]]
-    yield f"A recording took the category of its worst half hour, by {listed(titles)}."
+    yield f"A recording, or the part that was read, took the category of its worst half hour, by {listed(titles)}."
     given = [
         f"{words} ({_value(option['values'])}for {option['recordings']:,})"
         for name, words in OPTION_WORDS.items()
@@ -164,7 +167,7 @@ def _how_read(report: Json) -> Iterator[str]:
     if "keep_false_signal" in study["options"]:
         yield "Stretches that seemed not to be the fetus's heart were kept."
     if study["scans"]:
-        yield f"A person corrected or confirmed {study['corrected']:,} of the scans."
+        yield f"A person corrected or confirmed {study['corrected'] or 'none'} of the scans."
     if waiting := report["counts"]["cases_to_review"]:
         yield f"The figures include {plural(waiting, 'case')} that stripscan flagged for review and nobody checked."
 

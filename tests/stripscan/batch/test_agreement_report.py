@@ -37,6 +37,7 @@ def results(in_process):
         (digits.coefficient, 0.999, 400, "0.99"),
         (digits.coefficient, 1.0, 400, "1.00"),
         (digits.bpm, -0.2, 5, "0"),
+        (digits.bpm, 160.5, 1, "161"),
         (digits.bpm, 2.26, 20, "2.3"),
     ],
 )

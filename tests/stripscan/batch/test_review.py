@@ -10,9 +10,10 @@ import pytest
 import fhrcore
 from fhrcore.doubts import ReadingWarning
 from stripscan import corrections_file
-from stripscan.batch import mark_unusable, mark_usable, run_batch, update_results
+from stripscan.batch import Options, mark_unusable, mark_usable, run_batch, update_results
 from stripscan.batch.plain import without_flags
 from stripscan.corrections import Corrections
+from stripscan.pages.memory import OutOfMemory
 from stripscan.reading import Reading
 from tests.stripscan.batch.archives import put, steady, summary
 
@@ -29,6 +30,25 @@ def test_a_doubt_about_the_reading_waits_for_a_person(monkeypatch, needs_review,
     assert [item.outcome().figures["doubts"] for item in results.review_queue()] == [["level"]] * needs_review
     corrections_file.save(Corrections(accepted=True), corrections_file.path_for(results.item("a.fhr").stem))
     assert update_results("out").counts == {"ok": 1}
+
+
+def test_a_table_read_at_the_wrong_rate_is_to_be_reviewed():
+    recording = steady(140, 30)
+    put("a.csv", "fhr,toco\n" + "\n".join(map("{},{}".format, recording.fhr1, recording.toco)))
+    assert run_batch("in", "out", Options(sample_rate_hz=4)).counts == {"ok": 1}
+    [item] = run_batch("in", "out", Options(sample_rate_hz=1)).results.review_queue()
+    assert item.outcome().figures["doubts"][0].startswith("implausible")
+
+
+def test_a_picture_beyond_the_memory_is_tried_again(monkeypatch):
+    def read_input(*_, **__):
+        raise OutOfMemory("there is not enough memory for this picture")
+
+    put("a.fhr")
+    with monkeypatch.context() as short:
+        short.setattr("stripscan.batch.process.read_input", read_input)
+        assert "memory" in run_batch("in", "out").refusals["a.fhr"]
+    assert run_batch("in", "out").counts == {"ok": 1}
 
 
 def test_the_summary_says_why_a_recording_is_unclassified():
