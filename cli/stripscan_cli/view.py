@@ -7,18 +7,26 @@ from typing import Annotated
 
 import typer
 
-from stripscan_cli.options import BpmRange, Speed, StartTime
+from fhrcore.errors import UsageError
+from stripscan_cli.options import BpmRange, Gestation, KeepFalseSignal, Speed, StartTime
+from stripscan_cli.signals import Columns, SampleRate, TocoFile
 
 
 def view(
     inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT", help="A scan, a signal file, a folder or a batch's results.")
-    ],
+        list[Path] | None,
+        typer.Argument(
+            metavar="[INPUT]",
+            help="A scan, a signal file, a folder, a study or a batch's results. Leave it out for the start page.",
+            show_default=False,
+        ),
+    ] = None,
     method: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="A method to show at first. Repeat it to stack several.")
     ] = None,
     guideline: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The guideline to show at first: figo, rcog or nichd.")
+        str | None,
+        typer.Option(metavar="NAME", help="The guideline to show at first; by default figo, or a study's own."),
     ] = None,
     reference: Annotated[
         Path | None,
@@ -27,7 +35,10 @@ def view(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", metavar="DIR", help="Keep annotations and corrections here, not beside the inputs."
+            "--output",
+            "-o",
+            metavar="DIR",
+            help="Keep annotations and corrections here, not beside the inputs. With no input: keep studies here.",
         ),
     ] = None,
     join: Annotated[
@@ -40,17 +51,39 @@ def view(
     speed: Speed = None,
     bpm_range: BpmRange = None,
     start_time: StartTime = None,
+    gestation: Gestation = None,
+    keep_false_signal: KeepFalseSignal = False,
+    sample_rate: SampleRate = None,
+    columns: Columns = None,
+    toco: TocoFile = None,
 ) -> None:
-    """Look at recordings in the browser: check and correct a scan, annotate, and compare methods."""
+    """Work in the browser: run a whole study, check and correct a scan, annotate, and compare methods."""
     import webbrowser
 
+    from fhrcore.analysis import parse_gestation
     from stripscan.batch.results import Options
     from stripscan.viewer.library import open_library
     from stripscan.viewer.server import Viewer
+    from stripscan.viewer.shelf import Shelf
     from stripscan.viewer.workspace import Workspace
 
-    library = open_library(inputs, Options(speed, bpm_range, start_time), edits_folder=output, join=join)
-    viewer = Viewer(Workspace(library, method or (), guideline, reference), port)
+    options = Options(
+        speed,
+        bpm_range,
+        start_time,
+        sample_rate_hz=sample_rate,
+        columns=columns,
+        toco_file=str(toco.absolute()) if toco else None,
+        gestation_weeks=parse_gestation(gestation) if gestation else None,
+        keep_false_signal=keep_false_signal or None,
+    )
+    if inputs:
+        library = open_library(inputs, options, edits_folder=output, join=join)
+        viewer = Viewer(Workspace(library, method or (), guideline, reference), port)
+    elif method or guideline or reference or join or options != Options():
+        raise UsageError("the start page takes only --output, --port and --no-browser; name a file for the others")
+    else:
+        viewer = Viewer(Shelf(output), port)
     print(viewer.address, flush=True)
     print("The viewer is at this address, on this computer only. Press Ctrl+C to stop it.", file=sys.stderr)
     if not no_browser:

@@ -3,8 +3,9 @@
 import json
 import os
 import threading
+import zlib
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -15,6 +16,9 @@ from fhrcore.errors import InputError, OutputError
 from stripscan import corrections_file
 from stripscan.corrections import Corrections
 from stripscan.viewer.library import Entry
+from stripscan.viewer.wording import plain
+
+KEPT_IF_EDITED = "If you edit here, that file is kept under another name."
 
 Fields = dict[str, Any]
 Content = TypeVar("Content")
@@ -75,14 +79,23 @@ class EditedFile(ABC, Generic[Content]):
     def _fallbacks(self) -> list[Path]:
         return []
 
+    def _as_seen(self, content: Content) -> Content:
+        """What the page is shown, and what its changes apply to."""
+        return content
+
     def read(self) -> Content:
         """What the file holds. A missing or unreadable one is as good as empty; `exchange` tells of the latter."""
         return self._read()[0]
 
+    def apply(self, change: Change) -> None:
+        with self._lock:
+            self._apply(change)
+
     def exchange(self, author: str, edits: list[Edit]) -> Fields:
         """Apply those of a tab's edits that are new, and tell it how the file now stands.
 
-        `reply` numbers the answers, so that the tab can drop one that a later one has overtaken.
+        `reply` numbers the answers, so that the tab can drop one that a later one has overtaken. `revision` changes
+        with what is stored.
         """
         with self._lock:
             refusal = None
@@ -95,9 +108,10 @@ class EditedFile(ABC, Generic[Content]):
                     self._handled[author] = edit.sequence
             content, problem = self._read()
             return {
-                "value": self._to_fields(content),
+                "value": self._to_fields(self._as_seen(content)),
+                "revision": zlib.crc32(repr(content).encode(errors="replace")),
                 "name": self.path.name,
-                "problem": problem and f"{problem}. If you edit here, that file is kept under another name.",
+                "problem": problem and f"{self.path.name}: {plain(problem.message)}. {KEPT_IF_EDITED}",
                 "refusal": refusal,
                 "handled": self._handled.get(author, 0),
                 "reply": next(self._replies),
@@ -112,7 +126,7 @@ class EditedFile(ABC, Generic[Content]):
 
     def _apply(self, change: Change) -> None:
         content, problem = self._read()
-        changed = self._from_fields(change.applied_to(self._to_fields(content)))
+        changed = self._from_fields(change.applied_to(self._to_fields(self._as_seen(content))))
         if problem and problem.path == self.path:
             self._set_aside()
         self._save(changed)
@@ -150,15 +164,24 @@ class AnnotationFile(EditedFile[Annotation]):
 class CorrectionsFile(EditedFile[Corrections]):
     suffix = corrections_file.SUFFIX
     empty = Corrections()
+    placed: tuple[Corrections, Corrections] | None = None
+    """What was stored when the scan was last read, and the same as it falls on the strips that were then found."""
+
+    def _as_seen(self, content: Corrections) -> Corrections:
+        placed = self.placed
+        return placed[1] if placed and placed[0] == content else content
 
     def _fallbacks(self) -> list[Path]:
-        return [corrections_file.path_for(self.entry.inputs[0])]
+        # Those beside a sheet count its strips, and not the strips of one of its parts.
+        return [] if self.entry.options.part else [corrections_file.path_for(self.entry.inputs[0])]
 
     def _load(self, path: Path) -> Corrections:
         return corrections_file.load(path, self.entry.inputs)
 
     def _save(self, content: Corrections) -> None:
-        corrections_file.save(content, self.path, self.entry.inputs)
+        # Frames alone correct nothing.
+        is_empty = replace(content, frames=()) == self.empty
+        corrections_file.save(self.empty if is_empty else content, self.path, self.entry.inputs)
 
     def _to_fields(self, content: Corrections) -> Fields:
         # Through JSON, so that tuples become the lists that a change is compared with.

@@ -6,8 +6,11 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from stripscan.viewer.uploads import MAX_SCAN_BYTES
+
 LOOPBACK = "127.0.0.1"
 MAX_REQUEST_BYTES = 20_000_000
+SCANS_ROUTE = "/api/study/scans"
 RESPONSE_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     "Cache-Control": "no-store",
@@ -32,7 +35,9 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(RESPONSE_HEADERS)
+                headers = MutableHeaders(scope=message)
+                for name, value in RESPONSE_HEADERS.items():
+                    headers.setdefault(name, value)
             await send(message)
 
         respond = self._refusal(scope) or self.app
@@ -46,6 +51,8 @@ class Guard:
         root = "/".join(scope["path"].split("/")[:2])
         if not secrets.compare_digest(root.encode(errors="replace"), self.root.encode()):
             return PlainTextResponse("Open the whole address that `stripscan view` printed; it is new each time.", 403)
-        if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > MAX_REQUEST_BYTES:
-            return PlainTextResponse(f"A request must state its length, of {MAX_REQUEST_BYTES:,} bytes at most.", 413)
+        is_scan = scope["method"] == "PUT" and scope["path"].endswith(SCANS_ROUTE)
+        limit = MAX_SCAN_BYTES if is_scan else MAX_REQUEST_BYTES
+        if "transfer-encoding" in headers or int(headers.get("content-length", 0)) > limit:
+            return PlainTextResponse(f"A request must state its length, of {limit:,} bytes at most.", 413)
         return None

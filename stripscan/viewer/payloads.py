@@ -11,18 +11,21 @@ from fhrcore.annotation import points_along
 from fhrcore.errors import InputError, StripscanError
 from fhrcore.evaluation import Reference
 from fhrcore.events import runs
+from fhrcore.guidelines import GUIDELINES
 from fhrcore.guidelines.table import SEVERITIES
 from fhrcore.methods import method_names
-from fhrcore.preprocess import heart_rate, preprocess
+from fhrcore.preprocess import display_range, heart_rate, preprocess
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 from stripscan import corrections_file
 from stripscan.calibration import given
 from stripscan.reading import Reading
-from stripscan.scan import Scan, Strip
-from stripscan.verdict import SURE_CONFIDENCE
+from stripscan.scan import SURE_CONFIDENCE, Axis, Scan, Strip
+from stripscan.viewer import questions, uploads
 from stripscan.viewer.edits import is_empty
+from stripscan.viewer.items import Item, Opened
 from stripscan.viewer.pictures import TILE_WIDTH_PX
-from stripscan.viewer.workspace import Item, Opened, Workspace
+from stripscan.viewer.wording import plain, with_plain_words
+from stripscan.viewer.workspace import Workspace
 
 Json = dict[str, Any]
 
@@ -37,10 +40,12 @@ def library(workspace: Workspace) -> Json:
 
     return {
         "items": [_item(index, item) for index, item in enumerate(workspace.items)],
-        "is_batch": workspace.results is not None,
+        "is_batch": workspace.study is not None,
+        "is_busy": bool(workspace.background.activities),
         "methods": method_names(),
         "first_methods": workspace.methods,
         "guideline": workspace.guideline,
+        "guidelines": guidelines(),
         "reference": workspace.reference and workspace.reference.path.name,
         "limits": {
             "speed": bounds(given.SPEED_LIMITS_CM_MIN),
@@ -50,20 +55,55 @@ def library(workspace: Workspace) -> Json:
     }
 
 
-def record(opened: Opened, reference: Reference | None, channel: str | None) -> Json:
-    verdict = _verdict(*opened.verdict())
+def guidelines() -> dict[str, str]:
+    return {name: guideline.title for name, guideline in GUIDELINES.items()}
+
+
+def upload_limits() -> Json:
+    return {"scan_bytes": uploads.MAX_SCAN_BYTES, "table_bytes": uploads.MAX_TABLE_BYTES, "files": uploads.MAX_FILES}
+
+
+def review(workspace: Workspace, item: Item, opened: Opened) -> Json:
+    """The verdict, and what to ask a person. `alike` are the other scans that the answer may be given to."""
+    asked = [
+        {
+            "kind": question.kind,
+            "doubts": with_plain_words([doubt.to_dict() for doubt in question.doubts]),
+            "is_poor": question.is_poor,
+            "alike": questions.on_same_paper(item, workspace.items, question.kind),
+        }
+        for question in (questions.questions(opened) if item.is_waiting else [])
+    ]
+    return _verdict(*item.verdict) | {"questions": asked}
+
+
+def bare_record(opened: Opened) -> Json:
+    """The signals as they were recorded, with nothing that was made of them."""
     if isinstance(opened.outcome, StripscanError):
-        return verdict | {"error": opened.outcome.message}
+        return {"page_count": 0}
+    recording, channel = opened.source.recording, opened.entry.options.channel
+    return {
+        "duration_s": recording.duration_s,
+        "clock_s": None,
+        "bpm_range": display_range(heart_rate(recording, channel)),
+        "signals": _signals(recording, channel) | {"bridged": None},
+    }
+
+
+def record(opened: Opened, reference: Reference | None, channel: str | None) -> Json:
+    if isinstance(opened.outcome, StripscanError):
+        return {"error": plain(opened.outcome.message)}
     recording, scan = opened.source.recording, opened.source.scan
     channel = channel or opened.entry.options.channel
     start = recording.start_time
     expert = reference.find(opened.entry.inputs[0]) if reference else None
-    return verdict | {
+    return {
         "duration_s": recording.duration_s,
         "start_time": start and start.isoformat(),
         "clock_s": start and start.hour * 3600 + start.minute * 60 + start.second,
         "channel": channel or "fhr1",
         "channels": _hearts(recording),
+        "bpm_range": display_range(_bridged(recording, channel)),
         "signals": _signals(recording, channel) | {"confidence": _packed(scan.confidence if scan else None)},
         "scan": scan and _scan(scan),
         "reference": expert and expert.to_dict(),
@@ -78,7 +118,7 @@ def analysis(reading: Reading) -> Json:
             classification.overall.findings, told["classification"][name]["findings"], strict=True
         ):
             entry["severity"] = SEVERITIES.index(finding.grade) if finding.grade in SEVERITIES else None
-    return told | {
+    return with_plain_words(told) | {
         "baseline_samples": _packed(np.where(found.signal.missing, np.nan, found.baseline)),
         "marks": {
             "baseline_points": points_along(found.baseline, EDITABLE_TOLERANCE_BPM),
@@ -96,7 +136,7 @@ def _item(index: int, item: Item) -> Json:
 
 
 def _verdict(status: str, reason: str) -> Json:
-    return {"status": status, "reason": reason}
+    return {"status": status, "reason": reason if status == "unusable" else plain(reason)}
 
 
 def _packed(signal: Signal | None) -> str | None:
@@ -117,17 +157,19 @@ def _hearts(recording: Recording) -> list[str]:
     return [name for name, rate in present.items() if _has_signal(rate)]
 
 
-def _signals(recording: Recording, channel: str | None) -> Json:
-    raw = heart_rate(recording, channel)
+def _bridged(recording: Recording, channel: str | None) -> Signal:
     try:
-        bridged = preprocess(recording, channel=channel).fhr
+        return preprocess(recording, channel=channel).fhr
     except InputError:  # too little to analyse, which is still worth seeing
-        bridged = raw
+        return heart_rate(recording, channel)
+
+
+def _signals(recording: Recording, channel: str | None) -> Json:
     others = [name for name in _hearts(recording) if name != (channel or "fhr1")]
     fetal = [heart_rate(recording, name) for name in others if name != "mhr"]
     return {
-        "raw": _packed(raw),
-        "bridged": _packed(bridged),
+        "raw": _packed(heart_rate(recording, channel)),
+        "bridged": _packed(_bridged(recording, channel)),
         "other": _packed(fetal[0] if fetal else None),
         "maternal": _packed(recording.mhr if "mhr" in others else None),
         "toco": _packed(recording.toco if _has_signal(recording.toco) else None),
@@ -136,7 +178,7 @@ def _signals(recording: Recording, channel: str | None) -> Json:
 
 def _scan(scan: Scan) -> Json:
     doubtful = ~np.isnan(scan.recording.fhr1) & (scan.confidence < SURE_CONFIDENCE)
-    return scan.to_dict() | {
+    return with_plain_words(scan.to_dict()) | {
         "strips": [_strip(index, strip) for index, strip in enumerate(scan.strips)],
         "tile_px": TILE_WIDTH_PX,
         "doubtful_spans_s": (np.transpose(runs(doubtful)) / SAMPLE_RATE_HZ).tolist(),
@@ -151,5 +193,9 @@ def _strip(index: int, strip: Strip) -> Json:
         "width_px": strip.picture.shape[1],
         # The page keeps its tiles for as long as this stays the same.
         "checksum": zlib.crc32(np.ascontiguousarray(strip.picture).data),
-        **{name: axis and {key: float(value) for key, value in asdict(axis).items()} for name, axis in axes.items()},
+        **{name: axis and _axis(axis) for name, axis in axes.items()},
     }
+
+
+def _axis(axis: Axis) -> Json:
+    return {key: np.asarray(value, float).tolist() for key, value in asdict(axis).items()}

@@ -17,7 +17,7 @@ JPEG_QUALITY = 90
 
 
 def page_previews(paths: Sequence[Path]) -> list[bytes]:
-    return [_jpeg(page.pixels) for page in load_pages(paths)]
+    return [jpeg(page.pixels) for page in load_pages(paths)]
 
 
 def tile_count(strip: Strip) -> int:
@@ -25,10 +25,10 @@ def tile_count(strip: Strip) -> int:
 
 
 def tile(strip: Strip, index: int) -> bytes:
-    return _jpeg(strip.picture[:, index * TILE_WIDTH_PX : (index + 1) * TILE_WIDTH_PX])
+    return jpeg(strip.picture[:, index * TILE_WIDTH_PX : (index + 1) * TILE_WIDTH_PX])
 
 
-def _jpeg(pixels: Picture) -> bytes:
+def jpeg(pixels: Picture) -> bytes:
     height, width = pixels.shape[:2]
     reduction = math.ceil(max(math.sqrt(width * height / MAX_PIXELS), max(width, height) / MAX_SIDE_PX))
     encoded = io.BytesIO()

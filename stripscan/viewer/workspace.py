@@ -1,162 +1,202 @@
-"""The work behind the viewer: reading and analysing what was opened, once, and keeping a batch up to date."""
+"""What was opened, as numbered items, and the work of keeping its study up to date."""
 
 import logging
+import os
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from fhrcore.errors import InputError, StripscanError
+from fhrcore.errors import InputError
 from fhrcore.evaluation import load_reference
 from fhrcore.guidelines import get_guideline
-from fhrcore.methods import DEFAULT_METHOD, get_method
-from stripscan.corrections import Corrections
-from stripscan.reading import Reading, Source, interpret, read_input
-from stripscan.viewer import pictures
-from stripscan.viewer.edits import AnnotationFile, CorrectionsFile
-from stripscan.viewer.library import Entry, Library
+from fhrcore.methods import get_method
+from stripscan.batch import freshness
+from stripscan.batch.discover import discover
+from stripscan.batch.parts import split
+from stripscan.batch.results import Options
+from stripscan.batch.workers import Progress
+from stripscan.corrections_file import path_for
+from stripscan.viewer.background import Background
+from stripscan.viewer.items import Item, Opened
+from stripscan.viewer.library import Library, of_study
+from stripscan.viewer.study import Study
 
 KEPT_RECORDINGS = 3
 # A batch's results are remade once the corrections pause, since each would otherwise cost two readings.
-REDO_DELAY_S = 3.0
+UPDATE_DELAY_S = 3.0
 
-# Held for all heavy work: PDFium and matplotlib are not safe in threads. Saving an edit never waits for it.
-heavy_work = threading.RLock()
 log = logging.getLogger(__name__)
 
 
-@dataclass(eq=False)
-class Opened:
-    """An entry as it reads under one set of corrections: its `source`, or else its `refusal`."""
-
-    entry: Entry
-    corrections: Corrections
-    outcome: Source | StripscanError
-    readings: dict[tuple[str, str | None], Reading] = field(default_factory=dict)
-
-    @property
-    def source(self) -> Source:
-        if isinstance(self.outcome, StripscanError):
-            raise self.outcome
-        return self.outcome
-
-    def reading(self, method: str | None, channel: str | None) -> Reading:
-        name = get_method(method or self.entry.options.method).name
-        channel = channel or self.entry.options.channel
-        with heavy_work:
-            if (name, channel) not in self.readings:
-                self.readings[name, channel] = interpret(self.source, method=name, channel=channel)
-            return self.readings[name, channel]
-
-    def verdict(self) -> tuple[str, str]:
-        """The status, and the reason for it."""
-        if isinstance(self.outcome, StripscanError):
-            return "refused", self.outcome.message
-        warnings = self.outcome.scan.warnings if self.outcome.scan else ()
-        if reasons := [warning.message for warning in warnings if warning.needs_review]:
-            return "review", reasons[0]
-        return "accepted" if self.corrections.accepted else "ok", ""
-
-
-class Item:
-    """An entry with its files of edits, and what is known of it so far."""
-
-    def __init__(self, entry: Entry) -> None:
-        self.entry = entry
-        self.annotation = AnnotationFile(entry)
-        self.corrections = CorrectionsFile(entry)
-        self.verdict = entry.status, entry.reason
-        self._opened: Opened | None = None
-
-    @cached_property
-    def pages(self) -> list[bytes]:
-        """The scan's pages as JPEG. There are none if it is no picture."""
-        if not self.entry.is_scan or self.entry.stopped_worker:
-            return []
-        try:
-            with heavy_work:
-                return pictures.page_previews(self.entry.inputs)
-        except InputError:
-            return []
-
-    def opened(self, *, afresh: bool) -> Opened:
-        """As last read. `afresh` reads it again if it was refused or its corrections have changed since."""
-        if self._opened and not afresh:
-            return self._opened
-        with heavy_work:
-            corrections = self.corrections.read()
-            known = self._opened
-            if not known or known.corrections != corrections or isinstance(known.outcome, StripscanError):
-                known = self._opened = Opened(self.entry, corrections, self._read(corrections))
-            self.verdict = known.verdict()
-            return known
-
-    def forget(self) -> None:
-        self._opened = None
-        vars(self).pop("pages", None)
-
-    def _read(self, corrections: Corrections) -> Source | StripscanError:
-        if self.entry.stopped_worker:
-            return InputError(self.entry.reason)
-        options = self.entry.options
-        try:
-            return read_input(
-                self.entry.inputs,
-                speed_cm_min=options.speed_cm_min,
-                bpm_range=options.bpm_range,
-                start_time=options.start_time,
-                corrections=None if corrections == Corrections() else corrections,
-            )
-        except StripscanError as error:
-            return error.with_traceback(None)
-
-
 class Workspace:
-    """`methods` are those shown at first, and `reference` is a file or folder of experts' analyses."""
+    """`methods` are those shown at first, and `reference` is a file or folder of experts' analyses.
+
+    An item keeps its number for as long as the server runs, since a page that is open edits it by that number.
+    """
 
     def __init__(
         self, library: Library, methods: Sequence[str] = (), guideline: str | None = None, reference: Path | None = None
     ) -> None:
-        self.results = library.results
+        self.study = library.study
         self.items = [Item(entry) for entry in library.entries]
-        options = library.entries[0].options
-        self.methods = list(
-            dict.fromkeys(get_method(name).name for name in methods or [options.method or DEFAULT_METHOD])
-        )
-        self.guideline = get_guideline(guideline or options.guideline).name
+        options = library.entries[0].options if library.entries else Options()
+        self.methods = list(dict.fromkeys(get_method(name).name for name in methods or [options.method or ""]))
+        self._guideline = guideline and get_guideline(guideline).name
         self.reference = load_reference(reference) if reference else None
+        self.background = Background()
+        self.left_out_of_data_set: dict[str, str] = {}
+        self.has_unread_scans = bool(self.study and self._finds_unread_scans(self.study))
+        self.scan_file_count = len(self.study.scan_files()) if self.study else 0
         self._recent: list[Item] = []
-        self._outdated: set[str] = set()
-        self._redo_timer: threading.Timer | None = None
+        self._outdated = set(_corrected_since(self.study)) if self.study else set()
+        self._updating: set[str] = set()
+        self._timer: threading.Timer | None = None
+        self.update_results()
+
+    @property
+    def guideline(self) -> str:
+        return self._guideline or (self.study.guideline if self.study else get_guideline().name)
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the study's results lack scans or corrections."""
+        return self.has_unread_scans or bool(self._outdated) or any(it.verdict[0] == "pending" for it in self.items)
+
+    @cached_property
+    def result_files(self) -> set[Path]:
+        """Every page, table, signal and picture that the study's results may have."""
+        assert self.study
+        results = self.study.results
+        items = results.items() if self.study.has_results else ()
+        return {*results.reports.values(), *(path for item in items for path in item.outputs.values())}
 
     def open(self, item: Item, *, afresh: bool = False) -> Opened:
+        self.keep(item)
+        return item.opened(afresh=afresh)
+
+    def keep(self, item: Item) -> Item:
         """Only the last few stay in memory, since a scan's pictures are large."""
         self._recent = [item, *(other for other in self._recent if other is not item)]
         for other in self._recent[KEPT_RECORDINGS:]:
             other.forget()
         del self._recent[KEPT_RECORDINGS:]
-        return item.opened(afresh=afresh)
+        return item
 
     def note_correction(self, item: Item) -> None:
-        if item.corrections.read().accepted:
+        if item.is_waiting and item.corrections.read().accepted:
             item.verdict = "accepted", ""
-        if self.results:
+        if self.study:
             self._outdated.add(item.entry.name)
-            if self._redo_timer:
-                self._redo_timer.cancel()
-            self._redo_timer = threading.Timer(REDO_DELAY_S, self.update_results)
-            self._redo_timer.daemon = True
-            self._redo_timer.start()
+            self._cancel_timer()
+            self._timer = threading.Timer(UPDATE_DELAY_S, self.update_results)
+            self._timer.daemon = True
+            self._timer.start()
 
     def update_results(self) -> None:
-        """Remake the batch's results for the scans that were corrected."""
-        from stripscan.batch.run import redo
+        """Start remaking the results of the scans that were corrected."""
+        self._cancel_timer()
+        if self._outdated:
+            self.background.ask("update", self._update)
 
-        with heavy_work:
-            while self.results and self._outdated:
-                name = self._outdated.pop()
-                try:
-                    redo(self.results, name)
-                except StripscanError as error:
-                    log.warning("The corrections to %s are saved, and count from the next batch on (%s)", name, error)
+    def hurry(self) -> None:
+        """Do not wait for the corrections to pause."""
+        if self._timer:
+            self.update_results()
+
+    def read_scans(self) -> None:
+        """Start reading all that has no results yet."""
+        if self.study and self.study.scans:
+            self.background.ask("read", self._read)
+        else:
+            self._outdated.update(item.entry.name for item in self.items if item.verdict[0] == "pending")
+        self.update_results()
+
+    def separate(self, item: Item, count: int) -> list[int]:
+        """Take a sheet as so many recordings, or with 1 as one again. Gives their numbers."""
+        parts = [item.entry.part(number) for number in range(1, count + 1)] if count > 1 else [item.entry]
+        if self.study:
+            self.update_results()
+            self.background.wait()
+            self._outdated.update(split(self.study.results, item.entry.name, count))
+            self.follow_results()
+            self.update_results()
+        else:
+            item.verdict = "gone", ""
+            self.items += map(Item, parts)
+        names = {part.name for part in parts}
+        return [number for number, each in enumerate(self.items) if each.entry.name in names]
+
+    def follow_results(self) -> None:
+        """Bring the list into line with the study's results."""
+        assert self.study
+        entries = {entry.name: entry for entry in of_study(self.study).entries}
+        stale = self._outdated | self._updating
+        for item in self.items:
+            if (entry := entries.pop(item.entry.name, None)) is None:
+                item.verdict = "gone", ""
+            elif entry.name not in stale or {entry.status, item.verdict[0]} & {"unusable", "gone"}:
+                item.follow(entry)
+        self.items += map(Item, entries.values())
+        vars(self).pop("result_files", None)
+
+    def close(self) -> None:
+        """Give up long work, which can be taken up again, and finish what the results are owed for corrections."""
+        self._cancel_timer()
+        self.background.stop()
+        self.background.wait()
+        self.update_results()
+        self.background.wait()
+        if error := self.background.failures.get("update"):
+            log.warning("The corrections are saved, and count from the next batch on (%s)", error)
+
+    def _cancel_timer(self) -> None:
+        timer, self._timer = self._timer, None
+        if timer:
+            timer.cancel()
+
+    def _read(self, progress: Progress) -> None:
+        assert self.study
+        self.has_unread_scans = False
+        try:
+            self.study.read_scans(progress)
+        except BaseException:
+            self.has_unread_scans = True
+            raise
+        finally:
+            self.follow_results()
+
+    def _update(self, progress: Progress) -> None:
+        assert self.study
+        names = self._updating = {self._outdated.pop() for _ in range(len(self._outdated))}
+        try:
+            self.study.update(names, progress)
+        except BaseException:
+            self._outdated.update(names)
+            raise
+        finally:
+            self._updating = set()
+            self.follow_results()
+
+    def _finds_unread_scans(self, study: Study) -> bool:
+        try:
+            names = discover([study.scans], study.results.folder).names if study.scans else []
+        except InputError:
+            return False
+        planned = {path for item in self.items for path in item.entry.inputs}
+        return any(study.scans / name not in planned for name in names if study.scans)
+
+
+def _corrected_since(study: Study) -> list[str]:
+    """The recordings whose corrections are newer than their results, as after a viewer that was killed."""
+
+    def changed_at(path: Path) -> float:
+        return path.stat().st_mtime if os.path.isfile(path) else 0  # noqa: PTH113 (the name may be too long)
+
+    return [
+        item.job.name
+        for item in (study.results.items() if study.has_results else ())
+        if changed_at(path_for(item.stem)) > changed_at(item.outcome_path)
+        and item.job.inputs[0].exists()
+        and not freshness.is_current(item)
+    ]

@@ -30,3 +30,17 @@ def test_view_refuses_a_missing_file_in_one_line(tmp_path):
     assert (result.returncode, result.stdout) == (3, "")
     [line] = result.stderr.splitlines()
     assert "absent.jpg: no such file" in line
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl+C cannot be sent to one process there")
+def test_view_with_no_input_opens_the_start_page(tmp_path):
+    with subprocess.Popen([*VIEW, "-o", tmp_path / "studies"], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            with httpx.Client(base_url=process.stdout.readline().strip(), trust_env=False, timeout=60) as client:
+                page = client.get("").text
+                client.post("api/studies", json={"name": "Audit"})
+        finally:
+            process.send_signal(signal.SIGINT)
+    assert process.returncode == 0
+    assert "Start a study" in page
+    assert (tmp_path / "studies" / "Audit" / "study.json").is_file()

@@ -1,30 +1,23 @@
 """A real server on loopback, and real Chromium to use it."""
 
 import json
-import os
-import shutil
 import subprocess
 import sys
 import threading
 
+import httpx
 import pytest
+from PIL import Image
 
 import fhrcore
 from fhrcore.simulate import simulate
 from stripscan.batch.results import Options
+from stripscan.render import Monitor, render
 from stripscan.viewer.library import open_library
 from stripscan.viewer.server import Viewer
+from stripscan.viewer.shelf import Shelf
 from stripscan.viewer.workspace import Workspace
 
-BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
-OFFLINE_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 PATIENCE_MS = 60_000
 
 
@@ -64,9 +57,9 @@ def serve():
     running = []
 
     def start(*paths, edits_folder=None, join=False, **settings):
-        running.append(
-            Served(Workspace(open_library(paths, Options(), edits_folder=edits_folder, join=join), **settings))
-        )
+        """With no paths, the start page, whose studies are kept in `edits_folder`."""
+        library = paths and open_library(paths, Options(), edits_folder=edits_folder, join=join)
+        running.append(Served(Workspace(library, **settings) if library else Shelf(edits_folder)))
         return running[-1]
 
     yield start
@@ -74,19 +67,30 @@ def serve():
         served.stop()
 
 
-# Not for the session: Playwright keeps an event loop running in this thread, which other tests must not meet.
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ["STRIPSCAN_BROWSER"]] if os.environ.get("STRIPSCAN_BROWSER") else BROWSER_NAMES
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("STRIPSCAN_REQUIRE_BROWSER") else pytest.skip
-        give_up("the viewer's browser tests need Chromium: put it on PATH, or name it in STRIPSCAN_BROWSER")
-    from playwright.sync_api import expect, sync_playwright
+@pytest.fixture
+def connect(serve):
+    clients = []
 
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE_FLAGS)
+    def client_for(*paths, **settings):
+        clients.append(httpx.Client(base_url=serve(*paths, **settings).address, trust_env=False, timeout=60))
+        return clients[-1]
+
+    yield client_for
+    for client in clients:
+        client.close()
+
+
+@pytest.fixture
+def draw_strip():
+    """Saves a scan of a steady heart rate. With no caption, nothing on it tells the paper's speed."""
+
+    def draw(path, minutes=12, baseline_bpm=140, seed=0, **monitor):
+        recording = simulate(minutes, seed=seed, baseline_bpm=baseline_bpm, deceleration_share=0, losses_per_hour=0)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        Image.fromarray(render(recording, dpi=130, seed=seed, monitor=Monitor(**monitor))).save(path, quality=90)
+        return path
+
+    return draw
 
 
 class Tab:
@@ -131,6 +135,27 @@ class Tab:
         for place in others:
             self.page.mouse.move(*place, steps=3)
         self.page.mouse.up()
+
+    def link(self, name):
+        return self.page.get_by_role("link", name=name, exact=True)
+
+    def drop(self, selector, *paths):
+        """As from a file manager: the browser is handed the paths, and opens the folders itself."""
+        zone = self.page.locator(f"{selector} .drop")
+        zone.scroll_into_view_if_needed()
+        box = zone.bounding_box()
+        data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+        session = self.page.context.new_cdp_session(self.page)
+        for kind in ("dragEnter", "dragOver", "drop"):
+            session.send(
+                "Input.dispatchDragEvent", {"type": kind, "x": box["x"] + 20, "y": box["y"] + 10, "data": data}
+            )
+
+    def download(self, name, path):
+        with self.page.expect_download() as started:
+            self.link(name).click()
+        started.value.save_as(path)
+        return path
 
     def wait_until_saved(self):
         self.page.locator("#saving.saved").wait_for()

@@ -1,4 +1,3 @@
-import csv
 import shutil
 from dataclasses import replace
 
@@ -10,7 +9,6 @@ from playwright.sync_api import expect
 import fhrcore
 from fhrcore.simulate import simulate
 from stripscan import corrections_file
-from stripscan.batch.run import run_batch
 from stripscan.render import Monitor, render
 
 PANE = ":picture"
@@ -49,7 +47,7 @@ def rate_shown(tab, time_s):
 
 def test_erasing_and_guiding_change_the_signal_here_and_in_digitize(scan, serve, visit, command_json, tmp_path):
     tab = visit(serve(scan))
-    expect(tab.page.locator(".verdict")).to_contain_text("Needs review")
+    expect(tab.page.locator("#title")).to_contain_text("Needs review")
     assert [rate_shown(tab, time_s) for time_s in (90, 330)] == pytest.approx([140, 140], abs=9)
 
     tab.page.keyboard.press("e")
@@ -76,8 +74,12 @@ def test_erasing_and_guiding_change_the_signal_here_and_in_digitize(scan, serve,
 
 def test_speed_and_scale_can_be_set_and_a_change_withdraws_acceptance(scan, serve, visit):
     tab = visit(serve(scan))
-    expect(tab.page.locator(".reasons")).to_contain_text("set the speed under", ignore_case=True)
-    tab.button("Accept").click()
+    expect(tab.page.locator("#question")).to_contain_text("How fast did the paper run?")
+    tab.page.keyboard.press("Control+Enter")
+    assert corrections_file.find(scan) is None
+    tab.button("1 cm/min").click()
+    settle(tab)
+    tab.page.keyboard.press("Control+Enter")
     expect(tab.page.locator(".verdict")).to_contain_text("Accepted")
     settle(tab)
 
@@ -158,27 +160,3 @@ def test_a_refused_scan_is_calibrated_by_clicking_its_corners(tmp_path, serve, v
 
     expect(tab.page.locator("#title")).to_contain_text("16 min")
     assert [rate_shown(tab, time_s) for time_s in (120, 480)] == pytest.approx(rate[[480, 1920]], abs=4)
-
-
-def test_the_review_queue_of_a_batch_is_worked_off_and_its_summary_follows(scan, signal_file, serve, visit, tmp_path):
-    shutil.copy(scan, scan.with_name("twin.jpg"))
-    run_batch([scan.parent], tmp_path / "results", jobs=1)
-    served = serve(tmp_path / "results")
-    tab = visit(served)
-    expect(tab.page.locator("#items b")).to_have_text(["strip.jpg", "twin.jpg", "labour.fhr"])
-    expect(tab.page.locator("#progress")).to_have_text("2 of 3 to review")
-
-    tab.button("Accept and next").click()
-    expect(tab.page.locator("#title h1")).to_have_text("twin.jpg")
-    tab.page.get_by_label("Speed, cm/min").fill("2")
-    tab.page.keyboard.press("Enter")
-    expect(tab.page.locator("#title")).to_contain_text("6 min")
-    tab.page.keyboard.press("Control+Enter")
-    expect(tab.page.locator("#progress")).to_contain_text("None to review")
-    settle(tab)
-    served.stop()
-
-    with (tmp_path / "results" / "summary.csv").open(encoding="utf-8-sig") as file:
-        assert [row["status"] for row in csv.DictReader(file)] == ["ok"] * 3
-    assert fhrcore.read(tmp_path / "results" / "twin.jpg.fhr").duration_s == pytest.approx(360, abs=3)
-    assert not list(scan.parent.glob("*.json"))

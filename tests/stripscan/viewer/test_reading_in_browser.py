@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import datetime
 
@@ -39,7 +40,7 @@ def test_the_trace_is_drawn_true_to_scale_and_scrolls_through_hours(tmp_path, se
     readout = tab.page.locator("#readout")
 
     assert ink_bpm(tab, ":annotation", three_cm) == pytest.approx(180, abs=1)
-    tab.button("3 cm/min").click()
+    tab.page.get_by_label("Width of a minute").select_option("3")
     assert ink_bpm(tab, ":annotation", three_cm) == pytest.approx(120, abs=1)
     tab.page.mouse.move(box["x"] + three_cm + 3, box["y"] + 50)
     expect(readout).to_contain_text("23:01:0")
@@ -67,7 +68,7 @@ def test_the_category_is_that_of_analyze_and_a_reason_leads_to_its_place(tmp_pat
     tab.page.get_by_role("button", name=told["figo"]["reasons"][0]).click()
     tab.page.locator(".pane canvas").first.hover()
     expect(tab.page.locator("#readout")).to_contain_text("Prolonged deceleration")
-    tab.button("NICHD").click()
+    tab.page.get_by_label("Guideline").select_option("nichd")
     expect(tab.page.locator(".verdict strong")).to_have_text(f"Category {told['nichd']['category']}")
 
 
@@ -85,7 +86,9 @@ def test_methods_stack_with_their_indices_against_a_reference(signal_file, tmp_p
     expect(tab.pane("maeda").locator("[data-index]")).to_have_count(6)
 
     tab.page.reload()
-    expect(tab.page.locator(".pane h3")).to_have_text(["maeda", "Expert reference", "row-histogram", "TOCO"])
+    expect(tab.page.locator(".pane h3")).to_have_text(
+        ["maeda", "Expert reference", "Commonest level (row-histogram)", "TOCO"]
+    )
 
 
 def test_either_of_two_hearts_can_be_read(tmp_path, serve, visit):
@@ -107,3 +110,31 @@ def test_a_folder_lists_names_as_text_and_a_bad_file_costs_only_itself(signal_fi
     expect(tab.page.locator(".verdict")).to_be_visible()
     tab.page.get_by_label("Search by name").fill("müll")
     expect(tab.page.locator("#items b")).to_have_text([odd_name])
+
+
+def test_rates_beyond_the_usual_paper_are_on_the_scale_and_fit_shows_the_whole_length(tmp_path, serve, visit):
+    recording = simulate(240, seed=1, deceleration_share=0, losses_per_hour=0)
+    minutes = np.arange(len(recording)) / 240
+    recording.fhr1[:] += np.interp(minutes, [230, 231, 237, 238], [0, -100, -100, 0])
+    fhrcore.write(recording, tmp_path / "deep.fhr")
+    tab = visit(serve(tmp_path / "deep.fhr", methods=["maeda"]))
+    low, _ = map(float, tab.page.get_by_label("Scale shown").input_value().split(","))
+    assert low <= np.percentile(recording.fhr1[232 * 240 : 236 * 240], 10) < 45
+
+    tab.button("Fit").click()
+    expect(tab.page.locator("#toolbar")).to_contain_text("Squeezed to fit")
+    box = tab.pane("maeda").locator("canvas").bounding_box()
+    tab.page.mouse.move(box["x"] + 40 + (box["width"] - 41) * 234 / 240, box["y"] + 20)
+    expect(tab.page.locator("#readout")).to_contain_text(re.compile(r"23[34] min.*FHR[34]\d bpm"))
+
+
+def test_a_doubt_about_the_reading_is_asked_and_stays_in_sight_once_accepted(tmp_path, serve, visit):
+    recording = simulate(40, seed=2, deceleration_share=0, losses_per_hour=0, accelerations_per_hour=0)
+    recording.fhr1[:] += np.interp(np.arange(len(recording)) / 4 % 150, [0, 15, 105, 120], [0, -60, -60, 0])
+    fhrcore.write(recording, tmp_path / "doubt.fhr")
+    doubt = next(each for each in fhrcore.analyze(fhrcore.read(tmp_path / "doubt.fhr")).warnings if each.needs_review)
+    tab = visit(serve(tmp_path / "doubt.fhr"))
+    expect(tab.page.locator("#question")).to_contain_text(doubt.message[:30], ignore_case=True)
+    tab.button("Accept").click()
+    expect(tab.page.locator(".warnings")).to_contain_text(doubt.message[:30], ignore_case=True)
+    expect(tab.page.locator("#title")).to_contain_text("Accepted")

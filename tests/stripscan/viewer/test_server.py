@@ -4,7 +4,6 @@ import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import httpx
 import numpy as np
 import pytest
 
@@ -18,19 +17,6 @@ from stripscan.batch.store import record_failure
 from stripscan.viewer.library import open_library
 from stripscan.viewer.server import Viewer
 from stripscan.viewer.workspace import Workspace
-
-
-@pytest.fixture
-def connect(serve):
-    clients = []
-
-    def client_for(*paths, **settings):
-        clients.append(httpx.Client(base_url=serve(*paths, **settings).address, trust_env=False, timeout=60))
-        return clients[-1]
-
-    yield client_for
-    for client in clients:
-        client.close()
 
 
 def add_points(client, author, *numbered_points, item=0):

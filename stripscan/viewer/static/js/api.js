@@ -1,6 +1,6 @@
 // Requests to the server. Addresses are relative, so that each carries the token in the page's own address.
 
-const UNREACHABLE = "The viewer's program has stopped. Run `stripscan view` again and open the address that it prints.";
+const UNREACHABLE = "stripscan has been closed. Start it again, and use the page that it opens.";
 
 export async function request(path, options) {
   const response = await fetch(`api/${path}`, options).catch(() => {
@@ -8,12 +8,18 @@ export async function request(path, options) {
   });
   if (response.ok) return response;
   const refusal = await response.json().catch(() => ({}));
-  throw new Error(refusal.error ?? `The viewer's program failed (${response.status}); its terminal says more.`);
+  throw new Error(refusal.error ?? `stripscan failed (${response.status}); its window says more.`);
 }
 
 export const getJson = async (path) => (await request(path)).json();
 
-export const query = (values) => new URLSearchParams(Object.entries(values).filter(([, value]) => value));
+export async function send(method, path, body = {}) {
+  const options = { method, headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  return (await request(path, options)).json();
+}
+
+export const query = (values) =>
+  new URLSearchParams(Object.entries(values).filter(([, value]) => value || value === false));
 
 /** A signal travels as base64 of 32-bit floats, with NaN where it is missing. */
 export function unpack(text) {
@@ -22,6 +28,11 @@ export function unpack(text) {
   const bytes = new Uint8Array(characters.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = characters.charCodeAt(index);
   return new Float32Array(bytes.buffer);
+}
+
+export function unpackSignals(record) {
+  for (const name of Object.keys(record.signals ?? {})) record.signals[name] = unpack(record.signals[name]);
+  return record;
 }
 
 export async function download(path, name) {

@@ -39,6 +39,16 @@ export function fill(node, ...children) {
 export const button = (label, onclick, attributes = {}) =>
   element("button", { type: "button", onclick, ...attributes }, label);
 
+export const linkButton = (label, href, attributes = {}) =>
+  element("a", { href, class: "button", ...attributes }, label);
+
+/** One of several answers, with the key that gives it. */
+export const choice = (label, key, onclick, attributes = {}) =>
+  button([element("span", {}, label), key && element("kbd", { "aria-hidden": true }, key)], onclick, {
+    class: "choice",
+    ...attributes,
+  });
+
 export const section = (title, ...children) => element("section", {}, element("h2", {}, title), children);
 
 export const hint = (...children) => element("p", { class: "hint" }, children);

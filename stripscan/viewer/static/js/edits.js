@@ -65,12 +65,13 @@ class EditedFile {
 
   /** The file as it will be once every change is saved, and as it is on disk. */
   get snapshot() {
-    const { value: saved, name, problem } = this.#saved;
+    const { value: saved, name, problem, revision } = this.#saved;
     const value = this.#pending.reduce((before, { change }) => applied(before, change), saved);
     return {
       file: this,
       value,
       saved,
+      revision,
       name,
       problem,
       canUndo: this.#history.undo.length > 0,

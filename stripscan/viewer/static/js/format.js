@@ -16,7 +16,7 @@ export function clock(time_s, withSeconds = false) {
 }
 
 export function period(start_s, end_s) {
-  if (state.record.clock_s !== null) return `${clock(start_s)}–${clock(end_s)}`;
+  if (state.record.clock_s !== null) return [...new Set([clock(start_s), clock(end_s)])].join("–");
   const digits = end_s - start_s < SHORT_SPAN_S ? 1 : 0;
   return `${(start_s / 60).toFixed(digits)}–${(end_s / 60).toFixed(digits)} min`;
 }
@@ -30,27 +30,14 @@ export function length(seconds) {
 export const figure = (value, unit = "", digits = 0) =>
   Number.isFinite(value) ? `${value.toFixed(digits)} ${unit}`.trim() : "–";
 
-export const sentence = (words) => words.charAt(0).toUpperCase() + words.slice(1);
-
-/** The product's messages end with the option that mends the fault. Here a field does. */
-export const message = (words) =>
-  sentence(words)
-    .replace(/([.;:]) [^.;:]*--(speed|bpm-range)\b.*$/, (_, stop, option) => {
-      return `${stop} ${stop === "." ? "Set" : "set"} the ${option === "speed" ? "speed" : "scale"} under Check scan, Paper.`;
-    })
-    .replace(" in `stripscan view`", "");
-
-export const named = (key) => sentence(key.replaceAll("_", " "));
-
-export const categoryName = (category) => (/^I+$/.test(category) ? `Category ${category}` : named(category));
-
 /** The colour of a category, by its severity. */
 export const tone = (severity) => ["good", "warn", "bad"][severity] ?? "unknown";
 
-/** [words, colour] for what became of an input. */
-export const STATUSES = {
-  refused: ["Refused", "bad"],
-  review: ["Needs review", "warn"],
-  accepted: ["Accepted", "good"],
-  ok: ["Good", "good"],
+/** The methods whose names do not speak for themselves, as [title, explanation]. The rest bear their authors' names. */
+export const METHOD_WORDS = {
+  learned: ["Default method (learned)", "a small neural network, trained on experts’ readings"],
+  "row-histogram": [
+    "Commonest level (row-histogram)",
+    "one flat baseline, at the rate where the trace spends most time",
+  ],
 };

@@ -3,8 +3,10 @@
 import { byId } from "./dom.js";
 import { MARKS } from "./marks.js";
 import { pointerWith } from "./panes/pane.js";
-import { zoomBy } from "./panes/stack.js";
-import { accept, toggleTool } from "./panels/scan.js";
+import { toggleFit, zoomBy } from "./panes/stack.js";
+import { answerByKey } from "./panels/question.js";
+import { toggleTool } from "./panels/scan.js";
+import { accept } from "./review.js";
 import { setMode, step } from "./session.js";
 import { state, update } from "./state.js";
 import { annotator, pressMarkKey } from "./tools/annotate.js";
@@ -36,9 +38,7 @@ const EVERYWHERE = {
   ...REPEATING,
   home: () => glideTo(0),
   end: () => glideTo(duration_s()),
-  0: () => update({ zoom: 1 }),
-  1: () => update({ speed_cm_min: 1 }),
-  3: () => update({ speed_cm_min: 3 }),
+  0: toggleFit,
   j: () => step(1),
   k: () => step(-1),
   t: () => update({ traceHidden: true }),
@@ -50,7 +50,7 @@ const forEachMark = (action) =>
   Object.fromEntries(MARKS.map(({ key, field }) => [key.toLowerCase(), () => action(field)]));
 
 const BY_MODE = {
-  read: forEachMark(() => setMode("annotate")),
+  read: { ...forEachMark(() => setMode("annotate")), "ctrl+enter": accept },
   annotate: {
     ...forEachMark(pressMarkKey),
     b: () => update({ tool: null, draft: null }),
@@ -73,6 +73,10 @@ function nameOf({ key, ctrlKey, metaKey, shiftKey }) {
 addEventListener("keydown", (event) => {
   if (!state.library || event.altKey || event.target.closest("input, select, dialog")) return;
   const name = nameOf(event);
+  // Enter belongs to the button that has the focus, and to a guide that is being clicked.
+  const isTaken = name === "enter" && (state.draft || event.target.closest("button, a, summary"));
+  const isPlain = !event.repeat && !event.ctrlKey && !event.metaKey;
+  if (isPlain && !isTaken && answerByKey(event.key)) return event.preventDefault();
   const action = BY_MODE[state.mode][name] ?? EVERYWHERE[name];
   if (!action || (name === "enter" && !state.draft)) return;
   if (name !== "escape") event.preventDefault();

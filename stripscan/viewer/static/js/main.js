@@ -1,6 +1,7 @@
 // Each part of the page attaches itself to the state when it is imported.
 
 import "./keys.js";
+import "./panels/curtains.js";
 import "./panels/frame.js";
 import "./panels/queue.js";
 import "./panels/side.js";

@@ -2,6 +2,8 @@
 
 import { GUTTER_PX, pxPerSecond, SAMPLE_RATE_HZ, timeAt, view, xOf } from "./viewport.js";
 
+const HATCH_PX = 9;
+
 const styles = getComputedStyle(document.documentElement);
 const colours = new Map();
 
@@ -96,6 +98,23 @@ export function shade(context, samples, levelAt, span, yOf, name, opacity) {
   Object.assign(context, { fillStyle: colour(name), globalAlpha: opacity });
   context.fill();
   context.globalAlpha = 1;
+}
+
+/** Slanted lines over a span, for what is not to be believed. */
+export function hatch(context, [start_s, end_s], height, name) {
+  const [left, right] = [Math.max(xOf(start_s), 0), Math.min(xOf(end_s), view.width_px)];
+  context.save();
+  context.beginPath();
+  context.rect(left, 0, right - left, height);
+  context.clip();
+  context.beginPath();
+  for (let x = left - ((left - xOf(start_s)) % HATCH_PX); x < right + height; x += HATCH_PX) {
+    context.moveTo(x, 0);
+    context.lineTo(x - height, height);
+  }
+  context.globalAlpha = 0.25;
+  stroke(context, name, 1);
+  context.restore();
 }
 
 /** A span as a tint over the pane's height, with a bar and the first of the labels that fits at its top. */

@@ -1,21 +1,52 @@
 // Opening a recording, and fetching what its panes need as they come and go.
 
-import { getJson, query, unpack } from "./api.js";
+import { getJson, query, unpack, unpackSignals } from "./api.js";
 import { editedFile } from "./edits.js";
 import { isEmpty } from "./marks.js";
-import { ANNOTATION, isMethod, openItem, PICTURE, REFERENCE, shownPanes, state, update, watch } from "./state.js";
-import { jumpTo, view } from "./viewport.js";
+import {
+  ANNOTATION,
+  askedNow,
+  isMethod,
+  openItem,
+  PICTURE,
+  REFERENCE,
+  shownPanes,
+  state,
+  update,
+  watch,
+} from "./state.js";
+import { jumpTo, reveal, view } from "./viewport.js";
 
-const REMEMBERED = ["itemId", "mode", "panes", "channel", "guideline", "speed_cm_min", "bpmRange", "zoom"];
+const REMEMBERED = [
+  "itemId",
+  "mode",
+  "panes",
+  "channel",
+  "gestation",
+  "keepFalseSignal",
+  "guideline",
+  "speed_cm_min",
+  "bpmRange",
+  "zoom",
+];
 const COMPARE_DELAY_MS = 150;
+const POLL_MS = 1500;
 
 let requestedAnalyses = new Map();
 let wantedCorrections = null;
 let loads = 0;
 let comparisons = 0;
+let poll = null;
 
 export const itemPath = (rest, values = {}) =>
-  `items/${state.itemId}/${rest}?${query({ channel: state.channel, ...values })}`;
+  `items/${state.itemId}/${rest}?${query({ channel: state.channel, gestation: state.gestation, keep_false_signal: state.keepFalseSignal, ...values })}`;
+
+export const itemAt = (id) => state.library.items[id];
+
+export const pageAddress = (number) => `api/items/${state.itemId}/pages/${number}`;
+
+export const pageAddresses = async () =>
+  Array.from({ length: await getJson(`items/${state.itemId}/pages`) }, (_, number) => pageAddress(number));
 
 export const report = (error) => update({ notice: error.message });
 
@@ -23,6 +54,15 @@ export const report = (error) => update({ notice: error.message });
 export function relabel(changes) {
   const items = state.library.items.with(state.itemId, { ...openItem(), ...changes });
   update({ library: { ...state.library, items } });
+}
+
+/** Follow the list for as long as scans are being read in the background, since some may come back with a doubt. */
+export async function refreshLibrary() {
+  clearTimeout(poll);
+  const library = await getJson("library");
+  if (JSON.stringify(library) !== JSON.stringify(state.library)) update({ library });
+  clearTimeout(poll);
+  if (library.is_busy) poll = setTimeout(() => refreshLibrary().catch(report), POLL_MS);
 }
 
 export const needsReview = (item) => item.status === "review" || item.status === "refused";
@@ -34,22 +74,27 @@ export function setMode(mode) {
 
 async function fetchRecord() {
   const id = state.itemId;
-  const record = await getJson(itemPath("record"));
-  for (const name of Object.keys(record.signals ?? {})) record.signals[name] = unpack(record.signals[name]);
+  const { file } = state.corrections;
+  const record = unpackSignals(await getJson(itemPath("record")));
+  // Only now is it known where the corrections fall on the strips as they are found today.
+  if (record.scan) await file.refresh();
   if (record.error) record.page_count = await getJson(`items/${id}/pages`);
   return record;
 }
 
-/** A scan is shown as it was printed. */
-function paperOf({ scan }) {
-  if (!scan) return {};
+/** A scan is shown as it was printed, and a signal on a scale that holds its highest and lowest rates. */
+function paperOf({ scan, bpm_range: needed }) {
+  if (!scan) return needed ? { bpmRange: needed } : {};
   const { speed_cm_min, bpm_range } = scan.calibration;
   return { speed_cm_min, bpmRange: bpm_range };
 }
 
 function modeFor(record) {
   if (!openItem().is_scan) return state.mode === "scan" ? "read" : state.mode;
-  return needsReview(record) && (record.error || state.mode === "read") ? "scan" : state.mode;
+  const kind = record.questions[0]?.kind;
+  if (record.error) return "scan";
+  if (!kind || state.mode === "annotate") return state.mode;
+  return kind === "reading" ? "read" : "scan";
 }
 
 /** Show a record unless another has been asked for in the meantime. `settings` gives what changes with it. */
@@ -73,12 +118,18 @@ export function reload() {
   const before = JSON.stringify(paperOf(state.record ?? {}));
   const settings = (record) => ({
     ...(JSON.stringify(paperOf(record)) === before ? {} : paperOf(record)),
-    ...(record.error && { mode: modeFor(record), draft: null }),
+    ...((record.error || record.questions[0]?.kind === "reading") && { mode: modeFor(record), draft: null }),
   });
   return load("Reading it again…", fetchRecord, settings);
 }
 
-/** Open an item, at the start or as `remembered` from before a reload. */
+/** Go to the first place that the question is about, or else to the start. */
+export function showDoubt() {
+  const [span] = askedNow()?.doubts.flatMap((doubt) => doubt.spans_s) ?? [];
+  reveal(...(span ?? [0, 0]), jumpTo);
+}
+
+/** Open an item, at its doubt or as `remembered` from before a reload. */
 export async function open(id, remembered = null) {
   const nothing = {
     record: null,
@@ -86,6 +137,11 @@ export async function open(id, remembered = null) {
     corrections: null,
     draft: null,
     channel: remembered?.channel ?? null,
+    gestation: remembered?.gestation ?? null,
+    keepFalseSignal: remembered?.keepFalseSignal ?? null,
+    waived: [],
+    forAll: false,
+    queueEnded: false,
   };
   update({ itemId: id, notice: "", ...nothing });
   const follow = (name) =>
@@ -93,7 +149,7 @@ export async function open(id, remembered = null) {
   const fetching = async () => {
     await Promise.all([follow("annotation").refresh(), follow("corrections").refresh()]);
     if (state.itemId !== id) return null;
-    wantedCorrections = JSON.stringify(state.corrections.saved);
+    wantedCorrections = state.corrections.revision;
     return fetchRecord();
   };
   const settings = (record) => {
@@ -103,21 +159,28 @@ export async function open(id, remembered = null) {
     const read = [...(kept.some(isMethod) ? kept : [...kept, ...state.library.first_methods]), ...expert];
     return { mode: modeFor(record), panes: { ...state.panes, read }, tool: null, ...paperOf(record) };
   };
-  if (await load(openItem().is_scan ? "Reading the scan…" : "Opening…", fetching, settings))
-    jumpTo(remembered?.start_s ?? 0);
+  if (!(await load(openItem().is_scan ? "Reading the scan…" : "Opening…", fetching, settings))) return;
+  if (remembered) jumpTo(remembered.start_s);
+  else showDoubt();
 }
 
 export function step(by) {
   const { items } = state.library;
-  if (items[state.itemId + by]) open(state.itemId + by);
+  const further = by > 0 ? items.slice(state.itemId + 1) : items.slice(0, state.itemId).reverse();
+  const next = further.find((item) => item.status !== "gone");
+  if (next) open(next.id);
 }
 
-/** The next scan that waits for a person or has not been read yet, going round the end of the list. */
-export function nextToReview() {
-  const { items } = state.library;
-  return [...items.slice(state.itemId + 1), ...items.slice(0, state.itemId)].find(
-    (item) => needsReview(item) || (item.is_scan && item.status === "pending"),
-  );
+/** Analyse again with other choices. If the server refuses them, the earlier ones stay. */
+export async function choose(choices) {
+  const before = Object.fromEntries(Object.keys(choices).map((name) => [name, state[name]]));
+  update({ ...choices, notice: "" });
+  try {
+    await getJson(itemPath("analysis", { method: shownPanes().find(isMethod) }));
+    await reload();
+  } catch (error) {
+    update({ ...before, notice: error.message });
+  }
 }
 
 export function analysisBy(method) {
@@ -147,16 +210,28 @@ async function compare() {
   if (turn === comparisons) update({ indices: { ...reply.methods, [ANNOTATION]: reply.annotation } });
 }
 
+/** The item that the address asks for, as #review or #name=scan.jpg. A reload then stays where the user has gone. */
+function linkedItem() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  history.replaceState(null, "", location.pathname);
+  return state.library.items.find((item) =>
+    asked.has("review") ? needsReview(item) : item.name === asked.get("name"),
+  );
+}
+
 export async function start() {
-  const library = await getJson("library");
-  const remembered = JSON.parse(sessionStorage.getItem(location.pathname));
+  await refreshLibrary();
+  const { library } = state;
+  if (library.items.length === 0) return location.replace("study.html");
+  const wanted = linkedItem();
+  const remembered = wanted ? null : JSON.parse(sessionStorage.getItem(location.pathname));
   const panes = { read: library.first_methods, annotate: [ANNOTATION], scan: [PICTURE] };
-  update({ library, panes, guideline: library.guideline, ...remembered?.state });
+  update({ panes, guideline: library.guideline, ...remembered?.state });
   addEventListener("pagehide", () => {
     const kept = Object.fromEntries(REMEMBERED.map((name) => [name, state[name]]));
     sessionStorage.setItem(location.pathname, JSON.stringify({ state: kept, start_s: view.start_s }));
   });
-  await open(state.itemId ?? 0, remembered && { channel: state.channel, start_s: remembered.start_s });
+  await open(wanted?.id ?? state.itemId ?? 0, remembered && { ...remembered.state, start_s: remembered.start_s });
 }
 
 watch(["record", "panes", "mode"], () => state.record?.signals && shownPanes().filter(isMethod).forEach(analysisBy));
@@ -166,7 +241,7 @@ watch(["annotation"], () => {
   if (state.annotation && annotated !== openItem().annotated) relabel({ annotated });
 });
 watch(["record", "corrections"], () => {
-  const saved = JSON.stringify(state.corrections?.saved);
+  const saved = state.corrections?.revision;
   if (!state.record || saved === wantedCorrections) return;
   wantedCorrections = saved;
   reload();

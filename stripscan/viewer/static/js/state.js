@@ -9,6 +9,8 @@ export const state = {
   mode: "read", // read | annotate | scan
   panes: { read: [], annotate: [], scan: [] }, // for each mode: method names and the sources below
   channel: null,
+  gestation: null, // as typed, such as 34+3
+  keepFalseSignal: null, // null leaves it as the recording's batch had it
   guideline: null,
   analyses: {}, // by method
   indices: {}, // by pane
@@ -20,13 +22,20 @@ export const state = {
   speed_cm_min: 1,
   bpmRange: [50, 210],
   zoom: 1,
+  fitted: false, // the whole length is on screen
+  squeezed: false, // which took more than shrinking the paper
   traceHidden: false,
+  waived: [], // the kinds of question that were answered with "it is right as it is"
+  forAll: false, // the answer goes to the other waiting scans on this paper too
+  lastAnswer: null, // {words, undo}
+  queueEnded: false,
 };
 
 // Panes that are not methods. The colon keeps them apart from any method's name.
 export const ANNOTATION = ":annotation";
 export const REFERENCE = ":reference";
 export const PICTURE = ":picture";
+export const SIGNAL = ":signal";
 export const isMethod = (source) => !source.startsWith(":");
 
 const watchers = [];
@@ -53,3 +62,6 @@ export const showPanes = (sources) => update({ panes: { ...state.panes, [state.m
 export const leadingAnalysis = () => (state.mode === "read" ? state.analyses[shownPanes().find(isMethod)] : undefined);
 
 export const openItem = () => state.library?.items[state.itemId];
+
+/** The question on show: the first that the person has not waved through. */
+export const askedNow = () => state.record?.questions?.find(({ kind }) => !state.waived.includes(kind));

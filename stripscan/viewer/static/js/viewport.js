@@ -6,7 +6,7 @@ export const SAMPLE_RATE_HZ = 4;
 export const GUTTER_PX = 40; // the axis numbers
 const GLIDE_MS = 60; // time constant of scrolling
 
-export const view = { start_s: 0, width_px: 0, pxPerCm: 40, pointer: null };
+export const view = { start_s: 0, width_px: 0, pxPerSecond: 1, pointer: null };
 
 const painters = new Set();
 let target_s = 0;
@@ -14,7 +14,7 @@ let frame = null;
 let paintedAt = 0;
 
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
-export const pxPerSecond = () => (view.pxPerCm * state.speed_cm_min) / 60;
+export const pxPerSecond = () => view.pxPerSecond;
 export const visible_s = () => Math.max(0, view.width_px - GUTTER_PX) / pxPerSecond();
 export const xOf = (time_s) => GUTTER_PX + (time_s - view.start_s) * pxPerSecond();
 export const timeAt = (x) => view.start_s + (x - GUTTER_PX) / pxPerSecond();
@@ -58,17 +58,14 @@ export function jumpTo(start_s) {
 export const glideBy = (seconds) => glideTo(target_s + seconds);
 
 /** Bring a span to the middle, or to the left if it is longer than the screen. */
-export const reveal = (start_s, end_s) => glideTo(Math.min(start_s, (start_s + end_s - visible_s()) / 2));
-
-let laidOutPxPerSecond = pxPerSecond();
+export const reveal = (start_s, end_s, move = glideTo) => move(Math.min(start_s, (start_s + end_s - visible_s()) / 2));
 
 /** Change the size of the paper around the pointer, or else around the left edge. */
-export function resize(width_px, pxPerCm) {
+export function resize(width_px, pxPerSecond) {
   const offset_px = view.pointer ? view.pointer.x - GUTTER_PX : 0;
-  const anchor_s = target_s + offset_px / laidOutPxPerSecond;
-  Object.assign(view, { width_px, pxPerCm });
-  laidOutPxPerSecond = pxPerSecond();
-  jumpTo(anchor_s - offset_px / laidOutPxPerSecond);
+  const anchor_s = target_s + offset_px / view.pxPerSecond;
+  Object.assign(view, { width_px, pxPerSecond });
+  jumpTo(anchor_s - offset_px / pxPerSecond);
 }
 
 watch(

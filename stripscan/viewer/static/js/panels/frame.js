@@ -2,8 +2,8 @@
 
 import { download } from "../api.js";
 import { button, byId, chooser, element, fill, pill, segments } from "../dom.js";
-import { length, STATUSES } from "../format.js";
-import { sourceName, zoomBy } from "../panes/stack.js";
+import { length } from "../format.js";
+import { sourceName, toggleFit, zoomBy } from "../panes/stack.js";
 import { itemPath, reload, report, setMode, step } from "../session.js";
 import {
   ANNOTATION,
@@ -17,6 +17,7 @@ import {
   update,
   watch,
 } from "../state.js";
+import { sentence, STATUSES } from "../words.js";
 
 const ZOOM_STEP = 1.25;
 const SAVING = { idle: "", saving: "Saving…", saved: "✓ Saved", failed: "Not saved" };
@@ -27,7 +28,12 @@ function drawTitle() {
   if (!item) return;
   const { record, library } = state;
   const count = library.items.length;
-  const about = [record?.signals && length(record.duration_s), record?.start_time?.slice(0, 16).replace("T", " ")];
+  const caveat = record?.scan?.calibration.speed_source === "assumed" ? ", at an assumed speed" : "";
+  const about = [
+    record?.signals && length(record.duration_s) + caveat,
+    record?.start_time?.slice(0, 16).replace("T", " "),
+  ];
+  byId("to-study").hidden = !library.is_batch;
   document.title = `${item.name} – stripscan`;
   fill(
     byId("title"),
@@ -44,11 +50,12 @@ function drawTitle() {
       }),
     ],
     element("h1", { title: item.name }, item.name),
-    (item.is_scan || item.status === "refused") && item.status in STATUSES && pill(...STATUSES[item.status]),
+    (item.is_scan || item.status !== "ok") && item.status in STATUSES && pill(...STATUSES[item.status]),
     element("span", { class: "note" }, about.filter(Boolean).join(" · ")),
   );
   const modes = [["read", "Read"], ["annotate", "Annotate"], ...(item.is_scan ? [["scan", "Check scan"]] : [])];
   fill(byId("modes"), segments("Mode", modes, state.mode, setMode));
+  for (const mode of byId("modes").querySelectorAll("button")) mode.disabled = !record;
 }
 
 function drawExports() {
@@ -104,33 +111,46 @@ function heartChooser() {
   );
 }
 
-function drawToolbar() {
-  if (!state.record?.signals) return;
+/** The grid that signals are drawn on. It is worded so as not to be taken for the speed or scale of a scan's paper. */
+function gridChoosers() {
   const paper = state.record.scan?.calibration;
   const speeds = [...new Set([1, 3, state.speed_cm_min, paper?.speed_cm_min ?? 1])].sort((a, b) => a - b);
-  const ranges = [...new Set([[50, 210], [30, 240], state.bpmRange, paper?.bpm_range ?? [50, 210]].map(String))];
-  const chooseRange = (range) => update({ bpmRange: range.split(",").map(Number) });
-  fill(
-    byId("toolbar"),
-    segments(
-      "Speed shown",
-      speeds.map((speed) => [speed, `${speed} cm/min`]),
+  const ranges = new Set(
+    [[50, 210], [30, 240], state.bpmRange, paper?.bpm_range ?? state.record.bpm_range].map(String),
+  );
+  return [
+    element("span", { class: "note" }, "Display only:"),
+    chooser(
+      "Width of a minute",
+      speeds.map((speed) => [
+        speed,
+        { 1: "Narrow minutes (1 cm)", 3: "Wide minutes (3 cm)" }[speed] ?? `Minutes of ${speed} cm`,
+      ]),
       state.speed_cm_min,
-      (speed_cm_min) => update({ speed_cm_min }),
+      (speed) => update({ speed_cm_min: Number(speed) }),
     ),
     chooser(
       "Scale shown",
-      ranges.map((range) => [range, `${range.replace(",", "–")} bpm`]),
+      [...ranges].map((range) => [range, `${range.replace(",", "–")} bpm`]),
       String(state.bpmRange),
-      chooseRange,
+      (range) => update({ bpmRange: range.split(",").map(Number) }),
     ),
+  ];
+}
+
+function drawToolbar() {
+  if (!state.record?.signals) return;
+  fill(
+    byId("toolbar"),
     element(
       "div",
       { class: "segments" },
       button("−", () => zoomBy(1 / ZOOM_STEP), { "aria-label": "Zoom out" }),
-      button("Fit", () => update({ zoom: 1 })),
+      button("Fit", toggleFit, { "aria-pressed": state.fitted, title: "Show the whole length (0)" }),
       button("+", () => zoomBy(ZOOM_STEP), { "aria-label": "Zoom in" }),
     ),
+    state.mode !== "scan" && gridChoosers(),
+    state.squeezed && pill("Squeezed to fit: slopes look steeper", "warn"),
     heartChooser(),
     paneChooser(),
   );
@@ -138,7 +158,8 @@ function drawToolbar() {
 
 function drawMessages() {
   const { record, busy, notice, saving, annotation, corrections } = state;
-  const banner = (words, ...extras) => words && element("p", { class: "banner" }, element("span", {}, words), extras);
+  const banner = (words, ...extras) =>
+    words && element("p", { class: "banner" }, element("span", {}, sentence(words)), extras);
   fill(
     byId("banners"),
     banner(saving.failure && `Your last changes are not saved yet. ${saving.failure}`),
@@ -151,10 +172,21 @@ function drawMessages() {
   );
   Object.assign(byId("saving"), { textContent: SAVING[saving.phase], className: saving.phase });
   Object.assign(byId("busy"), { textContent: busy, hidden: !busy });
-  byId("traces").hidden = !record?.signals;
+  byId("traces").hidden = !record?.signals || state.queueEnded;
+}
+
+function drawLastAnswer() {
+  const { words, undo } = state.lastAnswer ?? {};
+  byId("last-answer").hidden = !words || !state.library.is_batch;
+  fill(
+    byId("last-answer"),
+    element("span", { title: words }, `✓ ${words}`),
+    button("Take back", undo, { class: "link" }),
+  );
 }
 
 watch(["library", "itemId", "record", "mode"], drawTitle);
 watch(["record"], drawExports);
-watch(["record", "mode", "panes", "speed_cm_min", "bpmRange"], drawToolbar);
-watch(["record", "busy", "notice", "saving", "annotation", "corrections"], drawMessages);
+watch(["record", "mode", "panes", "speed_cm_min", "bpmRange", "fitted", "squeezed"], drawToolbar);
+watch(["record", "busy", "notice", "saving", "annotation", "corrections", "queueEnded"], drawMessages);
+watch(["lastAnswer"], drawLastAnswer);

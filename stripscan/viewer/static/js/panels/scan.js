@@ -1,28 +1,32 @@
 // The side panel for checking a scan: its verdict, its calibration, and the tools that correct it.
 
 import { button, element, hint, numberField, section, toolButton } from "../dom.js";
-import { message, sentence, STATUSES } from "../format.js";
 import { isEmpty } from "../marks.js";
-import { nextToReview, open, relabel } from "../session.js";
-import { state, update } from "../state.js";
-import { editCorners } from "../tools/corners.js";
+import { accept, nextToReview } from "../review.js";
+import { open } from "../session.js";
+import { askedNow, state, update } from "../state.js";
+import { calibrate } from "../tools/calibrate.js";
 import { correct, listCorrections } from "../tools/correct.js";
-import { savedAs, timedList, timedRow, timeLink, undoButtons } from "./parts.js";
+import { ON_THE_OLD_GRID } from "../tools/measures.js";
+import { sentence, STATUSES } from "../words.js";
+import { savedAs, timedList, timedRow, undoButtons, warningList } from "./parts.js";
+import { unusableButton } from "./question.js";
 
-const LISTED_SPANS = 8;
 const SOURCES = {
   labels: "read from the printed numbers",
   grid: "inferred from the grid",
   printed: "read from the printed speed",
   timestamps: "read from the printed times",
+  marks: "read from the minutes marked",
   given: "set by hand",
-  assumed: "assumed. There is no category until you confirm or correct it",
+  assumed: "assumed",
 };
 const VERDICTS = {
   ok: "Nothing in this scan was doubtful.",
   accepted: "A person has checked this scan.",
-  review: "Check that the blue line follows the ink, above all where the picture is marked in amber.",
 };
+// What is measured on the page outranks what is typed, so typing must remove it.
+const MEASURED = { speed_cm_min: "time_spans", bpm_range: "rate_lines" };
 const INSTRUCTIONS = {
   none: "Drag the paper to move along it. Hold T to see it bare.",
   erase:
@@ -30,37 +34,19 @@ const INSTRUCTIONS = {
   guide: "Drag roughly along the true trace, or click along it and press Enter. Only ink near your line is read there.",
 };
 
-export function accept() {
-  const { record, corrections, busy } = state;
-  if (!record?.scan || busy) return;
-  const next = nextToReview();
-  corrections.file.edit({ set: { accepted: true } });
-  relabel({ status: "accepted", reason: "" });
-  if (next) open(next.id);
-}
-
-function warning({ message: words, needs_review, spans_s }) {
-  const more = spans_s.length > LISTED_SPANS && `and ${spans_s.length - LISTED_SPANS} more`;
-  const links = element("div", { class: "links" }, spans_s.slice(0, LISTED_SPANS).map(timeLink), more);
-  return element("li", { class: needs_review ? "warn" : "unknown" }, message(words), links);
-}
-
 function verdict() {
   const { scan, status } = state.record;
   const [words, tone] = STATUSES[status];
   const next = nextToReview();
   const decide = state.corrections.value.accepted
     ? button("Withdraw acceptance", () => correct({}))
-    : button(next ? "Accept and next" : "Accept", accept, {
-        class: "primary",
-        title: "Ctrl+Enter",
-        disabled: Boolean(state.busy),
-      });
+    : !next && button("Accept", accept, { title: "Ctrl+Enter", disabled: Boolean(state.busy) });
   return section(
     "Scan",
     element("div", { class: `verdict ${tone}` }, element("strong", {}, words), VERDICTS[status]),
-    element("ul", { class: "reasons" }, scan?.warnings.map(warning)),
-    element("div", { class: "row" }, scan && decide, next && button("Skip", () => open(next.id))),
+    warningList(scan.warnings),
+    next && button("Next to review", () => open(next.id), { class: "primary" }),
+    element("div", { class: "row" }, decide, unusableButton()),
   );
 }
 
@@ -69,11 +55,11 @@ function setting(field, source, fields, read) {
   const onsubmit = (event) => {
     event.preventDefault();
     document.activeElement.blur();
-    correct({ set: { [field]: read(event.target.elements) } });
+    correct({ set: { [field]: read(event.target.elements), [MEASURED[field]]: [] } });
   };
   const reset =
-    state.corrections.value[field] !== null &&
-    button("Reset", () => correct({ set: { [field]: null } }), { class: "link" });
+    (state.corrections.value[field] !== null || state.corrections.value[MEASURED[field]].length > 0) &&
+    button("Reset", () => correct({ set: { [field]: null, [MEASURED[field]]: [] } }), { class: "link" });
   const row = element("div", { class: "row" }, fields, element("button", {}, source === "assumed" ? "Confirm" : "Set"));
   return element(
     "form",
@@ -85,7 +71,7 @@ function setting(field, source, fields, read) {
 
 function paper() {
   const found = state.record.scan?.calibration ?? {};
-  const { speed_cm_min, bpm_range, corners, erasures, guides } = state.corrections.value;
+  const { speed_cm_min, bpm_range, corners } = state.corrections.value;
   const [low, high] = bpm_range ?? found.bpm_range ?? [];
   const { speed, bpm } = state.library.limits;
   return section(
@@ -108,11 +94,15 @@ function paper() {
     element(
       "div",
       { class: "row" },
-      button(corners.length ? "Move the corners…" : "Click the grid's corners…", editCorners, {
-        disabled: state.record.page_count === 0,
-      }),
+      button(
+        corners.length ? "Move the corners…" : "Measure on the page…",
+        () => calibrate(corners.length ? "corners" : "lines"),
+        {
+          disabled: state.record.page_count === 0,
+        },
+      ),
       corners.length > 0 &&
-        button("Reset", () => correct({ remove: { corners, erasures, guides } }), { class: "link" }),
+        button("Reset", () => correct({ set: { corners: [], ...ON_THE_OLD_GRID } }), { class: "link" }),
     ),
   );
 }
@@ -139,4 +129,20 @@ function corrections() {
   );
 }
 
-export const scanPanel = () => [verdict(), paper(), corrections()];
+let isUnfolded = false;
+
+/** In a queue, what the question is not about is folded away. */
+export function scanPanel() {
+  const asked = askedNow();
+  if (!asked) return [state.record.status in VERDICTS && verdict(), paper(), corrections()];
+  if (!state.library.is_batch) return [paper(), corrections()];
+  const ontoggle = ({ target }) => (isUnfolded = target.open);
+  const folded = (...sections) =>
+    element(
+      "details",
+      { class: "more", open: isUnfolded, ontoggle },
+      element("summary", {}, "More corrections"),
+      sections,
+    );
+  return asked.kind === "trace" ? [corrections(), folded(paper())] : folded(paper(), corrections());
+}

@@ -1,10 +1,9 @@
-// The side panel of the current mode, and what stands in for the panes when an input was refused.
+// The side panel of the current mode.
 
-import { button, byId, element, fill, hint } from "../dom.js";
-import { message } from "../format.js";
-import { openItem, state, watch } from "../state.js";
-import { editCorners, pageAddress } from "../tools/corners.js";
+import { byId, fill } from "../dom.js";
+import { askedNow, openItem, state, watch } from "../state.js";
 import { annotationPanel } from "./annotation.js";
+import { questionCard, unusableCard } from "./question.js";
 import { readingPanel } from "./reading.js";
 import { scanPanel } from "./scan.js";
 
@@ -14,11 +13,17 @@ const PANELS = { read: readingPanel, annotate: annotationPanel, scan: scanPanel 
 let pressing = false;
 let owed = false;
 
+function parts() {
+  const { record, mode, queueEnded } = state;
+  if (!record || queueEnded) return [];
+  const card = record.status === "unusable" ? unusableCard : askedNow() && questionCard;
+  const hasPanel = record.signals || (mode === "scan" && openItem().is_scan);
+  return [mode !== "annotate" && card && card(), hasPanel && PANELS[mode]()];
+}
+
 function drawPanel() {
-  const { record, mode } = state;
   owed = pressing;
-  if (!owed)
-    fill(byId("panel"), record && (record.signals || (mode === "scan" && openItem().is_scan)) && PANELS[mode]());
+  if (!owed) fill(byId("panel"), parts());
 }
 
 function release() {
@@ -26,24 +31,9 @@ function release() {
   if (owed) setTimeout(drawPanel);
 }
 
-function drawRefusal() {
-  const { error, page_count } = state.record ?? {};
-  byId("refusal").hidden = !error;
-  fill(
-    byId("refusal"),
-    error && [element("h2", {}, "This could not be read"), element("p", {}, message(error))],
-    error &&
-      page_count > 0 && [
-        hint(
-          "If the scale or the speed is all that is missing, set it on the right. Otherwise show where the grid is.",
-        ),
-        button("Calibrate by hand", editCorners, { class: "primary" }),
-        element("img", { src: pageAddress(0), alt: "The scan" }),
-      ],
-  );
-}
-
-byId("panel").addEventListener("pointerdown", ({ target }) => (pressing = Boolean(target.closest("button:enabled"))));
+byId("panel").addEventListener("pointerdown", ({ target }) => {
+  pressing = Boolean(target.closest("button:enabled, summary, .tick"));
+});
 for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release);
 
 /** Saving an edit renews the state without changing it, which must not close a list that is open. */
@@ -51,9 +41,9 @@ const content = (edited) => JSON.stringify(edited && [edited.value, edited.canUn
 let drawn = "";
 
 watch(["record", "mode", "analyses", "panes", "guideline", "tool", "busy", "library"], drawPanel);
+watch(["forAll", "waived", "queueEnded"], drawPanel);
 watch(["annotation", "corrections"], () => {
   const current = content(state.annotation) + content(state.corrections);
   if (current !== drawn) drawPanel();
   drawn = current;
 });
-watch(["record"], drawRefusal);

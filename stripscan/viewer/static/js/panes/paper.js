@@ -2,11 +2,19 @@
 
 import { box, stroke, text } from "../paint.js";
 import { state } from "../state.js";
-import { duration_s, GUTTER_PX, timeAt, view, xOf } from "../viewport.js";
+import { duration_s, GUTTER_PX, pxPerSecond, timeAt, view, xOf } from "../viewport.js";
 
 const NORMAL_BPM = [110, 160];
 const MIN_LABEL_SPACING_PX = 15;
 const LABEL_INSET_PX = 6;
+const MIN_LINE_SPACING_PX = 3;
+// [fine, heavy]
+const LINE_STEPS_S = [
+  [10, 60],
+  [30, 300],
+  [300, 1800],
+  [1800, 7200],
+];
 
 export const TOCO_SCALE = { low: 0, high: 100, height_cm: 4, line: 10, heavy: 20 };
 
@@ -39,7 +47,9 @@ export function drawGrid(context, scale, yOf, height) {
     const [low, high] = scale.normal.map(yOf);
     box(context, "normal-range", GUTTER_PX, high, right - GUTTER_PX, low - high);
   }
-  const [fine_s, heavy_s] = state.speed_cm_min < 2 ? [30, 300] : [10, 60];
+  const [fine_s, heavy_s] =
+    LINE_STEPS_S.slice(state.speed_cm_min < 2 ? 1 : 0).find(([fine]) => fine * pxPerSecond() >= MIN_LINE_SPACING_PX) ??
+    LINE_STEPS_S.at(-1);
   for (const [name, step_s, step] of [
     ["grid", fine_s, scale.line],
     ["grid-heavy", heavy_s, scale.heavy],

@@ -4,7 +4,7 @@ import { figure } from "../format.js";
 import { contains } from "../marks.js";
 import { band, box, onScreen, stroke, text, trace } from "../paint.js";
 import { state } from "../state.js";
-import { axisOf, pointsOfGuide, pxOf, spanOfErasure, spanOfStrip, stripAt, valueAt } from "../strips.js";
+import { axisOf, piecesOf, pointsOfGuide, pxOf, spanOfErasure, spanOfStrip, stripAt, valueAt } from "../strips.js";
 import { GUTTER_PX, repaint, view, xOf } from "../viewport.js";
 import { clearGutter, drawNumbers, fhrScale, TOCO_SCALE } from "./paper.js";
 import { sampleAt } from "./signals.js";
@@ -12,6 +12,7 @@ import { sampleAt } from "./signals.js";
 const KEPT_TILES = 60;
 const GUIDE_WIDTH_PX = 12;
 const DOUBT_BAR_PX = 6;
+const LABEL_PX = 18;
 const VEIL_OPACITY = 0.25; // a blue line cannot be told from black ink under it
 
 const tiles = new Map();
@@ -31,15 +32,49 @@ const zoomOf = (strip, height) => height / strip.height_px;
 const yOfStrip = (strip, channel, height) => (value) =>
   (pxOf(axisOf(strip, channel), value) + 0.5) * zoomOf(strip, height);
 
-function drawPicture(context, strip, height) {
+/** The paper under one straight piece of a strip's time axis. */
+function drawPiece(context, strip, piece, height) {
   const { tile_px } = state.record.scan;
-  const edge = (column) => Math.round(xOf(valueAt(strip.time, column - 0.5)) * devicePixelRatio) / devicePixelRatio;
+  const edge = (column) => Math.round(xOf(valueAt(piece, column - 0.5)) * devicePixelRatio) / devicePixelRatio;
+  const [from, to] = [Math.max(xOf(piece.low), GUTTER_PX), xOf(piece.high)];
+  context.save();
+  context.beginPath();
+  context.rect(from, 0, to - from, height);
+  context.clip();
   context.imageSmoothingQuality = "high";
   for (let first = 0; first < strip.width_px; first += tile_px) {
     const [left, right] = [edge(first), edge(Math.min(first + tile_px, strip.width_px))];
     if (right < 0 || left > view.width_px * 1.5) continue;
     const image = tile(strip, first / tile_px);
     if (image.naturalWidth) context.drawImage(image, left, 0, right - left, height);
+  }
+  context.restore();
+}
+
+function drawPicture(context, strip, height) {
+  for (const piece of piecesOf(strip.time).filter(({ low, high }) => onScreen([low, high]))) {
+    if (piece.low_px !== piece.high_px) drawPiece(context, strip, piece, height);
+    else band(context, [piece.low, piece.high], height, "excluded", ["The recorder was stopped", "stop"]);
+  }
+}
+
+/** The lines that were taken as the bottom and the top of the scale, since a wrong choice moves every rate. */
+function drawScaleEnds(context, strip, height) {
+  const [left, right] = [Math.max(xOf(strip.time.low), GUTTER_PX), xOf(strip.time.high)];
+  for (const [name, bpm] of [
+    ["Bottom", strip.bpm.low],
+    ["Top", strip.bpm.high],
+  ]) {
+    const y = yOfStrip(strip, "fhr", height)(bpm);
+    const words = `${name} line: ${Math.round(bpm)} bpm`;
+    context.beginPath();
+    context.moveTo(left, y);
+    context.lineTo(right, y);
+    stroke(context, "accent", 1.5, [7, 5]);
+    const [width, middle] = [context.measureText(words).width + 12, Math.max(y, LABEL_PX / 2)];
+    if (right - left < 2 * width) continue;
+    box(context, "accent", left, middle - LABEL_PX / 2, width, LABEL_PX);
+    text(context, words, left + 6, middle, "surface");
   }
 }
 
@@ -118,7 +153,8 @@ export function picturePane(tool = null) {
     tool,
     /** The picture keeps its own proportions when it is shown at its own speed. */
     height_cm() {
-      const [{ time, height_px }] = strips();
+      const [{ height_px }] = strips();
+      const time = piecesOf(strips()[0].time).find((piece) => piece.low_px !== piece.high_px);
       const minutesPerPx = (time.high - time.low) / 60 / (time.high_px - time.low_px);
       return height_px * minutesPerPx * state.record.scan.calibration.speed_cm_min;
     },
@@ -130,19 +166,12 @@ export function picturePane(tool = null) {
     },
     draw(context, height) {
       const shown = strips().filter((strip) => onScreen(spanOfStrip(strip)));
-      for (const strip of shown) {
-        const [left, right] = spanOfStrip(strip).map(xOf);
-        context.save();
-        context.beginPath();
-        context.rect(Math.max(left, GUTTER_PX), 0, right - Math.max(left, GUTTER_PX), height);
-        context.clip();
-        drawPicture(context, strip, height);
-        context.restore();
-      }
+      shown.forEach((strip) => drawPicture(context, strip, height));
       if (!state.traceHidden) {
         box(context, "surface", 0, 0, view.width_px, height, VEIL_OPACITY);
         drawDoubts(context, height);
         shown.forEach((strip) => drawCorrections(context, strip, height));
+        shown.forEach((strip) => drawScaleEnds(context, strip, height));
         shown.forEach((strip) => drawTraces(context, strip, height));
       }
       if (tool && state.draft) drawDraft(context, height);

@@ -1,13 +1,14 @@
 // The time axis above the panes, with the category of each stretch under it.
 
 import { byId } from "../dom.js";
-import { categoryName, clock, tone } from "../format.js";
+import { clock, tone } from "../format.js";
 import { blank, box, onScreen, text } from "../paint.js";
 import { leadingAnalysis, state } from "../state.js";
 import { addPainter, GUTTER_PX, pxPerSecond, view, xOf } from "../viewport.js";
+import { categoryName } from "../words.js";
 import { clearGutter, ticks } from "./paper.js";
 
-const STEPS_S = [60, 300, 600, 1800];
+const STEPS_S = [60, 300, 600, 1800, 3600, 7200];
 const MIN_SPACING_PX = 70;
 const CATEGORY_PX = 16;
 

@@ -1,13 +1,15 @@
 // The panes of signals: the heart rate as a method or an expert reads it, and the contractions.
 
-import { figure, length, sentence } from "../format.js";
+import { figure, length } from "../format.js";
 import { contains, heightAt, inOrder, MARKS } from "../marks.js";
-import { band, dot, onScreen, shade, stroke, trace } from "../paint.js";
+import { band, dot, hatch, onScreen, shade, stroke, text, trace } from "../paint.js";
 import { leadingAnalysis, state } from "../state.js";
 import { clamp, duration_s, SAMPLE_RATE_HZ, xOf } from "../viewport.js";
+import { sentence } from "../words.js";
 import { clearGutter, drawGrid, drawNumbers, fhrScale, TOCO_SCALE } from "./paper.js";
 
 const POINT_RADIUS_PX = 4.5;
+const MOVEMENT_INSET_PX = 8;
 const SHORT_TYPES = { variable: ["var."], "atypical variable": ["atypical", "atyp."], prolonged: ["prol."] };
 
 const spanOf = (event) => [event.start_s, event.end_s];
@@ -78,6 +80,25 @@ export function eventsOf(analysis) {
   return [...rises, ...falls].sort((a, b) => a.span[0] - b.span[0]);
 }
 
+export const falseSignalIn = (analysis) =>
+  (analysis?.episodes?.false_signal ?? []).map((stretch) => ({
+    span: spanOf(stretch),
+    colour: "false-signal",
+    name: stretch.firm ? "Not the baby’s heart rate" : "Perhaps not the baby’s heart rate",
+    size: analysis.keep_false_signal ? "kept in the reading" : "left out of the reading",
+  }));
+
+function drawFalseSignal(context, analysis, yOf, height) {
+  for (const { span, colour, name } of falseSignalIn(analysis).filter(({ span }) => onScreen(span))) {
+    band(context, span, height, colour, [name, "false?", "?"], 0.04);
+    hatch(context, span, height, colour);
+    trace(context, state.record.signals.raw, yOf, colour, 1.6, span);
+  }
+}
+
+/** The heart rate alone, for a reader who is to see no finding. */
+export const signalPane = () => ({ title: "Heart rate", ...onPaper(fhrScale, drawHearts), describe: () => [] });
+
 export function methodPane(method) {
   const analysis = () => (state.analyses[method]?.baseline_samples ? state.analyses[method] : null);
   return {
@@ -90,10 +111,14 @@ export function methodPane(method) {
         shade(context, state.record.signals.bridged, (index) => baseline[index], span, yOf, colour, 0.35);
       }
       drawHearts(context, yOf);
+      drawFalseSignal(context, analysis(), yOf, height);
       trace(context, baseline, yOf, "baseline", 2);
+      for (const { time_s } of analysis()?.movements ?? [])
+        text(context, "▲", xOf(time_s), height - MOVEMENT_INSET_PX, "movement", "center");
     }),
     describe({ time_s }) {
-      const events = analysis() ? eventsOf(analysis()).filter(({ span }) => contains(span, time_s)) : [];
+      const all = analysis() ? [...eventsOf(analysis()), ...falseSignalIn(analysis())] : [];
+      const events = all.filter(({ span }) => contains(span, time_s));
       return [
         ...describeHearts(time_s, sampleAt(analysis()?.baseline_samples, time_s)),
         ...events.map(({ name, size }) => [name, size]),

@@ -1,18 +1,31 @@
 // The stack of panes: which there are, their headings, and their size.
 
 import { button, byId, element, fill } from "../dom.js";
-import { figure } from "../format.js";
-import { ANNOTATION, isMethod, PICTURE, REFERENCE, shownPanes, showPanes, state, update, watch } from "../state.js";
+import { figure, METHOD_WORDS } from "../format.js";
+import {
+  ANNOTATION,
+  isMethod,
+  PICTURE,
+  REFERENCE,
+  shownPanes,
+  showPanes,
+  SIGNAL,
+  state,
+  update,
+  watch,
+} from "../state.js";
 import { annotator, annotationWithDraft } from "../tools/annotate.js";
 import { corrector } from "../tools/correct.js";
-import { clamp, glideBy, pxPerSecond, resize, view } from "../viewport.js";
+import { clamp, duration_s, glideBy, GUTTER_PX, pxPerSecond, resize, view } from "../viewport.js";
 import { Pane } from "./pane.js";
 import { picturePane } from "./picture.js";
-import { annotationPane, methodPane, tocoPane } from "./signals.js";
+import { annotationPane, methodPane, signalPane, tocoPane } from "./signals.js";
 
 const TOCO = ":toco";
 const FITTED_PX_PER_CM = [16, 90];
-const ZOOM_LIMITS = [0.4, 5];
+const ZOOM_LIMITS = [0.2, 5];
+// Paper is shrunk this far, and no further, to show more of its length.
+const LEAST_HEIGHT_SHARE = 0.55;
 const WHEEL_LINE_PX = 32;
 const WHEEL_PX_PER_DOUBLING = 400;
 
@@ -30,13 +43,23 @@ const scroller = byId("panes");
 let panes = new Map();
 
 export const sourceName = (source) =>
-  ({ [ANNOTATION]: "Your annotation", [REFERENCE]: "Expert reference", [PICTURE]: "Scan", [TOCO]: "TOCO" })[source] ??
+  ({
+    [ANNOTATION]: "Your annotation",
+    [REFERENCE]: "Expert reference",
+    [PICTURE]: "Scan",
+    [SIGNAL]: "Heart rate",
+    [TOCO]: "TOCO",
+  })[source] ??
+  METHOD_WORDS[source]?.[0] ??
   source;
 
-export const zoomBy = (factor) => update({ zoom: clamp(state.zoom * factor, ...ZOOM_LIMITS) });
+export const zoomBy = (factor) => update({ zoom: clamp(state.zoom * factor, ...ZOOM_LIMITS), fitted: false });
+
+export const toggleFit = () => update({ fitted: !state.fitted, zoom: 1 });
 
 function kindOf(source) {
   if (source === TOCO) return tocoPane();
+  if (source === SIGNAL) return signalPane();
   if (source === PICTURE) return picturePane(state.mode === "scan" ? corrector : null);
   if (source === REFERENCE) return annotationPane(sourceName(source), () => state.record.reference);
   if (source === ANNOTATION)
@@ -81,7 +104,8 @@ function noteOn(source) {
   if (source === PICTURE) return "straightened, under the trace that was read";
   if (!isMethod(source)) return "";
   const analysis = state.analyses[source];
-  return analysis ? (analysis.error ?? `baseline ${figure(analysis.baseline_bpm, "bpm")}`) : "analysing…";
+  const found = analysis ? (analysis.error ?? `baseline ${figure(analysis.baseline_bpm, "bpm")}`) : "analysing…";
+  return [found, METHOD_WORDS[source]?.[1]].filter(Boolean).join(" · ");
 }
 
 function writeHeadings() {
@@ -99,20 +123,24 @@ function writeHeadings() {
   layOut();
 }
 
-/** The paper is as large as lets the panes fill the height, and always keeps its proportions. */
+/** The paper fills the height and keeps its proportions. Only to fit a long recording is its time squeezed. */
 function layOut() {
-  if (!state.record?.signals || panes.size === 0) return;
+  if (!state.record?.signals || panes.size === 0 || !scroller.clientWidth) return;
   const all = [...panes.values()];
   const free_px = all.reduce(
     (left, pane) => left - (pane.node.offsetHeight - pane.canvas.clientHeight) - 1,
     scroller.clientHeight,
   );
   const total_cm = all.reduce((sum, pane) => sum + pane.kind.height_cm(), 0);
-  const fitted =
-    state.mode === "scan" && all.length === 1 ? free_px / total_cm : clamp(free_px / total_cm, ...FITTED_PX_PER_CM);
-  const pxPerCm = fitted * state.zoom;
+  const isScanAlone = state.mode === "scan" && all.length === 1;
+  const speed_cm_s = ((state.mode === "scan" && state.record.scan?.calibration) || state).speed_cm_min / 60;
+  const toFillHeight = isScanAlone ? free_px / total_cm : clamp(free_px / total_cm, ...FITTED_PX_PER_CM);
+  const toFillWidth = (scroller.clientWidth - GUTTER_PX - 1) / (duration_s() * speed_cm_s);
+  const showingMost = clamp(toFillWidth, LEAST_HEIGHT_SHARE * toFillHeight, toFillHeight);
+  const pxPerCm = state.zoom * (state.fitted || isScanAlone ? showingMost : toFillHeight);
   for (const pane of all) pane.canvas.style.height = `${Math.floor(pane.kind.height_cm() * pxPerCm)}px`;
-  resize(scroller.clientWidth, pxPerCm);
+  resize(scroller.clientWidth, speed_cm_s * (state.fitted ? Math.min(pxPerCm, toFillWidth) : pxPerCm));
+  update({ squeezed: state.fitted && toFillWidth < pxPerCm });
 }
 
 /** The wheel moves through time, unless the panes are too tall for the window and it is needed for that. */
@@ -137,4 +165,4 @@ watch(["record", "mode", "panes"], () => {
   built = wanted;
 });
 watch(["analyses", "indices"], writeHeadings);
-watch(["speed_cm_min", "bpmRange", "zoom"], layOut);
+watch(["speed_cm_min", "bpmRange", "zoom", "fitted", "queueEnded"], layOut);
