@@ -17,13 +17,13 @@ from scipy.ndimage import gaussian_filter1d
 from sklearn.linear_model import LogisticRegression
 
 import fhrcore
-from fhrcore.plausibility.pace import WEIGHTS, describe, odds_against
+from fhrcore.plausibility.pace import UNSTRETCHED, WEIGHTS, describe, odds_against
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Recording, Signal
 from fhrcore.simulate import simulate
 
 STRETCHES = {False: (1 / 4, 1 / 2, 1, 2, 4), True: (1 / 3, 1 / 2, 1, 2, 3)}
-# A scan has its printed speed and its grid to vouch for it, so it is doubted less readily.
-DOUBTED_SHARE = {False: 0.004, True: 0.001}
+# Of the true examples, in each direction.
+DOUBTED_SHARE = 0.0025
 BLUR_SAMPLES = {False: (0.5, 3), True: (1, 10)}
 EXCERPT_MIN, SIMULATED, FOLDS = 12, 150, 5
 
@@ -89,27 +89,27 @@ def _stretched(values: Signal, stretch: float) -> Signal:
 
 
 def _fit(name: str, examples: list[Example]) -> dict[str, object]:
-    coarse = name.startswith("coarse")
-    stretches = np.array(STRETCHES[coarse])
+    stretches = np.array(STRETCHES[name.startswith("coarse")])
     features = np.array([example.features for example in examples])
     labels = np.searchsorted(stretches, [example.stretch for example in examples])
     folds = np.array([example.recording % FOLDS for example in examples])
     kinds = np.array([example.kind for example in examples])
-    model = LogisticRegression(C=10, solver="newton-cholesky")
+    model = LogisticRegression(C=1000, solver="newton-cholesky")
     scores = np.empty((len(examples), len(stretches)))
     for fold in range(FOLDS):
         model.fit(features[folds != fold], labels[folds != fold])
         scores[folds == fold] = model.decision_function(features[folds == fold])
-    odds = np.array([odds_against(row, stretches, each.duration_s) for row, each in zip(scores, examples, strict=True)])
-    margin = float(np.quantile(odds[stretches[labels] == 1], 1 - DOUBTED_SHARE[coarse]))
+    odds = np.array([odds_against(row, each.duration_s) for row, each in zip(scores, examples, strict=True)])
+    margins = np.quantile(odds[labels == UNSTRETCHED], 1 - DOUBTED_SHARE, axis=0)
+    doubted = (odds > margins).any(axis=1)
     print(f"{name}: % doubted at stretches of {stretches.round(2)}")
     for kind in np.unique(kinds):
-        shares = [np.mean(odds[(kinds == kind) & (labels == label)] > margin) for label in range(len(stretches))]
+        shares = [np.mean(doubted[(kinds == kind) & (labels == label)]) for label in range(len(stretches))]
         print(f"  {kind:10}", *(f"{100 * share:6.1f}" for share in shares))
     model.fit(features, labels)
     return {
         "stretches": stretches.tolist(),
-        "margin": round(margin, 3),
+        "margins": margins.round(3).tolist(),
         "intercepts": model.intercept_.round(4).tolist(),
         "weights": model.coef_.round(4).tolist(),
     }

@@ -34,10 +34,11 @@ WOMB = re.compile(
     r"\b(to[ck]o\w*|uc|ua|up|cu|iupc?|uter\w*|contra[cz]\w*|kontra\w*|wehen\w*|weeen|skurcz\w*|токо\w*)\b|宫缩|陣痛"
 )
 SECOND = re.compile(r"(\b(2|b|ii|second)\b|\bfhrb\b)(?! hz)")
+DERIVED = re.compile(r"\b(base\w*|qual\w*|flags?|std|sd|var\w*|[sl]tv|label\w*|mask\w*)\b")
 NOT_THE_SIGNAL = re.compile(
-    r"\b(base\w*|bl|qual\w*|sq|sqi|q|mode\w*|flags?|std|sd|var\w*|[sl]tv|label\w*|mask\w*|status|valid\w*|conf\w*|max|"
-    r"count\w*|n|num\w*|pred\w*|acc\w*|dec\w*|loss|lost|missing|diff\w*|delta|class\w*|id|source|type|sensor type|is|"
-    r"has|peaks?|events?|onset|start|end|duration|movements?|ecg|ekg|sp ?o|norm\w*|scaled|z|fs|units?|offset|gain)\b"
+    rf"{DERIVED.pattern}|\b(bl|sq|sqi|q|mode\w*|status|valid\w*|conf\w*|max|count\w*|n|num\w*|pred\w*|acc\w*|dec\w*|"
+    r"loss|lost|missing|diff\w*|delta|class\w*|id|source|type|is|has|peaks?|events?|onset|start|end|duration|"
+    r"movements?|sp ?o|norm\w*|scaled|z|fs|offset|gain)\b"
 )
 TIME_WORD = re.compile(r"time|zeit|temp[so]|tiempo|tijd|czas|\btid\b|\bcas\b|\bhora|heure|elapsed|время|时间|時間")
 TIME_UNITS = {
@@ -65,7 +66,8 @@ def exact_role(heading: str) -> str | None:
     role = _ROLES.get(plain(UNIT_IN_BRACKETS.sub("", heading[:200])))
     if role == "time":
         return time_unit(heading) or role
-    return role if role not in CHANNELS or likely_channel(heading) in (role, None) else None
+    other = likely_channel(heading) not in (role, None) or DERIVED.search(words(heading))
+    return None if role in CHANNELS and other else role
 
 
 def likely_channel(heading: str) -> str | None:

@@ -57,7 +57,7 @@ def write(recording: Recording, path: Path) -> None:
 def _places(top: Top, choices: Choices, path: Path) -> dict[str, int]:
     places = assign_roles(top.names, choices, path, lambda place, role: _could_hold(top, place, role))
     if not choices.in_order and not TIMES.keys() & {*places, *choices.columns}:
-        places |= _time_by_values(top, set(places.values()))
+        places |= _time_by_values(top, set(places.values()), choices.alone)
     if not top.headings and choices.wanted not in places and not choices.alone:
         raise InputError(
             "no column is headed 'fhr1' or 'fhr', for the table has no headings; say what its columns hold, in order, "
@@ -77,7 +77,7 @@ def _could_hold(top: Top, place: int, role: str) -> bool:
         return False
 
 
-def _time_by_values(top: Top, taken: set[int]) -> dict[str, int]:
+def _time_by_values(top: Top, taken: set[int], to_align: bool) -> dict[str, int]:
     """The column that rises as times do. One that counts the rows, and is headed so, says nothing of time."""
     rising = []
     for place, name in enumerate(top.names):
@@ -85,7 +85,7 @@ def _time_by_values(top: Top, taken: set[int]) -> dict[str, int]:
         if place in taken or not rises_like_time(cells, top.sheet.separator):
             continue
         counts = ":" not in cells[0] and np.median(np.diff(parse_numbers(cells, top.sheet.separator))) == 1
-        if not (counts and counts_rows(name)):
+        if not (counts and counts_rows(name)) or (to_align and not top.headings):
             rising.append((not speaks_of_time(name), counts, place))
     return {"time": min(rising)[2]} if rising else {}
 

@@ -14,13 +14,15 @@ import numpy as np
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
 
 WEIGHTS = Path(__file__).with_name("pace.json")
-FINE_LAGS_S, COARSE_LAGS_S = (1, 2, 4, 8, 16, 32, 64), (4, 8, 16, 32, 64)
+FINE_LAGS_S, COARSE_LAGS_S = (1, 2, 4, 8, 16, 32, 64), (2, 4, 8, 16, 32, 64)
 FEWEST_PAIRS = 60
 LARGEST_CHANGE = 30
 # A signal that moves less than this in 16 s is drawn with a ruler, or comes from a loose belt, and keeps no pace.
 STILL_CHANGE, STILL_LAG_S = 0.5, 16
 LOG_FLOOR = 0.02
 FULL_EVIDENCE_S = 600
+# The place of 1 among a model's five stretches.
+UNSTRETCHED = 2
 
 
 def likely_stretch(fhr: Signal, toco: Signal | None, coarse: bool) -> float:
@@ -30,23 +32,24 @@ def likely_stretch(fhr: Signal, toco: Signal | None, coarse: bool) -> float:
         return 1
     model = _models()[name]
     scores = np.array(model["weights"]) @ features + model["intercepts"]
-    stretches = np.array(model["stretches"])
-    if odds_against(scores, stretches, len(fhr) / SAMPLE_RATE_HZ) <= model["margin"]:
+    beyond = odds_against(scores, len(fhr) / SAMPLE_RATE_HZ) - model["margins"]
+    if beyond.max() <= 0:
         return 1
-    return float(stretches[np.where(stretches == 1, -np.inf, scores).argmax()])
+    side = slice(UNSTRETCHED + 1, None) if beyond.argmax() else slice(UNSTRETCHED)
+    return float(model["stretches"][side][scores[side].argmax()])
 
 
 def describe(fhr: Signal, toco: Signal | None, coarse: bool) -> tuple[str, Signal | None]:
-    """The name of the model that fits what there is, and its inputs. `coarse` leaves out the shortest intervals."""
+    """The name of the model that fits what there is, and its inputs. `coarse` leaves out the shortest interval."""
     lags_s = COARSE_LAGS_S if coarse else FINE_LAGS_S
     heart, womb = _changes(fhr, lags_s), None if toco is None else _changes(toco, lags_s)
     name = "coarse" if coarse else "fine"
     return (name, heart) if heart is None or womb is None else (f"{name}_with_toco", np.r_[heart, womb])
 
 
-def odds_against(scores: Signal, stretches: Signal, duration_s: float) -> float:
-    """Log odds of the furthest stretch, either way, over none. Those of a short recording count for less."""
-    return float((max(scores[0], scores[-1]) - scores[stretches == 1][0]) * min(1, duration_s / FULL_EVIDENCE_S) ** 0.5)
+def odds_against(scores: Signal, duration_s: float) -> Signal:
+    """Log odds of the shortest and the longest stretch over none. Those of a short recording count for less."""
+    return (scores[[0, -1]] - scores[UNSTRETCHED]) * min(1, duration_s / FULL_EVIDENCE_S) ** 0.5
 
 
 def _changes(values: Signal, lags_s: tuple[int, ...]) -> Signal | None:

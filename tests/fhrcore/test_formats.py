@@ -18,7 +18,8 @@ from fhrcore.preprocess import preprocess
 from fhrcore.recording import MOST_SAMPLES
 from fhrcore.simulate import simulate
 
-SUFFIXES = [".fhr", ".fhrm", ".hea", ".csv"]
+STORED_SUFFIXES = [".fhr", ".fhrm", ".hea", ".csv"]
+SUFFIXES = [*STORED_SUFFIXES, ".edf"]
 NAN = np.nan
 quick = settings(max_examples=20, deadline=None, derandomize=True, database=None)
 
@@ -52,6 +53,8 @@ def recordings(draw):
 @given(recording=recordings())
 def test_round_trip(suffix, recording, tmp_path_factory):
     recording = replace(recording, mhr=None) if suffix == ".fhr" else recording
+    if suffix == ".edf" and recording.start_time:
+        recording = replace(recording, start_time=recording.start_time.replace(year=2024))
     found = through(recording, tmp_path_factory.mktemp("trip") / f"a{suffix}")
     for channel in ("fhr1", "fhr2", "mhr", "toco"):
         assert same(getattr(found, channel), getattr(recording, channel))
@@ -221,7 +224,7 @@ def test_a_table_without_times_is_at_4_hz(tmp_path):
     assert table(tmp_path, "FHR,UC\n140,0\n141,5\n").toco.tolist() == [0, 5]
 
 
-@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("suffix", STORED_SUFFIXES)
 def test_the_stored_samples_open(suffix, fixtures):
     found = fhrcore.read(fixtures / f"formats/signal-1{suffix}")
     assert same(found.fhr1, [140, 140.25, NAN, 141.5])
