@@ -1,6 +1,7 @@
 """A reader's answers as people type them."""
 
 import re
+import unicodedata
 from typing import Any
 
 from fhrcore.formats.table_numbers import MISSING_MARKS, parse_range
@@ -44,7 +45,9 @@ def is_answer(finding: str, text: str) -> bool:
 
 def _parse(finding: str, text: str) -> float | bool | str | None:
     if finding != "baseline_bpm":
-        return (CATEGORY_WORDS if finding == "category" else YES_OR_NO).get(TRIMMINGS.sub("", text.casefold()))
+        return (CATEGORY_WORDS if finding == "category" else YES_OR_NO).get(
+            TRIMMINGS.sub("", unicodedata.normalize("NFKC", text).casefold())
+        )
     lowest, highest = PLAUSIBLE_BASELINE_BPM
     low, high = parse_range(text, unit="bpm") or (0, 0)
     return (low + high) / 2 if lowest <= low <= high <= min(highest, low + WIDEST_BASELINE_RANGE_BPM) else None

@@ -18,7 +18,8 @@ from fhrcore.guidelines import GUIDELINES
 
 MAX_READS = 500_000
 SAMPLED_ROWS = 300
-ANSWERED_SHARE = 0.8
+# Of a column's cells: enough to take it for answers by its values alone, and enough to bear out its heading.
+ANSWERED_SHARE, SOME_SHARE = 0.8, 0.1
 
 fixed_column = by_spelling(
     {
@@ -227,7 +228,7 @@ def _chosen(group: list[Answers], headings: Sequence[str], samples: Sequence[lis
             group[0], place=0, reader=None
         ):
             return [replace(group[0], reader=None)]
-        group = [column for column in group if _mostly(column.finding, samples[column.place], ANSWERED_SHARE / 2)]
+        group = [column for column in group if _mostly(column.finding, samples[column.place], SOME_SHARE)]
         chosen = [column for column in group if not SUMMARY.search(words(column.reader or ""))] or group
     readers = [(column.reader or "").casefold() for column in chosen]
     if twins := [

@@ -54,7 +54,9 @@ def timed_contents(
     elif notes and not given:
         notes = [*notes, f"The times are {times.unit}, {times.step_s:.3g} s apart."]
     channels = {role: Series(each, times.times_s * scale, times.step_s * scale) for role, each in values.items()}
-    return Contents(channels, times.start_time, tuple(notes), None if times.start_time else times.origin_s * scale)
+    return Contents(
+        channels, times.start_time, (*notes, *times.notes), None if times.start_time else times.origin_s * scale
+    )
 
 
 def _check_untimed(table: Table, choices: Choices, rate_is_known: bool) -> None:

@@ -13,10 +13,10 @@ from fhrcore.formats.columns import could_be, timed_contents
 from fhrcore.formats.headings import CHANNELS, TIMES, counts_rows, speaks_of_time, time_unit
 from fhrcore.formats.roles import assign_roles, require_wanted, role_notes
 from fhrcore.formats.signal_header import Top, find_top, stated_rate_hz
-from fhrcore.formats.table_numbers import NumberError, parse_numbers
+from fhrcore.formats.table_numbers import MISSING_MARKS, loose_numbers
 from fhrcore.formats.table_sheets import open_sheets
 from fhrcore.formats.tables import MAX_SIGNAL_ROWS, Header, Table, read_below, write_table
-from fhrcore.formats.time_column import parse_start, rises_like_time
+from fhrcore.formats.time_column import parse_start, time_step
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording
 
 OWN_HEADINGS = {"time_s", "toco", "start_time", *(f"{name}_bpm" for name in CHANNELS)}
@@ -71,10 +71,10 @@ def _places(top: Top, choices: Choices, path: Path) -> dict[str, int]:
 
 
 def _could_hold(top: Top, place: int, role: str) -> bool:
-    try:
-        return could_be(role, parse_numbers(top.column(place), top.sheet.separator))
-    except NumberError:
-        return False
+    cells = top.column(place)
+    values = loose_numbers(cells, top.sheet.separator)
+    numeric = np.isfinite(values).sum() >= sum(cell.lower() not in MISSING_MARKS for cell in cells) / 2
+    return bool(numeric) and could_be(role, values)
 
 
 def _time_by_values(top: Top, taken: set[int], to_align: bool) -> dict[str, int]:
@@ -82,12 +82,12 @@ def _time_by_values(top: Top, taken: set[int], to_align: bool) -> dict[str, int]
     rising = []
     for place, name in enumerate(top.names):
         cells = top.column(place)
-        if place in taken or not rises_like_time(cells, top.sheet.separator):
+        if place in taken or (step := time_step(cells, top.sheet.separator)) is None:
             continue
-        counts = ":" not in cells[0] and np.median(np.diff(parse_numbers(cells, top.sheet.separator))) == 1
+        counts = step == 1 and not any(":" in cell for cell in cells)
         if not (counts and counts_rows(name)) or (to_align and not top.headings):
-            rising.append((not speaks_of_time(name), counts, place))
-    return {"time": min(rising)[2]} if rising else {}
+            rising.append((not speaks_of_time(name), step < 0, counts, place))
+    return {"time": min(rising)[-1]} if rising else {}
 
 
 def _rate_in_column(table: Table) -> float | None:

@@ -11,6 +11,7 @@ import numpy as np
 from fhrcore.recording import Signal
 
 MISSING_MARKS = frozenset({"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null"})
+MOST_FAULTS = 10
 
 PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?")
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}((?P=group)\d{3})*((?!(?P=group))[.,]\d+)?")
@@ -39,6 +40,17 @@ def parse_numbers(cells: Sequence[str], separator: str | None = None) -> Signal:
         if cell not in values:
             values[cell] = _parse(tidy[cell], decimal_marks, usual_mark, index)
     return np.array([values[cell] for cell in cells], float)
+
+
+def loose_numbers(cells: Sequence[str], separator: str | None) -> Signal:
+    """With NaN for whatever is not a number, to see what kind of column this is."""
+    kept = list(cells)
+    for _ in range(min(len(kept), MOST_FAULTS) + 1):
+        try:
+            return parse_numbers(kept, separator)
+        except NumberError as error:
+            kept = ["" if cell == kept[error.index] else cell for cell in kept]
+    return np.full(len(kept), np.nan)
 
 
 def parse_range(text: str, unit: str) -> tuple[float, float] | None:

@@ -30,6 +30,7 @@ CODE_PAGES = (
 )
 MAX_KNOWN_WORDS = 200
 GOOD_PER_BAD_CHARACTER = 5
+CODE_FENCE = "```"  # round a table that was copied from a chat or a web page
 INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060\x1a]")
 SPACED_NUMBERS = re.compile(r" *([-+]?\d[-+\d.:eE]*|(?i:nan))( +([-+]?\d[-+\d.eE]*|(?i:nan)))+ *")
 
@@ -115,7 +116,7 @@ def _text_rows(data: bytes, separator: str, path: Path) -> Rows:
     try:
         for number, row in enumerate(csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True), 1):
             cells = [cell.strip() for cell in row]
-            if any(cells):
+            if any(cells) and not cells[0].startswith(CODE_FENCE):
                 yield number, cells
     except csv.Error:
         raise InputError(f'row {number + 1} has a stray quote (") or an endless cell; correct it', path) from None

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from fhrcore.clock import DAY_S
-from fhrcore.formats.table_numbers import NumberError, parse_numbers
+from fhrcore.formats.table_numbers import loose_numbers
 from fhrcore.formats.tables import Table
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
 
@@ -20,14 +20,27 @@ UNIT_NAMES |= {3600: "hours", DAY_S: "days"}
 # Without a unit, steps outside these are not taken for seconds, but for whichever unit makes them a usual step.
 PLAIN_STEPS_S, USUAL_STEPS_S = (0.05, 5), (0.1, 0.125, 0.2, 0.25, 0.5, 1, 2)
 STEP_TOLERANCE = 0.01
+UNEVENNESS, EVEN_SHARE, BACKWARD_SHARE = 0.51, 0.8, 0.02
+# A spreadsheet counts days from here. A count that is not past 1954 is a length of time.
+SPREADSHEET_EPOCH, SPREADSHEET_DAYS = datetime(1899, 12, 30), (20_000, 80_000)
 FEWEST_TELLING_ROWS = 20
 # No monitor gives more rows than this in a second, so a clock such as 10:05 that is shared by more counts minutes.
 MOST_ROWS_A_SECOND = 20
 # Times this near the 4 Hz grid were rounded when they were written, say to 0.1 s or 0.001 min.
 ROUNDING_S = 0.051
 LARGEST_NUMBER = 1e20
-DATE_FORMS = ("%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y")
-TIME_FORMS = ("%H:%M", "%H:%M:%S")
+DATE_FORMS = (
+    "%Y/%m/%d",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d.%m.%Y",
+    "%d %b %Y",
+    "%d %B %Y",
+    "%d-%b-%Y",
+    "%b %d, %Y",
+    "%B %d, %Y",
+)
+TIME_FORMS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p")
 CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 # Whether the day or the month comes first cannot be known, so only the clock after such a date is used.
 LOCAL_DATE = re.compile(r"^\w{1,9}[./ -]\w{1,9}[,./ -]{1,2}\d{1,4},?\s+")
@@ -42,44 +55,47 @@ class Times:
     origin_s: float
     start_time: datetime | None
     unit: str
+    notes: tuple[str, ...]
 
 
-def rises_like_time(cells: Sequence[str], separator: str | None) -> bool:
-    """Whether the first cells of a column are clock times that move on, or numbers that rise by even steps."""
-    if len(cells) < 3:
-        return False
-    if ":" in cells[0]:
-        moments = [_iso_moment(cell) for cell in cells]
-        times = np.array([_clock_s(f"{at:%X.%f}" if at else cell) for at, cell in zip(moments, cells, strict=True)])
-        return bool(np.isfinite(times).all() and np.ptp(times) > 0 and np.count_nonzero(np.diff(times) < 0) <= 1)
-    try:
-        return rises_evenly(parse_numbers(cells, separator))
-    except NumberError:
-        return False
+def time_step(cells: Sequence[str], separator: str | None) -> float | None:
+    """The usual step of a column's first cells, if they are clock times that move or numbers that run evenly.
 
-
-def rises_evenly(numbers: Signal) -> bool:
-    steps = np.diff(numbers.clip(-LARGEST_NUMBER, LARGEST_NUMBER))
-    rises = steps[steps > 0]
-    if len(rises) < max(2, len(steps) / MOST_ROWS_A_SECOND) or not (steps >= 0).all():
-        return False
-    return bool(np.mean(np.abs(rises / np.median(rises) - 1) <= 0.51) >= 0.9)
+    A few faults do not count against it, nor does running backwards: such times must be refused, not passed over.
+    """
+    moments = [_iso_moment(cell) if ":" in cell else None for cell in cells]
+    clocks_s = np.array([_clock_s(f"{at:%X.%f}" if at else cell) for at, cell in zip(moments, cells, strict=True)])
+    is_clock = np.isfinite(clocks_s).sum() > len(cells) / 2
+    values = clocks_s if is_clock else loose_numbers(cells, separator).clip(-LARGEST_NUMBER, LARGEST_NUMBER)
+    steps = np.diff(values[np.isfinite(values)])
+    moves = steps[steps != 0]
+    if len(steps) < max(2, len(cells) / 2) or not len(moves):
+        return None
+    step = float(np.median(moves))
+    if is_clock:
+        return step
+    if not step or len(moves) < max(2, len(steps) / MOST_ROWS_A_SECOND):
+        return None
+    even = np.mean(np.abs(moves / step - 1) <= UNEVENNESS) >= EVEN_SHARE
+    return step if even and np.count_nonzero(moves * step < 0) <= 1 + BACKWARD_SHARE * len(moves) else None
 
 
 def read_times(table: Table, column: str, rate_is_given: bool = False) -> Times:
     """`column` is one of headings.TIMES. If the rate is given, the unit does not matter."""
-    first = table.texts(column)[0]
+    first = next(filter(None, table.texts(column)), "")
     start = _iso_moment(first) if ":" in first else None
     if start:
         times_s, unit = _dated(table, column, start), "dates"
     elif ":" in first:
-        times_s, unit = _clocked(table, column), "clock times"
+        times_s, unit, start = _clocked(table, column), "clock times", _only_reading(first)
     else:
         numbers = table.numbers(column).clip(-LARGEST_NUMBER, LARGEST_NUMBER)
         unit_s = UNITS_S.get(column) or _unit_s(numbers)
         if unit_s is None and not rate_is_given:
             raise table.refusal(1, column, "has no clear unit; head it 'time_s' or 'time_min', or give --sample-rate")
         times_s, unit = numbers * (unit_s or 1), UNIT_NAMES[unit_s or 1]
+        if unit_s == DAY_S and SPREADSHEET_DAYS[0] < numbers[0] < SPREADSHEET_DAYS[1]:
+            start = SPREADSHEET_EPOCH + timedelta(seconds=round(times_s[0]))
     if len(unknown := np.flatnonzero(np.isnan(times_s))):
         raise table.refusal(unknown[0], column, "is not a time like those above it; correct it or delete the row")
     if len(backwards := np.flatnonzero(np.diff(times_s) < 0)):
@@ -92,7 +108,9 @@ def read_times(table: Table, column: str, rate_is_given: bool = False) -> Times:
     if np.abs(since_s - grid_s).max() <= ROUNDING_S and np.diff(grid_s).min() > 0:
         since_s = grid_s
     step_s = max(float(np.median(np.diff(since_s))), 1e-6)
-    return Times(since_s, step_s, float(times_s[0]), start and start.replace(tzinfo=None), unit)
+    unsure = (f"The date in {first[:60]!r} could be misread, so no start was taken; --start-time gives one.",)
+    notes = unsure if LOCAL_DATE.match(first) and not start else ()
+    return Times(since_s, step_s, float(times_s[0]), start and start.replace(tzinfo=None), unit, notes)
 
 
 def _unit_s(numbers: Signal) -> float | None:
@@ -113,13 +131,17 @@ def _unit_s(numbers: Signal) -> float | None:
 
 def parse_start(table: Table, row: int, text: str) -> datetime:
     """A cell of the column `start_time`, as typed or as a spreadsheet saves it, if it can be read one way only."""
+    if (start := _only_reading(text)) is None:
+        raise table.refusal(row, "start_time", "could be misread; write it as YYYY-MM-DD HH:MM")
+    return start
+
+
+def _only_reading(text: str) -> datetime | None:
     readings = {iso} if ":" in text and (iso := _iso_moment(text)) else set()
     for date_form, time_form in product(DATE_FORMS, TIME_FORMS):
         with suppress(ValueError):
-            readings.add(datetime.strptime(text, f"{date_form} {time_form}"))
-    if len(readings) != 1:
-        raise table.refusal(row, "start_time", "could be misread; write it as YYYY-MM-DD HH:MM")
-    return readings.pop().replace(tzinfo=None)
+            readings.add(datetime.strptime(text.strip("'[]"), f"{date_form} {time_form}"))
+    return readings.pop().replace(tzinfo=None) if len(readings) == 1 else None
 
 
 def _iso_moment(text: str) -> datetime | None:

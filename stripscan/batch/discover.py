@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from fhrcore.agreement.names import RECORDING_HEADINGS
+from fhrcore.agreement.names import CASE_HEADING, RECORDING_HEADINGS
 from fhrcore.errors import InputError, UsageError
 from fhrcore.files import AnyPath
 from fhrcore.formats import TRUSTED_SUFFIXES, seems_a_recording
 from fhrcore.formats.content import TABLE, WORKBOOK, ends_in_numbers, identify, opening_text
-from fhrcore.formats.headings import exact_role, likely_channel
+from fhrcore.formats.headings import exact_role, likely_channel, words
 from fhrcore.formats.tables import by_spelling, columns_in
 from stripscan.batch.results import is_results
 from stripscan.pages import SCAN_SUFFIXES
@@ -133,7 +133,9 @@ def _lists_files(table: Path) -> bool:
     """A table with a column of files and none of samples is an index, a manifest or reads, and not a signal."""
 
     def telling(heading: str) -> str | None:
-        return "fhr1" if (exact_role(heading) or likely_channel(heading)) == "fhr1" else names_files(heading)
+        if (exact_role(heading) or likely_channel(heading)) == "fhr1":
+            return "fhr1"
+        return "file" if heading and CASE_HEADING.fullmatch(words(heading)) else names_files(heading)
 
     try:
         return columns_in(table, telling) == {"file"}

@@ -41,7 +41,8 @@ def table(tmp_path, text):
 @st.composite
 def recordings(draw):
     length = draw(st.integers(1, 30))
-    rates = arrays(float, length, elements=st.just(NAN) | st.integers(1, 1200).map(lambda steps: steps / 4))
+    # From 2, since a last FHR2 of one step is the mark for two hearts.
+    rates = arrays(float, length, elements=st.just(NAN) | st.integers(2, 1200).map(lambda steps: steps / 4))
     other = st.none() | rates.filter(lambda values: not np.isnan(values).all())
     toco = st.none() | arrays(float, length, elements=st.integers(1, 255).map(lambda steps: steps / 2))
     start = st.datetimes(datetime(1971, 1, 1), datetime(2100, 1, 1)).map(lambda time: time.replace(microsecond=0))
@@ -191,7 +192,7 @@ def test_wfdb_at_another_rate_among_other_signals(tmp_path):
 def test_a_table_at_1_hz_is_interpolated(heading, times, tmp_path):
     found = table(tmp_path, f"{heading},FHR (bpm)\n{times[0]},140\n{times[1]},144\n{times[2]},148\n")
     assert found.fhr1 == pytest.approx([*range(140, 149), 148, 148, 148], abs=0.01)
-    assert found.start_time == (datetime(2024, 2, 1, 10) if "T" in times[0] else None)
+    assert found.start_time == (datetime(2024, 2, 1, 10) if "T" in times[0] or "Feb" in times[0] else None)
 
 
 def test_a_row_of_units_is_understood(tmp_path):

@@ -243,3 +243,35 @@ def test_a_formula_with_a_value_or_in_another_column_is_harmless(tmp_path):
         for name in bare.namelist():
             saved.writestr(name, re.sub(rb"(A2\+1</f>)<v ?/?>(</v>)?", rb"\1<v>141</v>", bare.read(name)))
     assert fhrcore.read(tmp_path / "b.xlsx").fhr1.tolist() == [140, 141]
+
+
+@pytest.mark.parametrize("times", [clock("%Y-%m-%d %X"), list(np.arange(ROWS) / 2)])
+def test_faulty_times_under_an_unknown_heading_are_refused_and_not_passed_over(times, read):
+    for faulty, words in (
+        ([*times[:-1], "Total"], "row 151.*not a"),
+        (["", *times[1:]], "row 2.*not a"),
+        (times[::-1], "row 3.*earlier"),
+        (times[:75] * 2, "row 77.*earlier"),
+    ):
+        with pytest.raises(InputError, match=words):
+            read("x,FHR", faulty, FHR)
+
+
+def test_a_slip_in_a_column_of_contractions_is_refused(read):
+    with pytest.raises(InputError, match="row 2, column 'Toco_value'"):
+        read("FHR,Toco_value", FHR, ["1O", *TOCO[1:]])
+
+
+@pytest.mark.parametrize(
+    ("times", "start"),
+    [
+        (clock("%d.%m.%Y %X"), START),
+        (clock("%d %b %Y %I:%M:%S %p"), START),
+        (45352 + (35970 + np.arange(ROWS)) / 86400, START),
+        (clock("%d/%m/%Y %X"), None),
+    ],
+)
+def test_the_start_is_taken_from_a_date_that_has_one_reading(times, start, read):
+    found = read("Date,FHR", times, FHR)
+    assert found.start_time == start
+    assert ("could be misread" in found.notes[-1]) == (start is None)
