@@ -1,0 +1,57 @@
+"""The trained networks, run with NumPy on a recording's channels."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit
+
+from fhrcore.false_signal.inputs import channels
+from fhrcore.false_signal.stretches import Stretch, stretches
+from fhrcore.methods.learned import weights
+from fhrcore.methods.learned.network import Member, u_net
+from fhrcore.recording import Recording, Signal
+
+SHIPPED = Path(__file__).with_name("weights.npz")
+NETWORK = "false"
+# How often the U-Net halves the rate. It sees about 20 minutes to either side.
+DEPTH = 6
+COARSEST = 2**DEPTH
+
+_shipped = cache(weights.load)
+
+
+def find(fhr: ArrayLike, mhr: ArrayLike | None = None, toco: ArrayLike | None = None) -> tuple[Stretch, ...]:
+    """The stretches of `fhr` that are judged not to be the fetus's, in order of time.
+
+    The channels are of one length, at 4 Hz, with NaN where there is nothing; a rate of 0 is taken as nothing too.
+    Give the rate as it was recorded, since its gaps and jumps are evidence. `mhr` is the mother's rate.
+
+    Not detected: a twin's heart, and, without `mhr`, most recordings that are the mother's from start to end.
+    """
+    given = Recording(np.asarray(fhr), *(None if each is None else np.asarray(each) for each in (toco, None, mhr)))
+    rate, mother = _measured(given.fhr1), None if given.mhr is None else _measured(given.mhr)
+    if np.isnan(rate).all():
+        return ()
+    womb = None if given.toco is None else np.where(np.isfinite(given.toco), given.toco, np.nan)
+    return stretches(score(_shipped(SHIPPED).members, rate, mother, womb), rate, mother)
+
+
+def score(members: Sequence[Member], fhr: Signal, mhr: Signal | None, toco: Signal | None) -> Signal:
+    """From 0 to 1, how surely each step is false.
+
+    Each member is shifted against the others, so that it hardly matters where a recording starts.
+    """
+    inputs = channels(fhr, mhr, toco)
+    count, votes = inputs.shape[1], []
+    for index, member in enumerate(members):
+        shift = index * COARSEST // len(members)
+        padded = np.pad(inputs, ((0, 0), (shift, -(shift + count) % COARSEST)))
+        votes.append(expit(u_net(member, NETWORK, padded)[0, shift : shift + count]))
+    return np.mean(votes, axis=0, dtype=float)
+
+
+def _measured(bpm: Signal) -> Signal:
+    return np.where(np.isfinite(bpm) & (bpm > 0), bpm, np.nan)
