@@ -1,12 +1,14 @@
 """One recording in the viewer: read and analysed once, for as long as its corrections stay the same."""
 
 import threading
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from fhrcore.doubts import ReadingWarning
 from fhrcore.errors import InputError, StripscanError
+from fhrcore.files import readable
 from fhrcore.methods import get_method
 from stripscan.batch.process import read_job
 from stripscan.corrections import Corrections
@@ -15,6 +17,8 @@ from stripscan.scan import ScanWarning
 from stripscan.viewer import pictures
 from stripscan.viewer.edits import AnnotationFile, CorrectionsFile
 from stripscan.viewer.library import Entry
+
+PLAIN_PICTURES = (b"\xff\xd8", b"\x89PNG", b"II*", b"MM\0")
 
 # Held for all heavy work: PDFium and matplotlib are not safe in threads. Saving an edit never waits for it.
 heavy_work = threading.RLock()
@@ -107,7 +111,8 @@ class Item:
         if not self.entry.is_scan or self.entry.stopped_worker:
             return []
         try:
-            with heavy_work:
+            # Plain pictures need not wait for the next scan in the queue, which is being read ahead.
+            with heavy_work if any(map(_may_hold_pdf, self.entry.inputs)) else nullcontext():
                 return pictures.page_previews(self.entry.inputs)
         except InputError:
             return []
@@ -162,3 +167,8 @@ class Item:
             return read_job(self.entry.job, None if corrections == Corrections() else corrections)
         except StripscanError as error:
             return error.with_traceback(None)
+
+
+def _may_hold_pdf(path: Path) -> bool:
+    with readable(path).open("rb") as file:
+        return not file.read(4).startswith(PLAIN_PICTURES)

@@ -109,7 +109,8 @@ class Workspace:
         if self.study and self.study.scans:
             self.background.ask("read", self._read)
         else:
-            self._outdated.update(item.entry.name for item in self.items if item.verdict[0] == "pending")
+            due = (item for item in self.items if item.verdict[0] == "pending" or item.entry.stopped_worker)
+            self._outdated.update(item.entry.name for item in due)
         self.update_results()
 
     def separate(self, item: Item, count: int) -> list[int]:

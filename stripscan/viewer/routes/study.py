@@ -39,20 +39,26 @@ def standing(workspace: TheWorkspace, study: TheStudy) -> Response:
             "failures": {task: told(error) for task, error in workspace.background.failures.copy().items()},
             "is_behind": workspace.is_behind,
             "statuses": Counter(item.verdict[0] for item in workspace.items if item.verdict[0] != "gone"),
+            "worth_retrying": sum(item.entry.stopped_worker and item.is_waiting for item in workspace.items),
             "tables": {kind: [path.name for path in study.tables(kind)] for kind in ("reads", "details")},
             "data_sets": [data_set.number for data_set in study.data_sets()],
             "left_out": {name: plain(why) for name, why in workspace.left_out_of_data_set.items()},
             "sharing_limits": LIMITS,
-            **(_findings(study) if study.has_results else {"readers": [], "agreement": "absent", "skipped": []}),
+            **(
+                _findings(study, is_busy=bool(activities))
+                if study.has_results
+                else {"readers": [], "agreement": "absent", "skipped": []}
+            ),
         }
     )
 
 
-def _findings(study: Study) -> dict[str, Any]:
+def _findings(study: Study, *, is_busy: bool) -> dict[str, Any]:
+    """Whether the agreement is current takes a look at every result, and is not asked while those are changing."""
     results = study.results
     return {
         "readers": [[name, len(blind_reads.load(results, name))] for name in blind_reads.readers(results)],
-        "agreement": _agreement_state(study),
+        "agreement": "outdated" if is_busy else _agreement_state(study),
         "skipped": results.skipped(),
     }
 

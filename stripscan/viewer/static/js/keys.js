@@ -71,7 +71,8 @@ function nameOf({ key, ctrlKey, metaKey, shiftKey }) {
 }
 
 addEventListener("keydown", (event) => {
-  if (!state.library || event.altKey || event.target.closest("input, select, dialog")) return;
+  if (!state.library || event.altKey || event.target.closest("input:not([type=checkbox]), select")) return;
+  if (document.querySelector("dialog[open]")) return;
   const name = nameOf(event);
   // Enter belongs to the button that has the focus, and to a guide that is being clicked.
   const isTaken = name === "enter" && (state.draft || event.target.closest("button, a, summary"));

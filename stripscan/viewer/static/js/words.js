@@ -10,10 +10,10 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 
 export const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
 
-/** [words, colour] for what became of an input. */
+/** [words, colour] for what became of an input. None is green, which would be taken for a normal trace. */
 export const STATUSES = {
-  ok: ["No doubts", "good"],
-  accepted: ["Accepted", "good"],
+  ok: ["No review needed", "settled"],
+  accepted: ["Accepted", "settled"],
   review: ["Needs review", "warn"],
   refused: ["Could not be read", "bad"],
   unusable: ["Unusable", "unknown"],

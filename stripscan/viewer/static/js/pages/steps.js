@@ -38,6 +38,8 @@ const waiting = ({ statuses }) => (statuses.review ?? 0) + (statuses.refused ?? 
 const isRead = (study) => study.total > 0 && !isDoing(study, "read");
 const isCurrent = (study) => isRead(study) && !isDoing(study, "update") && !study.is_behind;
 const hasReads = ({ readers, tables }) => readers.length + tables.reads.length > 0;
+// A report made outside the browser may rest on a table that the study does not hold.
+const hasAgreement = (study) => hasReads(study) || study.agreement === "current";
 
 /** How a task is going, or why it failed. */
 function course(study, task) {
@@ -68,6 +70,13 @@ function scans(study) {
       row(
         line("Some scans have not been read yet."),
         button("Read them", () => actions.start("read"), primary(true)),
+      ),
+    isRead(study) &&
+      !isStopped &&
+      study.worth_retrying > 0 &&
+      row(
+        line(`${counted(study.worth_retrying, "file")} failed for a reason that may pass.`),
+        button("Try again", () => actions.start("read")),
       ),
     remarked(study.remarks.scans),
     folded(`Left out, as neither scan nor signal: ${counted(skipped.length, "file")}`, skipped),
@@ -142,7 +151,7 @@ function agreement(study) {
     "How well stripscan and the readers agree, with a table and a paragraph of methods for your paper.",
   );
   if (isDoing(study, "agreement")) return ["next", course(study, "agreement")];
-  if (!isCurrent(study) || !hasReads(study)) return ["later", about];
+  if (!isCurrent(study) || !hasAgreement(study) || isDoing(study, "share")) return ["later", about];
   const make = (words) => button(words, () => study.actions.start("agreement"), primary(true));
   const ways = {
     absent: row(make("Make the report")),

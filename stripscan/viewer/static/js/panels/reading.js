@@ -86,7 +86,7 @@ function nonStressTest({ gestation_weeks, non_stress_test }) {
 }
 
 function category(analysis) {
-  const { category, severity, provisional, findings, not_judged, remarks, with_false_signal } =
+  const { category, severity, provisional, findings, not_judged, with_false_signal } =
     analysis.classification[state.guideline];
   const graded = findings.filter(({ text }) => !not_judged.includes(text));
   const doubts = not_judged.map((text) => findings.find((finding) => finding.text === text) ?? { text });
@@ -103,11 +103,6 @@ function category(analysis) {
     warningList(analysis.warnings),
     reasons(graded.slice(0, SHOWN_REASONS)),
     folded("More reasons", graded.slice(SHOWN_REASONS)),
-    folded(
-      "Remarks",
-      remarks.map((text) => ({ text })),
-      true,
-    ),
     folded("Not judged", doubts, severity === null || doubts.length <= 2),
   );
 }

@@ -4,6 +4,7 @@
 
 import { button, byId, chooser, fill, segments, shape } from "../dom.js";
 import { pageAddresses, report } from "../session.js";
+import { state, update } from "../state.js";
 import { clamp } from "../viewport.js";
 import { correct } from "./correct.js";
 import { MEASURES, percent } from "./measures.js";
@@ -111,7 +112,11 @@ function zoom() {
 
 /** Open the dialog for "lines", "span" or "corners". */
 export async function calibrate(wanted) {
+  const { itemId } = state;
+  update({ busy: "Opening the page…" });
   pages = (await pageAddresses().catch(report)) ?? [];
+  if (state.itemId !== itemId) return;
+  update({ busy: "" });
   if (pages.length === 0) return;
   page = 0;
   dialog.showModal();
@@ -134,7 +139,8 @@ function release() {
 
 sheet.addEventListener("pointerdown", (event) => {
   const figure = unfinished();
-  if (!held && figure && event.button === 0) held = [figure, figure.points.push(placeOf(event)) - 1];
+  if (!held && figure && picture.complete && event.button === 0)
+    held = [figure, figure.points.push(placeOf(event)) - 1];
   sheet.setPointerCapture(event.pointerId);
   draw();
 });
