@@ -70,7 +70,7 @@ class Answers:
 def read_columns(path: Path, known: Collection[Known]) -> tuple[Table, list[Answers]]:
     """The table, with `file`, `reader`, `guideline`, `start_min`, `end_min` and each column of answers by its name."""
     with open_sheets(path, MAX_READS, file_words(known)) as sheets:
-        headers = [_with_file(header, known) for header in find_headers(sheets, _rough_name)]
+        headers = [_with_file(header, known) for header in find_headers(sheets, rough_name)]
         header = choose_header([_distinct(header) for header in headers], ["file"], path)
         headings, samples = _full_headings(header), _samples(header)
         names = [
@@ -94,8 +94,8 @@ def guideline_in(text: str) -> tuple[str | None, str]:
     return None, text
 
 
-def _rough_name(heading: str) -> str | None:
-    """Enough to find the row of headings by."""
+def rough_name(heading: str) -> str | None:
+    """Enough to find the row of headings by: a fixed column's name, `case`, or `answers` and the heading's words."""
     text = words(heading)
     if name := fixed_column(heading):
         return name

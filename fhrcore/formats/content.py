@@ -51,7 +51,7 @@ SIGNATURES = {
     rb"\0{3}\x0cjP  |\xff\x4f\xff\x51": Kind("a JPEG 2000 picture", "scan", "picture"),
     rb".{4}ftyp(.{4}){0,6}?avi[fs]": Kind("an AVIF picture", "scan", "picture"),
     rb".{4}ftyp(.{4}){0,6}?(he[iv].|m[is]f1)": HEIC,
-    rb"P[1-6]\s+(#[^\n]*\s+)*\d+\s+\d+\s": Kind("a PNM picture", "scan", "picture"),
+    rb"P[1-6]\s+(#[^\n]*\n\s*)*\d+\s+\d+\s": Kind("a PNM picture", "scan", "picture"),
     rb"\0{3}\x0cJXL |\xff\x0a(?=.*[\x80-\xff]{6})": Kind("a JPEG XL picture", "other", remedy=SAVE_AS_PICTURE),
     rb"8BPS\0": Kind("a Photoshop picture", "other", remedy=SAVE_AS_PICTURE),
     rb"AT&TFORM": Kind("a DjVu document", "other", remedy=SAVE_AS_PICTURE),
@@ -78,7 +78,7 @@ TEXT_STARTS = {
     r"\s*(\{\s*\"|\[\s*([\[{]|(null|NaN|[-\d.]+)\s*,))": JSON,
     r"(?s)\s*<.*<svg": Kind("an SVG drawing", "other", remedy=SAVE_AS_PICTURE),
     r"(?i)\s*<(\?xml|!doctype|html|table)": Kind("a web page or an XML file", "other", remedy=SAVE_EITHER),
-    r"(\s*#.*\n)*\s*[-\w]+ +\d+\b.*\s+(#.*\s+)*\S+\.\w+ +\d+": WFDB,
+    r"(\s*#.*\n)*\s*[-\w]+ +\d+\b.*\n(\s*#.*\n)*\s*\S+\.(?i:dat) +\d+": WFDB,
 }
 SIGNAL_KINDS = {
     **dict.fromkeys((".fhrm", ".fhr", ".rcfm", ".rcf"), TOOLBOX),
@@ -91,6 +91,7 @@ SIGNAL_KINDS = {
 }
 SAMPLES_ALONE = Kind("a .dat file without its WFDB header", "signal", remedy="put its .hea file beside it")
 CONTROL_CHARACTER = re.compile(r"[\0-\x08\x0e-\x19]")
+FHR_HEADING = re.compile(r"""(?im)^["']?fhr\w*["']?[,;\t]|[,;\t]["']?fhr""")
 ROW_OF_NUMBERS = re.compile(r"""[-+\d\s.,;:|/'"eETZ]*\d[-+\s.,;|'"]*""")
 
 
@@ -110,7 +111,8 @@ def identify(path: AnyPath) -> Kind | None:
         return WFDB
     if (text := _as_text(head)) is not None:
         started = next((kind for start, kind in TEXT_STARTS.items() if re.match(start, text)), None)
-        return started or (TABLE if by_suffix is not WFDB and ends_in_numbers(text) else by_suffix)
+        tabular = by_suffix is not WFDB and (ends_in_numbers(text) or FHR_HEADING.search(text))
+        return started or (TABLE if tabular else by_suffix)
     from fhrcore.formats.fhr_layout import evident_layout
 
     if by_suffix is not TOOLBOX and evident_layout(path):

@@ -48,6 +48,8 @@ def read_marks(path: AnyPath, recordings: Iterable[AnyPath] = ()) -> dict[str, M
             raise table.refusal(row, "kind", f"is not a kind of span; use one of {', '.join(SPELLINGS)}")
         if not record:
             raise table.refusal(row, "record", "is blank; name the recording in every row")
+        if "\ufffd" in record:
+            raise table.refusal(row, "record", "has a garbled letter; save the table as xlsx, or as CSV in UTF-8")
         if kind != "none" and not 0 <= starts_s[row] <= ends_s[row] <= LATEST_S:
             raise table.refusal(row, end_column, "does not end a span; give a start from 0, then a later end")
         spans[record][kind].append((float(starts_s[row]), float(ends_s[row])))

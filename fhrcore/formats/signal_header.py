@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from fhrcore.errors import InputError
@@ -66,7 +67,8 @@ def find_top(sheets: list[Sheet], choices: Choices, path: Path) -> Top:
 def stated_rate_hz(top: Top) -> float | None:
     """A rate in the titles or the headings, such as "Sampling rate, 2 Hz" or "interval: 500 ms"."""
     joint = top.sheet.separator or " "
-    lines = [joint.join(cells)[:1000] for _, cells in top.titles] + top.headings
+    lines = [joint.join(cells)[:1000] for _, cells in top.titles]
+    lines += [" ".join(pair) for pair in zip_longest(top.headings, top.units, fillvalue="")]
     for pattern in (STATED_RATE, STATED_STEP, BARE_RATE):
         for line in lines:
             if (found := pattern.search(line)) and not (pattern is BARE_RATE and OTHER_FREQUENCY.search(line)):

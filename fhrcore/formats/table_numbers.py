@@ -55,7 +55,7 @@ def loose_numbers(cells: Sequence[str], separator: str | None) -> Signal:
 
 def parse_range(text: str, unit: str) -> tuple[float, float] | None:
     """The ends of "120 - 125 bpm", or one number twice. None if it is neither. For numbers below a thousand."""
-    number = rf"(\d+(?:[.,]\d+)?(?:e\+\d+)?)\s*(?:{re.escape(unit)})?"
+    number = rf"(\d+(?:[.,]\d+)?(?:e[-+]\d+)?)\s*(?:{re.escape(unit)})?"
     found = re.fullmatch(rf"'?{number}(?:\s*(?:[-‐–—−~]|to)\s*{number})?", unicodedata.normalize("NFKC", text).lower())
     if not found:
         return None

@@ -7,17 +7,16 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from fhrcore.agreement.names import CASE_HEADING, RECORDING_HEADINGS
+from fhrcore.agreement.reads_columns import rough_name
 from fhrcore.errors import InputError, UsageError
 from fhrcore.files import AnyPath
 from fhrcore.formats import TRUSTED_SUFFIXES, seems_a_recording
 from fhrcore.formats.content import TABLE, WORKBOOK, ends_in_numbers, identify, opening_text
-from fhrcore.formats.headings import exact_role, likely_channel, words
-from fhrcore.formats.tables import by_spelling, columns_in
+from fhrcore.formats.headings import exact_role, likely_channel
+from fhrcore.formats.tables import columns_in
 from stripscan.batch.results import is_results
 from stripscan.pages import SCAN_SUFFIXES
 
-names_files = by_spelling({"file": RECORDING_HEADINGS})
 OWN_SIDE_FILES = (".corrections.json", ".annotation.json")
 SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
@@ -130,14 +129,13 @@ def _is_recording(path: Path) -> bool:
 
 
 def _lists_files(table: Path) -> bool:
-    """A table with a column of files and none of samples is an index, a manifest or reads, and not a signal."""
+    """A table of files, or of cases and answers, with no column of samples is an index, a manifest or reads."""
 
     def telling(heading: str) -> str | None:
-        if (exact_role(heading) or likely_channel(heading)) == "fhr1":
-            return "fhr1"
-        return "file" if heading and CASE_HEADING.fullmatch(words(heading)) else names_files(heading)
+        return "fhr1" if (exact_role(heading) or likely_channel(heading)) == "fhr1" else rough_name(heading)
 
     try:
-        return columns_in(table, telling) == {"file"}
+        kinds = {name.split()[0] for name in columns_in(table, telling)}
     except InputError:
         return False
+    return "fhr1" not in kinds and ("file" in kinds or {"case", "answers"} <= kinds)

@@ -275,3 +275,14 @@ def test_the_start_is_taken_from_a_date_that_has_one_reading(times, start, read)
     found = read("Date,FHR", times, FHR)
     assert found.start_time == start
     assert ("could be misread" in found.notes[-1]) == (start is None)
+
+
+def test_physionets_export_by_sample_number(read):
+    assert_read_at(2, read("'sample interval','FHR','UC'\n'0.5 sec','bpm','nd'", range(ROWS), FHR, TOCO))
+
+
+def test_a_table_under_any_name(read):
+    assert_read_at(2, read("t,fhr,uc,note", np.arange(ROWS) / 2, FHR, TOCO, ["fine"] * ROWS, name="a.log"))
+    times = [f"{row / 2:g}" for row in range(ROWS)]
+    found = read("", times, FHR.astype(int), name="a.dat", separator=" ", columns="time,fhr")
+    assert (found.duration_s, found.fhr1[0]) == (ROWS / 2, 130)
