@@ -7,8 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fhrcore.events import Indices
-from fhrcore.recording import SAMPLES_PER_MINUTE, Mask, Signal
-from fhrcore.recursive import butterworth_band, butterworth_low, zero_phase
+from fhrcore.recording import Mask, Signal
 
 UPSAMPLING_TAPS = np.arange(-3, 5)
 
@@ -38,16 +37,6 @@ def boxcar(values: Signal, reach: int) -> Signal:
     index = np.arange(len(values))
     starts, stops = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(values))
     return (totals[stops] - totals[starts]) / (stops - starts)
-
-
-def low_pass(values: Signal, order: int, cutoff_cpm: float, rate_per_min: float = SAMPLES_PER_MINUTE) -> Signal:
-    """A Butterworth filter without delay. The cut-off is in cycles per minute."""
-    return zero_phase(values, butterworth_low(order, cutoff_cpm / rate_per_min))
-
-
-def band_pass(values: Signal, low_cpm: float, high_cpm: float) -> Signal:
-    """A first-order Butterworth band of a 4 Hz signal, without delay."""
-    return zero_phase(values, butterworth_band(low_cpm / SAMPLES_PER_MINUTE, high_cpm / SAMPLES_PER_MINUTE))
 
 
 def upsample(coarse: Signal, factor: int, length: int) -> Signal:

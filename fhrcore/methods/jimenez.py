@@ -10,7 +10,8 @@ from scipy.ndimage import convolve1d
 from fhrcore.detection import EVENT_HEIGHT_BPM
 from fhrcore.errors import InputError
 from fhrcore.events import Event, Events, events_between, runs
-from fhrcore.filters import block_mean, low_pass, upsample, window_starts
+from fhrcore.filters import block_mean, upsample, window_starts
+from fhrcore.methods.recursive import low_pass
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 

@@ -9,9 +9,9 @@ import numpy as np
 from fhrcore.events import Event, Events, events_between, runs
 from fhrcore.filters import block_mean, bridge, round_half_up, upsample, window_starts
 from fhrcore.methods.intervals import MS_PER_MINUTE, histogram_peaks, longest_or_mode, mean_intervals_ms
+from fhrcore.methods.recursive import exponential
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
-from fhrcore.recursive import exponential
 
 PAPER = "Mantel et al. 1990"
 

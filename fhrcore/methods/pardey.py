@@ -6,8 +6,9 @@ is clipped as if it held a long excursion. Unlike in the toolbox, a recording un
 
 import numpy as np
 
-from fhrcore.filters import low_pass, round_half_up, upsample
+from fhrcore.filters import round_half_up, upsample
 from fhrcore.methods.intervals import MS_PER_MINUTE, histogram_peaks, longest_or_mode, mean_intervals_ms
+from fhrcore.methods.recursive import low_pass
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLES_PER_MINUTE, Signal
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from fhrcore.detection import EVENT_HEIGHT_BPM, EVENT_SAMPLES
 from fhrcore.events import Event, Events, events_between, runs
-from fhrcore.filters import bridge, low_pass
+from fhrcore.filters import bridge
+from fhrcore.methods.recursive import low_pass
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Mask, Signal
 

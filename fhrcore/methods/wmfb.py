@@ -7,14 +7,15 @@ the signal, and the first pass's trust is upsampled and then read at the coarse 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
+from scipy.signal import cheby1
 from scipy.special import expit
 
 from fhrcore.detection import EVENT_HEIGHT_BPM, EVENT_SAMPLES
 from fhrcore.events import Event, Events, events_between, runs
-from fhrcore.filters import band_pass, low_pass, round_half_up, upsample
+from fhrcore.filters import round_half_up, upsample
+from fhrcore.methods.recursive import band_pass, low_pass, zero_phase
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLES_PER_MINUTE, Signal
-from fhrcore.recursive import chebyshev_low, zero_phase
 
 PAPER = "Boudet et al. 2019"
 
@@ -24,7 +25,8 @@ OFFSETS = np.arange(-REACH, REACH + 1)
 TRIANGLE = np.minimum(1, (REACH - np.abs(OFFSETS)) / (REACH - 1))
 FLOOR_WINDOW, FLOOR_STEP = 101, 5
 ANTI_ALIAS_CPM = SAMPLES_PER_MINUTE / 2.2 / EPOCH
-WEIGHT_FILTER = chebyshev_low(order=7, ripple_db=0.05, edge=4 / SAMPLES_PER_MINUTE)
+WEIGHT_ORDER = 7
+WEIGHT_FILTER = cheby1(WEIGHT_ORDER, rp=0.05, Wn=4, fs=SAMPLES_PER_MINUTE, output="sos")
 # Of passes 2 to 6: the cut-off of the signal and of the one compared with the last pass (both in cycles per
 # minute), the power of the triangle, and the log-odds that a sample on the last pass is baseline.
 REFINEMENTS = ((2, 1, 2, 3.21), (4, 4, 4, 2.5), (8, 8, 8, 2.0), (16, 16, 16, 1.5), (16, 16, 16, 1.0))
@@ -64,7 +66,7 @@ def _envelope(slope: Signal, upper_cpm: float) -> Signal:
 
 
 def _coarse_weights(weights: Signal) -> Signal:
-    return zero_phase(weights, WEIGHT_FILTER)[(len(weights) - 1) % EPOCH :: EPOCH].clip(min=0)
+    return zero_phase(weights, WEIGHT_FILTER, WEIGHT_ORDER)[(len(weights) - 1) % EPOCH :: EPOCH].clip(min=0)
 
 
 def _floor(values: Signal) -> Signal:

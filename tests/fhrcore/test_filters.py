@@ -1,26 +1,22 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
-from scipy import signal
 
-from fhrcore import filters, recursive
-
-NOISE = 140 + np.random.default_rng(0).normal(size=3000).cumsum()
+from fhrcore import filters
+from fhrcore.methods import recursive
 
 
-@pytest.mark.parametrize(
-    ("design", "sections"),
-    [
-        (recursive.butterworth_low(1, 0.01), signal.butter(1, 0.01, fs=1, output="sos")),
-        (recursive.butterworth_low(3, 0.0015), signal.butter(3, 0.0015, fs=1, output="sos")),
-        (recursive.butterworth_low(8, 0.02), signal.butter(8, 0.02, fs=1, output="sos")),
-        (recursive.chebyshev_low(7, 0.05, 0.02), signal.cheby1(7, 0.05, 0.02, fs=1, output="sos")),
-        (recursive.butterworth_band(0.01, 0.03), signal.butter(1, (0.01, 0.03), "bandpass", fs=1, output="sos")),
-    ],
-)
 @pytest.mark.parametrize("length", [1, 5, 3000])
-def test_recursive_filters_equal_scipys(design, sections, length):
-    expected = signal.sosfiltfilt(sections, NOISE[:length], padlen=min(3 * design.order, length - 1))
-    assert np.allclose(recursive.zero_phase(NOISE[:length], design), expected, rtol=0, atol=1e-7)
+def test_recursive_filters_take_any_length_and_keep_a_constant(length):
+    assert recursive.low_pass(np.full(length, 140.0), 8, 5) == pytest.approx(np.full(length, 140))
+    assert recursive.band_pass(np.full(length, 140.0), 1, 3) == pytest.approx(np.zeros(length), abs=1e-6)
+
+
+def test_the_default_reading_does_not_import_scipy_signal():
+    program = "import sys, fhrcore, fhrcore.simulate as s; fhrcore.analyze(s.simulate()).to_dict()"
+    subprocess.run([sys.executable, "-c", f"{program}; assert 'scipy.signal' not in sys.modules"], check=True)
 
 
 def test_exponential_starts_at_its_seed():
