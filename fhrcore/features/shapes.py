@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fhrcore.detection import EVENT_HEIGHT_BPM
 from fhrcore.events import Event
 from fhrcore.features.contractions import Contraction
 from fhrcore.features.variability import band
@@ -51,12 +52,14 @@ class Deceleration(Event):
     `variability_bpm` is the band within the dip and `flat_s` how much of the dip has a band under 5 bpm.
     `rebound_bpm` is the highest rise between two troughs, `shoulder_bpm` the highest point just before or after, and
     `aftermath_bpm` how far the following minute stays above the earlier baseline or, if negative, below it.
+    `nadir_bpm` is the lowest rate that is held for some seconds, and `held_s` the time spent over 15 bpm down.
     `toco_adequate` says that it has a contraction, or that TOCO would have shown one.
     """
 
     nadir_s: float
     depth_bpm: float
     nadir_bpm: float
+    held_s: float
     area_bpm_s: float
     dip: Event
     fall_s: float
@@ -113,7 +116,8 @@ def measure_deceleration(
         event.end,
         nadir_s=nadir_s,
         depth_bpm=float(depth.max()),
-        nadir_bpm=float((trace.level[event.samples] - depth).min()),
+        nadir_bpm=float((trace.level[event.samples] + trace.course[event.samples]).min()),
+        held_s=float((-trace.course[event.samples] > EVENT_HEIGHT_BPM).sum()) / SAMPLE_RATE_HZ,
         area_bpm_s=_area(depth),
         dip=dip,
         fall_s=fall_s,

@@ -93,8 +93,9 @@ class Variability(Outside):
                 yield Sighting(f"{name} variability of {period.variability_bpm:g} bpm", period.span)
             return
         for span in lasting(chart.once(self.episodes), period, self.for_min * MINUTE_S, inclusive=self.inclusive):
-            bpm = Period(chart.features, span).variability_bpm
-            yield Sighting(f"{name} variability of {bpm:g} bpm for {minutes(span.duration_s)}", span)
+            # A brief episode that is cut at the end of the period may have too few measured minutes left.
+            if (bpm := Period(chart.features, span).variability_bpm) is not None:
+                yield Sighting(f"{name} variability of {bpm:g} bpm for {minutes(span.duration_s)}", span)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,24 @@
 """FIGO 1987, in labour: the rules by which most archived strips were read in their own time."""
 
 from fhrcore.features import Deceleration, Features
+from fhrcore.features.limits import LOW_BPM
+from fhrcore.features.spans import MINUTE_S
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import BETWEEN_ROWS, Baseline, Because, Sinusoidal, Variability
-from fhrcore.guidelines.deceleration_conditions import FEWEST_REPEATS, Hidden, Present, Single
-from fhrcore.guidelines.safeguards import safeguards
+from fhrcore.guidelines.deceleration_conditions import (
+    FEWEST_REPEATS,
+    Hidden,
+    Persistent,
+    Present,
+    Repetitive,
+    Single,
+    Unpaired,
+)
+from fhrcore.guidelines.safeguards import UnseenFall, safeguards
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
+LEAST_HELD_S = 10
+NOT_EARLY = ("variable", "severe", "late", "prolonged", "uncertain")
 # The text has no figures for these. Severe is as in the textbooks, and prolonged as FIGO itself later defined it.
 SEVERE_S, SEVERE_NADIR_BPM = 60, 70
 PROLONGED_S = 180
@@ -17,6 +29,11 @@ def _severe(each: Deceleration, features: Features) -> bool:
     return each.dip.duration_s > SEVERE_S and each.nadir_bpm < SEVERE_NADIR_BPM
 
 
+def _late(each: Deceleration, features: Features) -> bool:
+    """Of the uniform shape that the word then meant. One that falls abruptly is variable, however it recovers."""
+    return each.fall_s > shape.GRADUAL_S and shape.late_and_not_early(each, features)
+
+
 FIGO_1987 = Guideline(
     name="figo1987",
     title="FIGO 1987",
@@ -25,8 +42,8 @@ FIGO_1987 = Guideline(
     types=(
         ("uncertain", shape.mostly_lost),
         ("prolonged", shape.lasting_from(PROLONGED_S)),
-        ("late", shape.late_and_not_early),
-        ("minor", shape.too_small),
+        ("late", _late),
+        ("minor", lambda each, _: each.held_s < LEAST_HELD_S),
         ("severe", _severe),
         ("early", shape.early),
         ("gradual", shape.gradual_and_maybe_early),
@@ -44,14 +61,18 @@ FIGO_1987 = Guideline(
         Rule("variability", Grade.UNJUDGED, Because(Variability(below=5), BETWEEN_ROWS)),
         Rule("variability", Grade.UNJUDGED, Because(Sinusoidal(20, inclusive=True), "too small for the table")),
         Rule("variability", Grade.UNJUDGED, Sinusoidal(5, unfinished=True)),
-        Rule("decelerations", Grade.PATHOLOGICAL, Single(("prolonged", "severe"))),
+        Rule("decelerations", Grade.PATHOLOGICAL, Single(("prolonged",), PROLONGED_S / MINUTE_S)),
+        Rule("decelerations", Grade.PATHOLOGICAL, Single(("severe",))),
         Rule("decelerations", Grade.PATHOLOGICAL, Present(("late",), FEWEST_REPEATS)),
-        Rule("decelerations", Grade.SUSPICIOUS, Present(("variable", "late"), FEWEST_REPEATS)),
         Rule("decelerations", Grade.SUSPICIOUS, Present(("late",))),
+        # The text does not say how many variable ones it takes, so they are counted as in FIGO's later table.
+        Rule("decelerations", Grade.SUSPICIOUS, Persistent(NOT_EARLY, 20)),
+        Rule("decelerations", Grade.SUSPICIOUS, Repetitive(NOT_EARLY)),
+        Rule("decelerations", Grade.UNJUDGED, Unpaired((*NOT_EARLY, "gradual"))),
+        Rule("decelerations", Grade.UNJUDGED, Hidden(NOT_EARLY)),
         Rule("decelerations", Grade.UNJUDGED, Because(Present(("gradual",)), "neither early nor late by the TOCO")),
-        Rule("decelerations", Grade.UNJUDGED, Because(Present(("uncertain",)), "the signal is mostly lost")),
-        Rule("decelerations", Grade.UNJUDGED, Hidden(("variable", "late"))),
-        Rule("decelerations", Grade.REMARK, Because(Present(("variable",)), "a lone one is not graded")),
-        *safeguards(0),
+        Rule("decelerations", Grade.REMARK, Because(Present(("variable",)), "not repetitive")),
+        Rule("decelerations", Grade.UNJUDGED, UnseenFall(SEVERE_S / MINUTE_S, below_bpm=LOW_BPM)),
+        *safeguards(PROLONGED_S / MINUTE_S),
     ),
 )

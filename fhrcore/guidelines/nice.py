@@ -111,7 +111,7 @@ NICE = Guideline(
         Rule("variability", AMBER, Variability(above=25)),
         Rule("variability", Grade.UNJUDGED, Because(Variability(below=5), BETWEEN_ROWS)),
         Rule("variability", Grade.UNJUDGED, Sinusoidal(5, unfinished=True)),
-        Rule("decelerations", RED, Single(("prolonged",))),
+        Rule("decelerations", RED, Single(("prolonged",), PROLONGED_S / MINUTE_S)),
         Rule("decelerations", RED, Persistent(CONCERNING_OR_LATE, 30), ("late or concerning decelerations", 30)),
         Rule("decelerations", AMBER, Repetitive(CONCERNING_OR_LATE)),
         Rule("decelerations", AMBER, Persistent(CONCERNING_OR_LATE, SHORTEST_REPETITIVE_MIN)),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 
 from fhrcore.clock import minutes
 from fhrcore.features import Period
@@ -27,12 +28,16 @@ def safeguards(graded_from_min: float) -> tuple[Rule, ...]:
 
 @dataclass(frozen=True)
 class UnseenFall:
-    """A fall at an end of the recording, or one that runs into 2 minutes of loss or may have lasted over `over_min`."""
+    """A fall at an end of the recording, or one that runs into 2 minutes of loss or may have lasted over `over_min`.
+
+    Only one that is seen under `below_bpm` counts.
+    """
 
     over_min: float
+    below_bpm: float = inf
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
-        for fall in period.open_falls:
+        for fall in (each for each in period.open_falls if each.lowest_bpm < self.below_bpm):
             name, lost = f"a fall to {fall.lowest_bpm:.0f} bpm", f"{minutes(fall.lost_s)} of lost signal"
             if fall.lost_s < MINUTES_OF_LOSS_S and (fall.begins_recording or fall.ends_recording):
                 end = "ends" if fall.ends_recording else "begins"
