@@ -1,16 +1,25 @@
 """The whole reading of a recording."""
 
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from fhrcore import false_signal
 from fhrcore.clock import minutes
-from fhrcore.errors import UsageError
+from fhrcore.errors import InputError, UsageError
+from fhrcore.events import Event
+from fhrcore.false_signal import Stretch
 from fhrcore.fidelity import Fidelity
 from fhrcore.interpretation import SHORTEST_WINDOW_S, Interpretation
-from fhrcore.methods import run_method
+from fhrcore.methods import DEFAULT_METHOD, run_method
 from fhrcore.methods.registry import Baseline
+from fhrcore.preprocess import Preprocessed, heart_rate
 from fhrcore.preprocess import preprocess as clean
-from fhrcore.recording import Recording
+from fhrcore.recording import CHANNELS, Recording
 
 GESTATION_WEEKS = (20, 45)
 
@@ -36,31 +45,100 @@ def analyze(
     *,
     gestation_weeks: float | None = None,
     keep_false_signal: bool = False,
+    movements: Iterable[Event] = (),
 ) -> Analysis:
     """Read a recording.
 
     `window`, in seconds, limits what is summarised and classified; the rest still serves as context, and an end beyond
     the recording's is taken as the recording's. `channel` chooses a heart: fhr1, fhr2 or mhr. `fidelity` says what a
-    signal that came from paper has lost.
+    signal that came from paper has lost. `gestation_weeks` sets the limits of the non-stress test. What seems to be the
+    mother's heart, or half or double the rate, is left out unless `keep_false_signal`; after `toolbox` preprocessing it
+    is not looked for. `movements` are the marks of fetal movement.
     """
     _check_gestation(gestation_weeks)
-    signal = clean(recording, preprocess, channel=channel)
-    window = _checked_window(window, recording.duration_s)
-    found = run_method(signal, method, detector)
-    return Analysis(
-        recording=recording,
-        signal=signal,
-        method=found.method,
-        detector=found.detector,
-        baseline=found.baseline,
-        accelerations=found.accelerations,
-        decelerations=found.decelerations,
-        window=window,
-        channel=channel,
-        fidelity=fidelity or Fidelity(),
-        gestation_weeks=gestation_weeks,
-        keep_false_signal=keep_false_signal,
+    whole = clean(recording, preprocess, channel=channel)
+    window, fidelity, movements = (
+        _checked_window(window, recording.duration_s),
+        fidelity or Fidelity(),
+        tuple(movements),
     )
+    false = () if preprocess == "toolbox" else _false_signal(recording, channel)
+
+    def read(signal: Preprocessed, fidelity: Fidelity = fidelity) -> Analysis:
+        found = run_method(signal, method, detector)
+        active: tuple[Event, ...] = ()
+        # A published method is left as it was published.
+        if movements and found.method == DEFAULT_METHOD:
+            from fhrcore.activity import under_activity
+
+            found, active = under_activity(found, signal, movements)
+        return Analysis(
+            recording=recording,
+            signal=signal,
+            method=found.method,
+            detector=found.detector,
+            baseline=found.baseline,
+            accelerations=found.accelerations,
+            decelerations=found.decelerations,
+            window=window,
+            channel=channel,
+            fidelity=fidelity,
+            gestation_weeks=gestation_weeks,
+            keep_false_signal=keep_false_signal,
+            false_signal=false,
+            movements=movements,
+            active=active,
+        )
+
+    def read_without(stretches: Sequence[Event]) -> Analysis:
+        if not stretches:
+            return read(whole)
+        try:
+            return read(clean(recording, preprocess, channel=channel, unreliable=stretches))
+        except InputError:
+            return read(whole, replace(fidelity, all_false=True))
+
+    def read_at(speed_cm_min: float, stretch: float) -> Analysis:
+        return analyze(
+            _stretched(recording, stretch),
+            method,
+            detector,
+            preprocess,
+            (window[0] * stretch, window[1] * stretch),
+            channel,
+            replace(fidelity, speed_assumed=False, speed_cm_min=speed_cm_min, other_speeds_cm_min=()),
+            gestation_weeks=gestation_weeks,
+            keep_false_signal=keep_false_signal,
+            movements=[Event(each.start * stretch, each.end * stretch) for each in movements],
+        )
+
+    left_out = () if keep_false_signal else false
+    analysis, firm = read_without(left_out), [each for each in left_out if each.firm]
+    by_speed = {}
+    for speed_cm_min in fidelity.speeds_cm_min if fidelity.other_speeds_cm_min else ():
+        # At a faster speed there may be too little of the trace to read.
+        with suppress(InputError, UsageError):
+            by_speed[speed_cm_min] = read_at(speed_cm_min, fidelity.speeds_cm_min[0] / speed_cm_min)
+    kept = read_without(firm) if len(firm) < len(left_out) else None
+    return replace(analysis, with_false_signal=kept, by_speed=by_speed)
+
+
+def _false_signal(recording: Recording, channel: str | None) -> tuple[Stretch, ...]:
+    """Paper does not say whose its second trace is, so that serves as the mother's channel."""
+    if channel == "mhr":
+        return ()
+    mother = recording.mhr
+    if mother is None and recording.separate_hearts:
+        mother = recording.fhr1 if channel == "fhr2" else recording.fhr2
+    return false_signal.find(heart_rate(recording, channel), mother, recording.toco)
+
+
+def _stretched(recording: Recording, stretch: float) -> Recording:
+    """The same trace, lasting `stretch` times as long."""
+    places, old = np.arange(max(1, round(len(recording) * stretch))) / stretch, np.arange(len(recording))
+    present = [name for name in CHANNELS if getattr(recording, name) is not None]
+    channels: dict[str, Any] = {name: np.interp(places, old, getattr(recording, name)) for name in present}
+    return replace(recording, quality=None, **channels)
 
 
 def parse_gestation(text: str) -> float:

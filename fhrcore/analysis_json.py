@@ -16,6 +16,7 @@ from fhrcore.interpretation import Interpretation
 SCHEMA = 1
 # Long-term variability takes seconds to load, so it is given only with the method whose paper it comes from.
 LONG_TERM_METHOD = "emd-kohonen"
+TWO_HOURS_S = 120 * MINUTE_S
 Json = dict[str, Any]
 
 
@@ -35,7 +36,7 @@ def to_dict(analysis: Interpretation, guideline: str | None = None) -> Json:
         "guideline": chosen,
         "gestation_weeks": None if analysis.gestation_weeks is None else round(analysis.gestation_weeks, 2),
         "keep_false_signal": analysis.keep_false_signal,
-        "warnings": [warning.to_dict() for warning in analysis.warnings],
+        "warnings": [warning.to_dict() for warning in analysis.warnings_for(chosen)],
         "notes": list(analysis.recording.notes),
         "baseline_bpm": summary.baseline_bpm,
         "tachycardia": summary.tachycardia,
@@ -43,6 +44,8 @@ def to_dict(analysis: Interpretation, guideline: str | None = None) -> Json:
         "signal_loss": round(summary.signal_loss, 3),
         "scan": None,
         "classification": {name: _classification(each) for name, each in analysis.classification.items()},
+        "by_speed": [_at_speed(speed, each) for speed, each in sorted(analysis.by_speed.items())] or None,
+        "non_stress_test": _non_stress_test(analysis),
         "baseline_per_10_min": [_span(span) | {"bpm": _rounded(bpm)} for span, bpm in summary.baseline_per_10_min],
         "variability": _variability(summary) | {"note": analysis.fidelity.variability_note},
         "short_term_variation": {
@@ -54,9 +57,16 @@ def to_dict(analysis: Interpretation, guideline: str | None = None) -> Json:
         "episodes": {
             name: [_span(span) for span in within(spans, summary.span)]
             for name, spans in summary.features.episodes().items()
-        },
+        }
+        | {"false_signal": [_span(each) | {"firm": bool(each.firm)} for each in analysis.false_signal_in_window]},
         "accelerations": [_acceleration(each) for each in summary.accelerations],
         "decelerations": [_deceleration(each, analysis, chosen) for each in summary.decelerations],
+        "deceleration_area": {
+            "beats": _rounded(summary.deceleration_beats),
+            "last_2_h_beats": _rounded(summary.last(TWO_HOURS_S).deceleration_beats),
+            "triangles_last_2_h_beats": _rounded(summary.last(TWO_HOURS_S).triangle_beats),
+        },
+        "movements": [_span(each) | {"time_s": round(each.start, 2)} for each in analysis.movements_in_window],
         "contractions": [_contraction(each) for each in summary.contractions],
     }
 
@@ -67,6 +77,23 @@ def _rounded(value: float | None) -> float | None:
 
 def _span(span: Event) -> Json:
     return {"start_s": round(float(span.start), 2), "end_s": round(float(span.end), 2)}
+
+
+def _at_speed(speed_cm_min: float, analysis: Interpretation) -> Json:
+    categories = {name: each.category for name, each in analysis.classification.items()}
+    return {"speed_cm_min": speed_cm_min, "duration_s": analysis.recording.duration_s, "categories": categories}
+
+
+def _non_stress_test(analysis: Interpretation) -> Json:
+    test = analysis.non_stress_test
+    return {
+        "result": test.result,
+        "reason": test.reason,
+        "remarks": list(test.remarks),
+        "least_bpm": test.least_bpm,
+        "least_s": test.least_s,
+        "accelerations": [_span(each) for each in test.accelerations],
+    }
 
 
 def _variability(summary: Period) -> Json:
@@ -125,7 +152,9 @@ def _contraction(each: Contraction) -> Json:
 
 def _classification(classification: Classification) -> Json:
     guideline, overall = classification.guideline, classification.overall
+    kept = classification.with_false_signal
     return _verdict(overall, guideline) | {
+        "with_false_signal": None if kept is None else guideline.category_name(kept),
         "baseline": guideline.grade_name(classification.baseline),
         "remarks": classification.remarks,
         "not_judged": classification.not_judged,

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Fidelity:
-    """The gains make up for a measured bias. None withholds the figure, and the notes say why, or what was done."""
+    """The gains make up for a measured bias. None withholds the figure, and the notes say why, or what was done.
+
+    `other_speeds_cm_min` are those that a scan may have had instead of `speed_cm_min`. `all_false` says that no part
+    of the heart rate seems to be the fetus's.
+    """
 
     speed_assumed: bool = False
     variability_gain: float | None = 1.0
@@ -13,3 +17,9 @@ class Fidelity:
     variation_gain: float | None = 1.0
     variation_note: str | None = None
     speed_cm_min: float | None = None
+    other_speeds_cm_min: tuple[float, ...] = ()
+    all_false: bool = False
+
+    @property
+    def speeds_cm_min(self) -> tuple[float, ...]:
+        return () if self.speed_cm_min is None else (self.speed_cm_min, *self.other_speeds_cm_min)

@@ -1,12 +1,14 @@
 """What was found in a recording: baseline and events at once, features and categories when they are asked for."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from fhrcore.clock import Clock
+from fhrcore.clock import Clock, minutes
 from fhrcore.doubts import ReadingWarning
 from fhrcore.events import Event
+from fhrcore.false_signal import Stretch
 from fhrcore.fidelity import Fidelity
 from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Recording, Signal
@@ -14,16 +16,21 @@ from fhrcore.recording import Recording, Signal
 if TYPE_CHECKING:
     from fhrcore.features import Period
     from fhrcore.guidelines import Classification
+    from fhrcore.guidelines.non_stress import NonStressTest
     from fhrcore.methods.long_term_variability import LongTermVariability
 
 SHORTEST_WINDOW_S = 1
+NOTABLE_FALSE_SIGNAL_S = 120
 
 
 @dataclass(frozen=True, eq=False)
 class Interpretation:
     """`baseline`, `accelerations` and `decelerations` are the method's, over the whole recording.
 
-    `summary` and `classification` are of the window.
+    So are `false_signal`, which `signal` lacks unless it was to be kept, and `movements`. `summary`, `classification`
+    and `non_stress_test` are of the window. Two kinds of second reading bear on those: `with_false_signal` keeps the
+    stretches that are not firmly false, and `by_speed` has one for each speed that a scan may have had.
+    In the stretches that are `active`, marks of movement have lowered the baseline.
     """
 
     recording: Recording
@@ -38,6 +45,11 @@ class Interpretation:
     fidelity: Fidelity
     gestation_weeks: float | None = None
     keep_false_signal: bool = False
+    false_signal: tuple[Stretch, ...] = ()
+    movements: tuple[Event, ...] = ()
+    active: tuple[Event, ...] = ()
+    with_false_signal: "Interpretation | None" = None
+    by_speed: "Mapping[float, Interpretation]" = field(default_factory=dict)
 
     @property
     def clock(self) -> Clock:
@@ -54,7 +66,9 @@ class Interpretation:
         from fhrcore.features import Period, extract_features
         from fhrcore.features.spans import within
 
-        features = extract_features(self.signal, self.baseline, self.accelerations, self.decelerations, self.fidelity)
+        features = extract_features(
+            self.signal, self.baseline, self.accelerations, self.decelerations, self.fidelity, self.false_signal
+        )
         window = Event(*self.window)
         drawn = [part for part in within([features.trace], window) if part.duration_s >= SHORTEST_WINDOW_S]
         return Period(features, drawn[0] if drawn else window)
@@ -62,26 +76,93 @@ class Interpretation:
     @cached_property
     def classification(self) -> "dict[str, Classification]":
         """By the name of each guideline."""
-        from fhrcore.guidelines import GUIDELINES, classify
+        from fhrcore.guidelines import GUIDELINES
 
-        return {name: classify(each, self.summary, self.clock, self.fidelity) for name, each in GUIDELINES.items()}
+        return {name: self._classify(name) for name in GUIDELINES}
+
+    def _classify(self, name: str) -> "Classification":
+        from fhrcore.guidelines import GUIDELINES, classify
+        from fhrcore.guidelines.second_readings import across_speeds, against_kept_signal
+
+        found = classify(GUIDELINES[name], self.summary, self.clock, self.fidelity)
+        if self.with_false_signal is not None:
+            found = against_kept_signal(found, self.with_false_signal.classification[name])
+        if self.by_speed:
+            each = {speed: self.by_speed.get(speed) for speed in self.fidelity.speeds_cm_min}
+            found = across_speeds(found, {speed: it and it.classification[name] for speed, it in each.items()})
+        return found
 
     @cached_property
+    def non_stress_test(self) -> "NonStressTest":
+        """By the limits for `gestation_weeks`, or for term if that is not given."""
+        from fhrcore.guidelines.non_stress import non_stress_test
+
+        types = self.classification["nichd"].types
+        test = non_stress_test(self.signal, self.summary, types, self.gestation_weeks, self.clock)
+        results = [each.non_stress_test.result for each in self.by_speed.values()]
+        if self.fidelity.all_false:
+            return replace(test, result="inconclusive", reason="the heart rate seems not to be the fetus's")
+        if self.fidelity.speed_assumed and results != [test.result] * max(1, len(self.fidelity.speeds_cm_min)):
+            return replace(test, result="inconclusive", reason="the result turns on the paper speed, which is assumed")
+        return test
+
+    @property
+    def false_signal_in_window(self) -> tuple[Stretch, ...]:
+        start_s, end_s = self.window
+        inside = (each for each in self.false_signal if each.start < end_s and start_s < each.end)
+        return tuple(replace(each, start=max(each.start, start_s), end=min(each.end, end_s)) for each in inside)
+
+    @property
+    def movements_in_window(self) -> tuple[Event, ...]:
+        return tuple(each for each in self.movements if self.window[0] <= each.start < self.window[1])
+
+    @property
     def warnings(self) -> tuple[ReadingWarning, ...]:
-        """What a person should check before using the reading of the window."""
+        """What a person should check before using the reading of the window by the default guideline."""
+        return self.warnings_for(None)
+
+    def warnings_for(self, guideline: str | None) -> tuple[ReadingWarning, ...]:
+        from fhrcore.guidelines import get_guideline
+
+        return (*self._doubts, *self._false_signal_warnings(self.classification[get_guideline(guideline).name]))
+
+    @cached_property
+    def _doubts(self) -> list[ReadingWarning]:
         from fhrcore.features.spans import within
         from fhrcore.plausibility import doubts
 
-        implausible = doubts(self.recording, self.fidelity.speed_cm_min)
-        return tuple(ReadingWarning(each.code, each.message) for each in implausible) + tuple(
-            ReadingWarning(
-                "level_in_doubt",
-                f"At {self.clock.span(span)} {doubt.words}. Check the drawn baseline, which the events rest on.",
-                spans=(span,),
+        found = [ReadingWarning(each.code, each.message) for each in doubts(self.recording, self.fidelity.speed_cm_min)]
+        for span in within(self.active, self.summary.span):
+            message = (
+                f"At {self.clock.span(span)} the marks of movement show an active fetus, so the baseline is drawn "
+                "under a run of accelerations. Check that this is not a tachycardia with decelerations."
             )
-            for doubt in self.summary.level_doubts
-            for span in within([doubt], self.summary.span)
-        )
+            found.append(ReadingWarning("level_in_doubt", message, spans=(span,)))
+        for doubt in self.summary.level_doubts:
+            [span] = within([doubt], self.summary.span)
+            message = f"At {self.clock.span(span)} {doubt.words}. Check the drawn baseline, which the events rest on."
+            found.append(ReadingWarning("level_in_doubt", message, spans=(span,)))
+        return found
+
+    def _false_signal_warnings(self, chosen: "Classification") -> list[ReadingWarning]:
+        stretches = self.false_signal_in_window
+        total_s = sum(each.duration_s for each in stretches)
+        what = "the mother's heart, or half or double the rate"
+        if self.fidelity.all_false:
+            message = f"All of the heart rate seems to be {what}. The figures are of that signal."
+            return [ReadingWarning("false_signal_throughout", message)]
+        if chosen.with_false_signal is not None:
+            doubtful = tuple(each for each in stretches if not each.firm)
+            message = (
+                f"Some of the trace may be {what}, and was left out. If it is the fetus's, the trace is "
+                f"{chosen.words(chosen.with_false_signal)} by {chosen.guideline.title}. Check those stretches."
+            )
+            return [ReadingWarning("false_signal_in_doubt", message, spans=doubtful)]
+        if total_s >= NOTABLE_FALSE_SIGNAL_S:
+            done = "kept" if self.keep_false_signal else "left out"
+            message = f"For {minutes(total_s)} the trace seems to be {what}. That was {done}."
+            return [ReadingWarning("false_signal", message, needs_review=False, spans=stretches)]
+        return []
 
     @cached_property
     def long_term_variability(self) -> "LongTermVariability | None":

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from fhrcore.preprocess import POSSIBLE_BPM
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal
 
 FHR_LIMITS_BPM = (52, 208)
@@ -51,7 +52,7 @@ def simulate(
             toco += rng.uniform(35, 75) * hump(peak_s, rng.uniform(35, 50), rng.uniform(40, 60))
             if rng.random() < deceleration_share:
                 fhr -= rng.uniform(22, 60) * hump(peak_s + rng.uniform(0, 25), rng.uniform(12, 40), rng.uniform(15, 45))
-    fhr = np.clip(fhr, *FHR_LIMITS_BPM)
+    fhr = np.clip(fhr, *(FHR_LIMITS_BPM if FHR_LIMITS_BPM[0] < baseline_bpm < FHR_LIMITS_BPM[1] else POSSIBLE_BPM))
     for start_s in moments(losses_per_hour):
         fhr[(time_s >= start_s) & (time_s < start_s + rng.uniform(4, 45))] = np.nan
     # The steps of a monitor, so that a simulated recording survives a .fhr file unchanged.

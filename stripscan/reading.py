@@ -1,5 +1,6 @@
 """From a file of either kind, scan or signal, to its reading. The command, the batch and the viewer all come here."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,6 +13,7 @@ from fhrcore.doubts import ReadingWarning
 from fhrcore.errors import InputError
 from fhrcore.events import Event
 from fhrcore.guidelines import Classification, get_guideline
+from fhrcore.interpretation import Interpretation
 from fhrcore.methods import row_histogram
 from fhrcore.preprocess import Preprocessed
 from stripscan.inputs import Source as Source
@@ -39,7 +41,12 @@ class Reading:
     @property
     def warnings(self) -> tuple[ReadingWarning, ...]:
         """Doubts about the reading. Those about the tracing of a scan are the scan's own."""
-        return self.analysis.warnings
+        return self.analysis.warnings_for(self.guideline)
+
+    @property
+    def by_speed(self) -> Mapping[float, Interpretation]:
+        """The analysis at each paper speed that is plausible, if more than one is."""
+        return self.analysis.by_speed
 
     def to_dict(self) -> dict[str, Any]:
         """What `stripscan analyze --json` prints."""
@@ -75,6 +82,7 @@ def interpret(
         fidelity=fidelity,
         gestation_weeks=gestation_weeks,
         keep_false_signal=keep_false_signal,
+        movements=[] if source.scan is None else [Event(*span) for span in source.scan.movements_s],
     )
     try:
         analysis = analyze(method)

@@ -29,8 +29,11 @@ def analyze(
         list[Path],
         typer.Argument(metavar="INPUT", help="A scan or photo, the pages of one strip in order, or a signal file."),
     ],
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also draw the reading, as .html, .pdf or .png.")
+    reports: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--report", metavar="FILE", help="Also draw the reading, as .html, .pdf or .png. Repeat for more."
+        ),
     ] = None,
     as_json: options.Json = False,
     guideline: options.Guideline = "figo",
@@ -64,8 +67,9 @@ def analyze(
     get_guideline(guideline)
     get_method(method)
     gestation_weeks = None if gestation is None else parse_gestation(gestation)
-    if report is not None:
-        protect_inputs([*inputs, *filter(None, [corrections, toco])], [report])
+    reports = reports or []
+    protect_inputs([*inputs, *filter(None, [corrections, toco])], reports)
+    for report in reports:
         check_report_name(report)
 
     is_scan = not is_signal_file(inputs[0])
@@ -104,14 +108,15 @@ def analyze(
     )
     for warning in reading.warnings:
         print(f"stripscan: {'review' if warning.needs_review else 'note'}: {warning.message}", file=sys.stderr)
-    if report is not None:
+    written = [f"{'replaced' if report.exists() else 'wrote'} {report}" for report in reports]
+    for report in reports:
         write_report(reading, report)
     if as_json:
         print(json.dumps(reading.to_dict(), indent=2))
     else:
         _print_summary(summarise(reading))
-    if report is not None:
-        print(f"stripscan: wrote {report}", file=sys.stderr)
+    for line in written:
+        print(f"stripscan: {line}", file=sys.stderr)
 
 
 def _print_summary(summary: "Summary") -> None:

@@ -104,8 +104,12 @@ def extract_features(
     accelerations: Sequence[Event],
     decelerations: Sequence[Event],
     fidelity: Fidelity,
+    left_out: Sequence[Event] = (),
 ) -> Features:
-    """Measure a recording, given a method's baseline and events. A figure that `fidelity` withholds is NaN."""
+    """Measure a recording, given a method's baseline and events. A figure that `fidelity` withholds is NaN.
+
+    `left_out` are stretches of trace that were taken out of `signal`, and so are loss and not blank paper.
+    """
     length = len(signal)
     variability_gain, variation_gain = fidelity.variability_gain or np.nan, fidelity.variation_gain or np.nan
     level = event_level(baseline, signal)
@@ -132,7 +136,7 @@ def extract_features(
 
     toco = np.full(length, np.nan) if signal.toco is None else signal.toco
     contractions, toco_usable = find_contractions(toco), usable_toco(toco)
-    drawn = drawn_span(signal.measured, toco_usable & (toco > 0))
+    drawn = drawn_span(signal.measured | covered(left_out, length), toco_usable & (toco > 0))
     return Features(
         trace=drawn,
         baseline=baseline,

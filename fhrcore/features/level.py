@@ -7,7 +7,7 @@ from scipy.ndimage import grey_closing
 
 from fhrcore.detection import EVENT_HEIGHT_BPM
 from fhrcore.events import Event, covered
-from fhrcore.features.limits import BRADYCARDIA_BPM, LOW_BPM, TACHYCARDIA_BPM
+from fhrcore.features.limits import BRADYCARDIA_BPM, LOW_BPM
 from fhrcore.features.spans import MINUTE_S, episodes, overlap_s, spans_of
 from fhrcore.filters import boxcar, round_half_up
 from fhrcore.levels import two_levels
@@ -81,15 +81,14 @@ def _level_beside(low: Event, rate: Signal, known: np.ndarray) -> float | None:
 def level_doubts(signal: Preprocessed, level: Signal, resting: Mask) -> tuple[LevelDoubt, ...]:
     """Stretches of 5 minutes or more in which another level has as good a claim to be the baseline.
 
-    The rate swings between two levels, and either the upper is 30 bpm above a baseline that is low or seldom held; or
-    they are 30 bpm apart with hardly any rest; or the baseline is a tachycardia whose dips are in the normal range.
+    The rate swings between two levels, and either the upper is 30 bpm above a baseline that is low or seldom held, or
+    they are 30 bpm apart with hardly any rest.
     """
     levels, reach = two_levels(signal), BASELINE_CHANGE_S * SAMPLE_RATE_HZ // 2
     lower, upper = levels.lower, levels.upper
     rest = boxcar(resting.astype(float), reach) / boxcar(signal.measured.astype(float), reach).clip(min=1e-9)
     higher = (upper - level >= RIVAL_BPM) & ((level < LOW_FOR_REST_BPM) | (rest < LITTLE_REST))
     crowded = (upper - lower >= RIVAL_BPM) & (rest < HARDLY_ANY_REST)
-    active = (level > TACHYCARDIA_BPM) & (lower >= LOW_FOR_REST_BPM) & (lower < TACHYCARDIA_BPM) & (rest < LITTLE_REST)
     return tuple(
         LevelDoubt(
             span.start,
@@ -98,6 +97,6 @@ def level_doubts(signal: Preprocessed, level: Signal, resting: Mask) -> tuple[Le
             float(np.median(upper[span.samples])),
             bool(higher[span.samples].any()),
         )
-        for span in spans_of(higher | crowded | active)
+        for span in spans_of(higher | crowded)
         if span.duration_s >= SHORTEST_DOUBT_S
     )

@@ -111,3 +111,16 @@ class Period:
     def level_doubts(self) -> tuple[LevelDoubt, ...]:
         """Those of which a minute or more lies in the period."""
         return tuple(each for each in self.features.level_doubts if overlap_s(each, self.span) >= MINUTE_S)
+
+    @property
+    def deceleration_beats(self) -> float:
+        """The area between the baseline and the trace in the decelerations, which is the heartbeats that they cost."""
+        return sum(each.area_bpm_s for each in self.decelerations) / MINUTE_S
+
+    @property
+    def triangle_beats(self) -> float:
+        """That area as papers approximate it, by half of each one's depth times its length."""
+        return sum(each.depth_bpm * each.duration_s / 2 for each in self.decelerations) / MINUTE_S
+
+    def last(self, length_s: float) -> "Period":
+        return Period(self.features, Event(max(self.span.start, self.span.end - length_s), self.span.end))

@@ -17,6 +17,8 @@ PERIOD_S = 30 * MINUTE_S
 # Ten minutes, less what the edge of a scan may cost.
 SHORTEST_NORMAL_S = 9.5 * MINUTE_S
 WHOLE_TRACE = "trace"
+ASSUMED_SPEED = "the paper speed is assumed, so no duration or rate is known; give it with --speed"
+ALL_FALSE = "all of the heart rate seems to be false signal, such as the mother's"
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,10 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Classification:
-    """A window by one guideline. `baseline` is the grade of its one overall baseline figure."""
+    """A window by one guideline. `baseline` is the grade of its one overall baseline figure.
+
+    `with_false_signal` is the category with the doubtful false signal kept, where that is worse.
+    """
 
     guideline: Guideline
     overall: Verdict
@@ -56,6 +61,12 @@ class Classification:
     baseline: Grade
     types: dict[Deceleration, str]
     too_short_for: str | None
+    with_false_signal: Grade | None = None
+
+    def words(self, category: Grade) -> str:
+        """Such as "suspicious", or "category II"."""
+        name = self.guideline.category_name(category)
+        return f"category {name}" if name.isupper() else name
 
     @property
     def category(self) -> str:
@@ -108,10 +119,12 @@ def _judge(guideline: Guideline, chart: Chart, period: Period, clock: Clock, fid
         category = max(category, Grade.UNJUDGED)
 
     obstacles, standing = [], dict(grades)
+    if fidelity.all_false:
+        obstacles.append(Finding(WHOLE_TRACE, Grade.UNJUDGED, ALL_FALSE, chart.features.trace))
+        standing = dict.fromkeys(grades, Grade.UNJUDGED)
     if fidelity.speed_assumed:
-        text = "the paper speed is assumed, so no duration or rate is known; give it with --speed"
-        obstacles.append(Finding(WHOLE_TRACE, Grade.UNJUDGED, text, Event(0, chart.features.duration_s)))
-        standing = dict.fromkeys(grades, Grade.UNJUDGED) | {"baseline": grades["baseline"]}
+        obstacles.append(Finding(WHOLE_TRACE, Grade.UNJUDGED, ASSUMED_SPEED, Event(0, chart.features.duration_s)))
+        standing = dict.fromkeys(grades, Grade.UNJUDGED) | {"baseline": standing["baseline"]}
     if period.signal_loss > MOST_LOSS:
         obstacles.append(finding(WHOLE_TRACE, Grade.UNJUDGED, f"{period.signal_loss:.0%} of the heart rate is lost"))
         standing = dict.fromkeys(grades, Grade.UNJUDGED)

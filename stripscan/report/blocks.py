@@ -2,9 +2,10 @@
 
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+from unicodedata import east_asian_width
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from fhrcore.preprocess import display_range
 from stripscan.reading import Reading
 from stripscan.report import ctg, paper
 from stripscan.report import sheet as colour
+from stripscan.report.fonts import drawable
 from stripscan.report.rows import Row
 from stripscan.report.sheet import GRADE_COLOURS, MARGIN_MM, Sheet
 from stripscan.report.summary import DISCLAIMER, Summary
@@ -20,7 +22,8 @@ from stripscan.report.summary import DISCLAIMER, Summary
 TEXT_PT = 9
 LINE_MM_PER_PT, LETTER_MM_PER_PT = 0.5, 0.2
 LABEL_MM = 30
-OVERVIEW_MM, OVERVIEW_POINTS = 28, 3000
+OVERVIEW_MM, TALL_OVERVIEW_MM, OVERVIEW_POINTS = 28, 70, 3000
+LONGEST_SQUEEZED_S = 45 * 60
 TIME_STEPS_MIN = (10, 30, 60, 120, 360, 720, 1440)
 MOST_TIME_LABELS = 12
 
@@ -74,11 +77,30 @@ def legend_block(row: Row) -> Block:
 
 def overview_blocks(reading: Reading, width_mm: float) -> list[Block]:
     """The whole window on one line, over each guideline's timeline. A single half hour needs none."""
+    return [_overview_block(reading, width_mm)] if len(reading.classification.timeline) > 1 else []
+
+
+def whole_trace_block(reading: Reading, row: Row, width_mm: float) -> Block:
+    """The whole window in the width of a page: as a CTG if it can still be read so, and else as an overview."""
+    span = reading.analysis.summary.span
+    if span.duration_s > LONGEST_SQUEEZED_S:
+        return _overview_block(reading, width_mm, TALL_OVERVIEW_MM)
+    squeezed = replace(row, span=span, speed_cm_min=min(row.speed_cm_min, 6 * width_mm / span.duration_s))
+    caption = "The whole trace, " + (f"at {row.scale}" if squeezed.speed_cm_min == row.speed_cm_min else "not to scale")
+
+    def draw(sheet: Sheet, top_mm: float) -> None:
+        sheet.text(MARGIN_MM, top_mm + 1, caption, 7, color=colour.FAINT)
+        ctg.draw_row(sheet, top_mm + paper.CAPTION_MM, reading, squeezed)
+
+    return Block(paper.CAPTION_MM + ctg.height_mm(squeezed), draw)
+
+
+def _overview_block(reading: Reading, width_mm: float, trace_mm: float = OVERVIEW_MM) -> Block:
     analysis = reading.analysis
     span = analysis.summary.span
 
     def draw(sheet: Sheet, top_mm: float) -> None:
-        axes = sheet.panel(top_mm, width_mm, OVERVIEW_MM, (span.start, span.end))
+        axes = sheet.panel(top_mm, width_mm, trace_mm, (span.start, span.end))
         times_s, rate, baseline = ctg.samples_of(span, analysis.signal.fhr, analysis.baseline)
         step = max(1, len(rate) // OVERVIEW_POINTS)
         axes.axhspan(BRADYCARDIA_BPM, TACHYCARDIA_BPM, color=ctg.NORMAL_BAND, lw=0)
@@ -87,19 +109,19 @@ def overview_blocks(reading: Reading, width_mm: float) -> list[Block]:
         axes.set_ylim(display_range(rate))
         for level in (BRADYCARDIA_BPM, TACHYCARDIA_BPM):
             ctg.label_left(axes, str(level), level)
-        for index, (name, classification) in enumerate(analysis.classification.items()):
-            axes = sheet.panel(top_mm + OVERVIEW_MM + index * ctg.BAR_MM, width_mm, ctg.BAR_MM, (span.start, span.end))
+        for index, classification in enumerate(analysis.classification.values()):
+            axes = sheet.panel(top_mm + trace_mm + index * ctg.BAR_MM, width_mm, ctg.BAR_MM, (span.start, span.end))
             ctg.draw_categories(axes, classification, span, width_mm / span.duration_s)
-            ctg.label_left(axes, name.upper(), 0.5)
+            ctg.label_left(axes, classification.guideline.title, 0.5)
         every_min = next(step for step in TIME_STEPS_MIN if span.duration_s <= 60 * step * MOST_TIME_LABELS)
         ctg.label_times(axes, reading, span, every_min)
 
-    height_mm = OVERVIEW_MM + len(analysis.classification) * ctg.BAR_MM + ctg.TIMES_MM + 2
-    return [Block(height_mm, draw)] if len(reading.classification.timeline) > 1 else []
+    height_mm = trace_mm + len(analysis.classification) * ctg.BAR_MM + ctg.TIMES_MM + 2
+    return Block(height_mm, draw)
 
 
-def summary_blocks(reading: Reading, summary: Summary, width_mm: float) -> Iterator[Block]:
-    """A block for each line, so that a long summary can run over pages."""
+def heading_blocks(summary: Summary, width_mm: float) -> Iterator[Block]:
+    """The name and the category."""
     lines = partial(_lines, width_mm=width_mm)
     yield from lines(summary.title, size=14, weight="bold")
     yield from lines(f"{summary.subtitle}. {DISCLAIMER}", color=colour.FAINT)
@@ -107,6 +129,11 @@ def summary_blocks(reading: Reading, summary: Summary, width_mm: float) -> Itera
     if summary.caution:
         yield from lines(summary.caution, weight="bold", color=colour.DECELERATION)
     yield from lines(summary.verdict, size=13, weight="bold", color=GRADE_COLOURS[summary.category][0])
+
+
+def detail_blocks(summary: Summary, width_mm: float) -> Iterator[Block]:
+    """The reasons and figures. A block for each line, so that they can run over pages."""
+    lines = partial(_lines, width_mm=width_mm)
     for reason in (*summary.reasons, *(f"note: {remark}" for remark in summary.remarks)):
         yield from lines(reason, label="•", indent_mm=4)
     yield from lines(summary.other_verdicts, color=colour.FAINT)
@@ -117,7 +144,6 @@ def summary_blocks(reading: Reading, summary: Summary, width_mm: float) -> Itera
         for index, text in enumerate(texts):
             yield from lines(text, label="" if index else label, indent_mm=LABEL_MM)
     yield space(3)
-    yield from overview_blocks(reading, width_mm)
 
 
 def _lines(
@@ -129,5 +155,8 @@ def _lines(
         sheet.text(MARGIN_MM + indent_mm, base_mm, line, size, va="baseline", **style)
 
     letter_mm = size * LETTER_MM_PER_PT * (1.15 if "weight" in style else 1)
-    for index, line in enumerate(textwrap.wrap(text, int((width_mm - indent_mm) / letter_mm))):
+    shown, _ = drawable(text)
+    if any(east_asian_width(letter) in "WF" for letter in shown):
+        letter_mm *= 2
+    for index, line in enumerate(textwrap.wrap(shown, int((width_mm - indent_mm) / letter_mm))):
         yield Block(size * LINE_MM_PER_PT, partial(draw, "" if index else label, line))

@@ -7,12 +7,13 @@ from fhrcore.events import Event
 from fhrcore.features.limits import BRADYCARDIA_BPM, INCREASED_BPM, REDUCED_BPM, TACHYCARDIA_BPM
 from fhrcore.features.spans import MINUTE_S, contains, spans_of, within
 from fhrcore.guidelines import Classification, Grade
+from fhrcore.preprocess import heart_rate
 from fhrcore.recording import SAMPLE_RATE_HZ
 from stripscan.reading import Reading
 from stripscan.report import sheet as colour
 from stripscan.report.rows import Row
 from stripscan.report.sheet import GRADE_COLOURS, Sheet
-from stripscan.report.summary import category_words, length_words
+from stripscan.report.summary import length_words
 
 BAR_MM, LANE_MM, TOCO_MM, TIMES_MM = 5, 5, 40, 7
 GRID, HEAVY_GRID, NORMAL_BAND = "#e3cfc9", "#c9a59b", "#fbf6ee"
@@ -26,6 +27,7 @@ LEGEND = (
     ("■ deceleration", colour.DECELERATION),
     ("■ contraction", colour.CONTRACTION),
     ("■ lost", colour.LOST),
+    ("━ false signal", colour.FALSE_SIGNAL),
 )
 
 
@@ -47,6 +49,7 @@ def draw_row(sheet: Sheet, top_mm: float, reading: Reading, row: Row) -> None:
     _draw_events(heart, reading, row)
     _draw_variability(lane, reading, row)
     _draw_toco(toco, heart, reading, row)
+    _draw_movements(toco, reading, row)
     label_times(toco, reading, row.span, max(1, int(TIME_LABEL_MM / (10 * row.speed_cm_min))))
 
 
@@ -56,7 +59,7 @@ def draw_categories(axes: Axes, classification: Classification, span: Event, mm_
         for part in within([verdict.span], span):
             text, tint = GRADE_COLOURS[verdict.category]
             axes.axvspan(part.start, part.end, 0.15, 0.95, facecolor=tint, edgecolor="white", lw=0.5)
-            words = category_words(classification, verdict.category)
+            words = classification.words(verdict.category)
             for label in (f"{classification.guideline.title}: {words}", words, words.split()[-1][:3]):
                 if 1.5 * len(label) < part.duration_s * mm_per_s:
                     axes.text((part.start + part.end) / 2, 0.52, label, color=text, size=7, ha="center", va="center")
@@ -129,6 +132,13 @@ def _draw_heart(axes: Axes, reading: Reading, row: Row) -> None:
     axes.plot(times_s, np.where(missing, np.nan, baseline), color=colour.BASELINE, lw=1.1, zorder=5, alpha=0.85)
     for lost in within(spans_of(signal.missing), row.span):
         axes.axvspan(lost.start, lost.end, color=colour.LOST, alpha=0.18, lw=0)
+    raw = heart_rate(recording, analysis.channel)
+    for stretch in analysis.false_signal:
+        for part in within([stretch], row.span):
+            axes.plot(*samples_of(part, raw), color=colour.FALSE_SIGNAL, lw=0.7, zorder=6)
+            axes.axvspan(
+                part.start, part.end, 0.975, 1, color=colour.FALSE_SIGNAL, lw=0, alpha=1 if stretch.firm else 0.4
+            )
 
 
 def _draw_events(axes: Axes, reading: Reading, row: Row) -> None:
@@ -186,3 +196,11 @@ def _draw_toco(axes: Axes, heart: Axes, reading: Reading, row: Row) -> None:
         if contains(row.span, each.peak_s):
             for panel in (axes, heart):
                 panel.axvline(each.peak_s, color=colour.CONTRACTION, lw=0.6, ls=(0, (2, 2)), zorder=3)
+
+
+def _draw_movements(axes: Axes, reading: Reading, row: Row) -> None:
+    """As blocks along the top of the TOCO panel, where monitors print them."""
+    marks = within(reading.analysis.movements, row.span)
+    if marks:
+        axes.broken_barh([(each.start, each.duration_s) for each in marks], (94, 5), color=colour.ACCELERATION, lw=0.4)
+        label_left(axes, "moves", 96)

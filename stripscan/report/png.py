@@ -7,7 +7,15 @@ from PIL import Image
 from fhrcore.errors import UsageError
 from fhrcore.files import atomic
 from stripscan.reading import Reading
-from stripscan.report.blocks import legend_block, row_block, sheet_of, space, summary_blocks
+from stripscan.report.blocks import (
+    detail_blocks,
+    heading_blocks,
+    legend_block,
+    overview_blocks,
+    row_block,
+    sheet_of,
+    space,
+)
 from stripscan.report.rows import SCREEN_ROW_MM, rows_of
 from stripscan.report.sheet import DPI
 from stripscan.report.summary import summarise
@@ -20,7 +28,9 @@ TALLEST_MM = 10_000
 def write(reading: Reading, path: Path) -> None:
     rows = rows_of(reading, SCREEN_ROW_MM)
     width_mm = max(NARROWEST_MM, rows[0].width_mm)
-    parts = [[space(8), *summary_blocks(reading, summarise(reading), width_mm), legend_block(rows[0])]]
+    summary = summarise(reading)
+    words = *heading_blocks(summary, width_mm), *detail_blocks(summary, width_mm)
+    parts = [[space(8), *words, *overview_blocks(reading, width_mm), legend_block(rows[0])]]
     parts += [[row_block(reading, row), space(4)] for row in rows]
     if sum(block.height_mm for part in parts for block in part) > TALLEST_MM:
         raise UsageError("this is too long for one picture; write .pdf or .html, or use --start and --end", path)

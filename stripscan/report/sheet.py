@@ -1,6 +1,5 @@
 """A Matplotlib figure that is laid out in millimetres from its top left, and the colours of the reports."""
 
-import warnings
 from io import BytesIO
 from typing import Any
 
@@ -8,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fhrcore.guidelines import Grade
+from stripscan.report.fonts import drawable
 from stripscan.scan import MM_PER_INCH
 
 MARGIN_MM = 15
@@ -15,7 +15,7 @@ DPI = 150
 
 INK, FAINT, BRIDGED, SECOND_HEART = "#15191e", "#5c6670", "#9aa3ab", "#9a6fb0"
 BASELINE, ACCELERATION, DECELERATION, CONTRACTION = "#1461c4", "#1b8a4b", "#cf3a2b", "#8064b3"
-LOST = "#8d969e"
+LOST, FALSE_SIGNAL = "#8d969e", "#e07b00"
 # Text on white, and a tint to put behind text.
 GRADE_COLOURS = {
     Grade.NORMAL: ("#17703c", "#d5efdd"),
@@ -40,17 +40,18 @@ class Sheet:
         return axes
 
     def text(self, left_mm: float, top_mm: float, text: str, size: float, **style: Any) -> None:
-        style = {"color": INK, "va": "top"} | style
+        text, families = drawable(text)
+        style = {"color": INK, "va": "top", "family": families} | style
+        if len(families) > 1:
+            # Few fonts of other scripts have a bold.
+            style.pop("weight", None)
         self.figure.text(
             left_mm / self.width_mm, 1 - top_mm / self.height_mm, text, size=size, parse_math=False, **style
         )
 
     def save(self, target: Any, kind: str) -> None:
         """To a buffer, or as the next page of a PDF."""
-        with warnings.catch_warnings():
-            # A file's name may be in a script that the font lacks, which costs only its letters.
-            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-            self.figure.savefig(target, format=kind, dpi=DPI)
+        self.figure.savefig(target, format=kind, dpi=DPI)
 
     def picture(self, kind: str = "png") -> BytesIO:
         buffer = BytesIO()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from fhrcore.analysis_json import LONG_TERM_METHOD
-from fhrcore.clock import minutes
+from fhrcore.clock import counted, minutes
 from fhrcore.events import Event
 from fhrcore.features.spans import MINUTE_S, within
 from fhrcore.guidelines import Classification, Grade
@@ -45,7 +45,7 @@ def summarise(reading: Reading) -> Summary:
         subtitle=_subtitle(reading),
         verdict=verdict_of(chosen),
         category=chosen.overall.category,
-        other_verdicts="; ".join(map(verdict_of, others)),
+        other_verdicts=_other_verdicts(others),
         caution=_caution(reading),
         reasons=reasons,
         remarks=chosen.remarks,
@@ -66,14 +66,17 @@ def _caution(reading: Reading) -> str | None:
 
 
 def verdict_of(classification: Classification) -> str:
-    guideline, provisional = classification.guideline, classification.overall.provisional
-    text = f"{guideline.title}: {category_words(classification, classification.overall.category)}"
-    return text if provisional is None else f"{text} (provisionally {category_words(classification, provisional)})"
+    overall, words, kept = classification.overall, classification.words, classification.with_false_signal
+    text = f"{classification.guideline.title}: {words(overall.category)}"
+    if kept is not None:
+        without = "" if overall.provisional is None else f"{words(overall.provisional)} without the doubtful signal, "
+        return f"{text} ({without}{words(kept)} with {'it' if without else 'the doubtful signal'})"
+    return text if overall.provisional is None else f"{text} (provisionally {words(overall.provisional)})"
 
 
-def category_words(classification: Classification, category: Grade) -> str:
-    name = classification.guideline.category_name(category)
-    return f"category {name}" if name.isupper() else name
+def _other_verdicts(others: Iterable[Classification]) -> str:
+    """On one line. Their provisional categories are in the report."""
+    return "; ".join(f"{each.guideline.title}: {each.words(each.overall.category)}" for each in others)
 
 
 def _subtitle(reading: Reading) -> str:
@@ -105,15 +108,18 @@ def _figures(reading: Reading) -> list[tuple[str, str]]:
         "Baseline": [_baseline(reading)],
         "Baseline grade": _baseline_grade(reading, during("tachycardia", "bradycardia")),
         "Variability": [
-            _measure(summary.variability_bpm, "bpm", fidelity.variability_note),
+            _measure(summary.variability_bpm, "bpm", fidelity.variability_gain, fidelity.variability_note),
             *during("reduced_variability", "increased_variability", "sinusoidal"),
         ],
-        "Short-term var.": [_measure(summary.short_term_variation_ms, "ms", fidelity.variation_note)],
+        "Short-term var.": [
+            _measure(summary.short_term_variation_ms, "ms", fidelity.variation_gain, fidelity.variation_note)
+        ],
         "Long-term var.": _long_term_variability(reading),
-        "Accelerations": [_by_type(map(acceleration_type, summary.accelerations))],
+        "Accelerations": [_by_type(map(acceleration_type, summary.accelerations)), *_movements(reading)],
+        "Non-stress test": _non_stress_test(reading),
         "Decelerations": _decelerations(reading),
         "Contractions": [contractions, *during("tachysystole")],
-        "Signal loss": [f"{summary.signal_loss:.0%}"],
+        "Signal loss": [f"{summary.signal_loss:.0%}", *_false_signal(reading)],
         "Scan": _scan(reading.source),
     }
     return [(label, "; ".join(parts)) for label, parts in rows.items() if parts]
@@ -147,9 +153,9 @@ def _baseline_grade(reading: Reading, episodes: list[str]) -> list[str]:
     return [grade, "no tachycardia or bradycardia"]
 
 
-def _measure(value: float | None, unit: str, note: str | None) -> str:
+def _measure(value: float | None, unit: str, gain: float | None, note: str | None) -> str:
     if value is None:
-        return note or "too little signal between events"
+        return note if gain is None and note else "too little signal between events"
     return f"{value:.1f} {unit}" if note is None else f"{value:.1f} {unit} ({note})"
 
 
@@ -169,7 +175,30 @@ def _decelerations(reading: Reading) -> list[str]:
     if found:
         deepest, longest = max(each.depth_bpm for each in found), max(each.dip.duration_s for each in found)
         parts.append(f"up to {deepest:.0f} bpm and {length_words(longest)}")
+        parts.append(f"area {reading.analysis.summary.deceleration_beats:.0f} beats")
     return parts
+
+
+def _movements(reading: Reading) -> list[str]:
+    count = len(reading.analysis.movements_in_window)
+    return [f"{counted(count, 'mark')} of fetal movement"] if count else []
+
+
+def _non_stress_test(reading: Reading) -> list[str]:
+    """Only for a trace that is known to be antenatal, by its gestation having been given."""
+    weeks, test = reading.analysis.gestation_weeks, reading.analysis.non_stress_test
+    if weeks is None:
+        return []
+    whole_weeks, days = divmod(round(7 * weeks), 7)
+    return [f"{test.result} at {whole_weeks}+{days} weeks: {test.reason}", *test.remarks]
+
+
+def _false_signal(reading: Reading) -> list[str]:
+    analysis = reading.analysis
+    if not (stretches := analysis.false_signal_in_window):
+        return []
+    done = "kept" if analysis.keep_false_signal or analysis.fidelity.all_false else "left out"
+    return [f"false signal {done} for {length_words(sum(each.duration_s for each in stretches))}"]
 
 
 def length_words(duration_s: float) -> str:
@@ -189,5 +218,5 @@ def _timeline(reading: Reading) -> list[tuple[str, str]]:
     for category, group in groupby(chosen.timeline, key=lambda verdict: verdict.category):
         verdicts = list(group)
         span = Event(verdicts[0].span.start, verdicts[-1].span.end)
-        lines.append((reading.analysis.clock.span(span), category_words(chosen, category)))
+        lines.append((reading.analysis.clock.span(span), chosen.words(category)))
     return lines if len(chosen.timeline) > 1 else []

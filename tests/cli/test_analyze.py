@@ -107,3 +107,16 @@ def test_corrections_beside_a_scan_are_honoured_and_said(analyze, picture):
     result = json.loads(analyze("strip.png --json --speed 2")[1])
     assert (result["signal_loss"], result["duration_s"]) == pytest.approx((0.25, 360), rel=0.1)
     assert result["scan"]["corrected"]
+
+
+def test_every_report_that_is_named_is_written_and_one_that_is_replaced_is_said(analyze):
+    status, _, err = analyze("ctg.fhr --end 5 --report one.html --report two.png")
+    assert (status, Path("one.html").exists(), Path("two.png").exists(), "replaced" in err) == (0, True, True, False)
+    assert "replaced one.html" in analyze("ctg.fhr --end 5 --report one.html")[2]
+    assert analyze("ctg.fhr --report one.html --report one.html")[0] == 2
+
+
+def test_the_non_stress_test_is_shown_only_with_a_gestation(analyze):
+    assert "Non-stress" not in analyze("ctg.fhr")[1]
+    assert "at 31+6 weeks" in analyze("ctg.fhr --gestation 31+6")[1]
+    assert analyze("ctg.fhr --gestation 280")[0] == 2

@@ -189,3 +189,9 @@ def test_ordinary_variability_is_not_sinusoidal():
 def test_a_sinusoidal_pattern_is_found_in_noise(trace):
     noisy = trace().sine(0, 30).recording.fhr1 + np.random.default_rng(0).normal(0, 1, 7200)
     assert minutes_of(fhrcore.analyze(Recording(noisy)).to_dict()["episodes"]["sinusoidal"]) == [0, 30]
+
+
+def test_deceleration_area_in_all_and_in_the_last_two_hours(trace):
+    """A plateau of 30 bpm for 2 minutes costs 60 beats, and its triangle is half of that."""
+    area = trace(150, band=0.2).set(10, 12, events=-30).set(100, 102, events=-30).read()["deceleration_area"]
+    assert area == approx({"beats": 120, "last_2_h_beats": 60, "triangles_last_2_h_beats": 30}, rel=0.05)

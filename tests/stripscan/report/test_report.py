@@ -12,6 +12,7 @@ from fhrcore.recording import Recording
 from fhrcore.simulate import simulate
 from stripscan.reading import Source, interpret
 from stripscan.report import write_report
+from stripscan.report.fonts import drawable
 from stripscan.report.rows import rows_of
 
 
@@ -79,3 +80,27 @@ def test_days_are_too_long_for_one_picture(tmp_path):
     with pytest.raises(UsageError, match="--start"):
         write_report(reading_of(Recording(np.full(40 * 14400, 140.0))), tmp_path / "report.png")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("minutes", [12, 40, 150])
+def test_the_first_page_of_the_pdf_shows_the_trace(tmp_path, minutes):
+    write_report(reading_of(simulate(minutes, deceleration_share=1)), tmp_path / "report.pdf")
+    pixels = (
+        pypdfium2.PdfDocument(tmp_path / "report.pdf")[0].render(scale=2, rev_byteorder=True).to_numpy().astype(int)
+    )
+    baseline = (pixels[..., 2] - pixels[..., 0] > 100).any(axis=0)
+    assert baseline.mean() > 0.5
+
+
+def test_a_name_in_another_script_is_drawn_or_spelt_out(tmp_path, recwarn):
+    assert drawable("Ωμέγα Жанна") == ("Ωμέγα Жанна", ["DejaVu Sans"])
+    shown, families = drawable("胎\U0010fffd")
+    assert shown == ("胎<10FFFD>" if len(families) > 1 else "<80CE><10FFFD>")
+    write_report(reading_of(simulate(11), "胎児 태아 भ्रूण.fhr"), tmp_path / "report.pdf")
+    assert not [each for each in recwarn if "Glyph" in str(each.message)]
+
+
+@pytest.mark.parametrize(("bpm", "scale"), [(140, (50, 210)), (45, (30, 240)), (260, (30, 270))])
+def test_the_scale_holds_the_whole_trace(bpm, scale):
+    [row] = rows_of(reading_of(simulate(11, baseline_bpm=bpm, deceleration_share=0, accelerations_per_hour=0)), 320)
+    assert row.bpm_range == scale
