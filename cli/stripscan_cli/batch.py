@@ -15,7 +15,7 @@ from stripscan_cli.terminal import SOME_REFUSED_STATUS, say, some
 
 WORKERS = "Workers"
 
-READS_HELP = "CSV, TSV or xlsx with a column 'file' and any of baseline_bpm, tachycardia, bradycardia, category."
+READS_HELP = "A table with a column 'file' and any of baseline_bpm, tachycardia, bradycardia, category."
 Guideline = Annotated[str | None, typer.Option(metavar="NAME", help="Of the category, as for `analyze`.")]
 Jobs = Annotated[
     int | None,

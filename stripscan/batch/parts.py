@@ -37,13 +37,16 @@ def with_parts(results: Results, jobs: Iterable[Job]) -> Iterator[Job]:
 
 def split_as_found(results: Results, every_sheet: bool) -> list[Item]:
     """Give each sheet that is split, or every sheet, as many parts as were found on it. Gives those to read."""
-    items, counts = list(results.items()), {}
+    items = list(results.items())
+    found: dict[str, int] = {}
     for item in items:
         sheet = _sheet_of(item.job).name
-        count = _count(results, sheet)
-        if count > 1 or (every_sheet and item.job.options.part is None):
-            found = item.outcome().figures.get("recording_count", count)
-            counts |= {sheet: found} if found != count else {}
+        if _count(results, sheet) > 1 or (every_sheet and item.job.options.part is None):
+            figures = item.outcome().figures
+            # Corrections may hide the other strips, or say that a person took them for one recording.
+            if figures.get("corrected") == "no":
+                found[sheet] = max(found.get(sheet, 1), figures["recording_count"])
+    counts = {sheet: count for sheet, count in found.items() if count != _count(results, sheet)}
     if not counts:
         return []
     _replan(results, [item.job for item in items], counts)

@@ -153,7 +153,8 @@ def _write_reads(reads: Sequence[Read], names: dict[str, str], readers: dict[str
         return [names[read.recording or ""], readers[read.reader], *read.window_min, *said]
 
     header = ["file", "reader", "start_min", "end_min", "baseline_bpm", *CONDITIONS, *guidelines]
-    write_table(path, header, sorted(map(row, reads), key=lambda cells: cells[:3]))
+    rows = sorted(map(row, reads), key=lambda cells: cells[:3])
+    write_table(path, header, rows)
 
 
 def _publish(draft: Path, output: Path, key: Path, names: dict[str, dict[str, str]]) -> None:

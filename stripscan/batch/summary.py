@@ -19,14 +19,18 @@ FIRST_COLUMNS = (
     *("speed_source", "bpm_low", "bpm_high", "bpm_source", "corrected", "recording", "pages", "reason"),
 )
 # Later columns go at the end, so that a script which counts columns keeps working.
-COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, "why_unclassified", "gestation_weeks", *GUIDELINES]))
+LATER_COLUMNS = (
+    *("why_unclassified", "category_by_speed", "gestation_weeks", "non_stress_test", "deceleration_area_beats"),
+    "false_signal_min",
+)
+COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *LATER_COLUMNS, *GUIDELINES]))
 YES_OR_NO = {True: "yes", False: "no", None: None}
 
 
 def figures_of(analysis: dict[str, Any]) -> dict[str, Any]:
     """The cells that come from an analysis JSON, and the `severity` of its category."""
     categories = {name: verdict["category"] for name, verdict in analysis["classification"].items()}
-    row_histogram_bpm, gestation_weeks = analysis["row_histogram_bpm"], analysis.get("gestation_weeks")
+    row_histogram_bpm = analysis["row_histogram_bpm"]
     figures = {
         **{name: analysis[name] for name in ("baseline_bpm", "signal_loss", "start_time", "method")},
         **{name: YES_OR_NO[analysis[name]] for name in ("tachycardia", "bradycardia")},
@@ -35,13 +39,14 @@ def figures_of(analysis: dict[str, Any]) -> dict[str, Any]:
         "category": categories[analysis["guideline"]],
         "severity": analysis["classification"][analysis["guideline"]]["severity"],
         "why_unclassified": " | ".join(filter(None, _why_unclassified(analysis))),
-        "gestation_weeks": gestation_weeks and round(gestation_weeks, 2),
         "row_histogram_bpm": row_histogram_bpm and round(row_histogram_bpm, 1),
         "variability_bpm": analysis["variability"]["bpm"],
         "short_term_variation_ms": analysis["short_term_variation"]["ms"],
         "contractions_per_10_min": analysis["uterine_activity"]["per_10_min"],
         "duration_min": round(analysis["duration_s"] / 60, 1),
     }
+    if "non_stress_test" in analysis:  # an analysis that 0.1.0 stored has none of these
+        figures |= _later_figures(analysis)
     if scan := analysis["scan"]:
         calibration = scan["calibration"]
         figures |= {name: calibration[name] for name in ("speed_cm_min", "speed_source", "bpm_source")}
@@ -49,6 +54,22 @@ def figures_of(analysis: dict[str, Any]) -> dict[str, Any]:
         figures |= {name: scan[name] for name in ("paper_key", "recording_count") if name in scan}
         figures["corrected"] = YES_OR_NO[scan["corrected"]]
     return figures
+
+
+def _later_figures(analysis: dict[str, Any]) -> dict[str, Any]:
+    """The non-stress test is for antenatal traces, which are known by their gestation having been given."""
+    gestation_weeks, false_signal = analysis["gestation_weeks"], analysis["episodes"]["false_signal"]
+    by_speed = (
+        f"{each['speed_cm_min']:g} cm/min: {each['categories'][analysis['guideline']]}"
+        for each in analysis["by_speed"] or ()
+    )
+    return {
+        "category_by_speed": " | ".join(by_speed),
+        "gestation_weeks": gestation_weeks,
+        "non_stress_test": gestation_weeks and analysis["non_stress_test"]["result"],
+        "deceleration_area_beats": analysis["deceleration_area"]["beats"],
+        "false_signal_min": round(sum(span["end_s"] - span["start_s"] for span in false_signal) / 60, 1),
+    }
 
 
 def _why_unclassified(analysis: dict[str, Any]) -> list[str]:

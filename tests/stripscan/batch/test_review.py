@@ -9,13 +9,14 @@ import pytest
 
 import fhrcore
 from fhrcore.doubts import ReadingWarning
+from fhrcore.simulate import simulate
 from stripscan import corrections_file
 from stripscan.batch import Options, mark_unusable, mark_usable, run_batch, update_results
 from stripscan.batch.plain import without_flags
 from stripscan.corrections import Corrections
 from stripscan.pages.memory import OutOfMemory
 from stripscan.reading import Reading
-from tests.stripscan.batch.archives import put, steady, summary
+from tests.stripscan.batch.archives import put, steady, summary, table
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -60,6 +61,31 @@ def test_the_summary_says_why_a_recording_is_unclassified():
     assert why["whole.fhr"] == ""
     assert "too short" in why["short.fhr"]
     assert "lost" in why["lost.fhr"]
+
+
+def test_the_non_stress_test_is_given_only_with_a_gestation():
+    Path("in").mkdir()
+    for name in ("antenatal", "labour"):
+        fhrcore.write(simulate(30, seed=5, accelerations_per_hour=20, deceleration_share=0), f"in/{name}.fhr")
+    run_batch("in", "out", manifest=table("manifest.csv", "file,gestation\nantenatal,36"))
+    assert [row["non_stress_test"] for row in summary().values()] == ["reactive", ""]
+    assert Path("out/index.html").read_text().count("non-stress test: reactive") == 1
+
+
+def test_the_mothers_heart_is_counted_and_is_also_left_out_of_a_window():
+    """A window is analysed again from the stored signal, which must still have her channel."""
+    fetus, mother = steady(140, 40), simulate(40, seed=9, baseline_bpm=90, deceleration_share=0, losses_per_hour=0).fhr1
+    hers = (np.arange(len(fetus)) // 240 >= 15) & (np.arange(len(fetus)) // 240 < 22)
+    Path("in").mkdir()
+    fhrcore.write(replace(fetus, fhr1=np.where(hers, mother, fetus.fhr1), mhr=mother), "in/a.fhrm")
+    reads = table("reads.csv", "file,category,start_min,end_min\na,N,5,35")
+    left_out = run_batch("in", "out", reads=reads).agreement["category"]["confusion"][0]
+    assert float(summary()["a.fhrm"]["false_signal_min"]) == pytest.approx(7, abs=0.5)
+    assert "probably not the fetus" in Path("out/a.fhrm.report.html").read_text()
+    without = float(summary()["a.fhrm"]["deceleration_area_beats"])
+    kept = run_batch("in", "out", Options(keep_false_signal=True), reads=reads).agreement["category"]["confusion"][0]
+    assert (left_out, kept) == ([1, 0, 0], [0, 0, 1])
+    assert float(summary()["a.fhrm"]["deceleration_area_beats"]) - without == pytest.approx(7 * 50, rel=0.25)
 
 
 def test_an_unusable_recording_has_no_figures_until_it_is_replaced_or_taken_back():
