@@ -114,6 +114,7 @@ def analysis(reading: Reading) -> Json:
     """The JSON of `analyze`, with the baseline's samples, and the marks that an annotation can start from."""
     found, told = reading.analysis, reading.to_dict()
     for name, classification in found.classification.items():
+        told["classification"][name]["warnings"] = [warning.to_dict() for warning in found.warnings_for(name)]
         for finding, entry in zip(
             classification.overall.findings, told["classification"][name]["findings"], strict=True
         ):

@@ -138,3 +138,25 @@ def test_a_doubt_about_the_reading_is_asked_and_stays_in_sight_once_accepted(tmp
     tab.button("Accept").click()
     expect(tab.page.locator(".warnings")).to_contain_text(doubt.message[:30], ignore_case=True)
     expect(tab.page.locator("#title")).to_contain_text("Accepted")
+
+
+def test_the_mothers_rate_is_shown_as_false_signal_and_can_be_kept(tmp_path, serve, visit):
+    recording = simulate(40, seed=2, deceleration_share=0, losses_per_hour=0)
+    mother = simulate(40, seed=5, baseline_bpm=85, deceleration_share=0, losses_per_hour=0).fhr1
+    recording.fhr1[15 * 240 : 23 * 240] = mother[15 * 240 : 23 * 240]
+    recording.fhr1[[*range(15 * 240 - 12, 15 * 240), *range(23 * 240, 23 * 240 + 12)]] = np.nan
+    fhrcore.write(replace(recording, mhr=mother), tmp_path / "mother.fhr")
+    tab = visit(serve(tmp_path / "mother.fhr"))
+    expect(tab.page.locator(".timed")).to_contain_text("not the baby’s heart rate", ignore_case=True)
+    expect(tab.page.locator(".verdict")).not_to_contain_text("Pathological")
+    tab.page.get_by_label("Keep it in the reading").check()
+    expect(tab.page.locator(".verdict")).to_contain_text("Pathological")
+
+
+def test_a_gestation_brings_the_non_stress_test(signal_file, serve, visit):
+    told = fhrcore.analyze(fhrcore.read(signal_file), gestation_weeks=34).to_dict()["non_stress_test"]
+    tab = visit(serve(signal_file))
+    for typed, place, words in [("340", "#banners", "gestation"), ("34+0", "#panel", told["reason"])]:
+        tab.page.get_by_label("Gestation").fill(typed)
+        tab.page.keyboard.press("Enter")
+        expect(tab.page.locator(place)).to_contain_text(words, ignore_case=True)

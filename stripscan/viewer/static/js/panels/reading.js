@@ -86,7 +86,7 @@ function nonStressTest({ gestation_weeks, non_stress_test }) {
 }
 
 function category(analysis) {
-  const { category, severity, provisional, findings, not_judged, with_false_signal } =
+  const { category, severity, provisional, findings, not_judged, with_false_signal, warnings } =
     analysis.classification[state.guideline];
   const graded = findings.filter(({ text }) => !not_judged.includes(text));
   const doubts = not_judged.map((text) => findings.find((finding) => finding.text === text) ?? { text });
@@ -100,7 +100,7 @@ function category(analysis) {
     unchecked,
     with_false_signal && hint(`With the doubtful stretches kept: ${categoryName(with_false_signal)}.`),
     bySpeed(analysis),
-    warningList(analysis.warnings),
+    warningList(warnings),
     reasons(graded.slice(0, SHOWN_REASONS)),
     folded("More reasons", graded.slice(SHOWN_REASONS)),
     folded("Not judged", doubts, severity === null || doubts.length <= 2),
@@ -119,8 +119,8 @@ function figures(analysis) {
       ["Short-term variation", figure(short_term_variation.ms, "ms", 1)],
       ["Accelerations", String(analysis.accelerations.length)],
       ["Decelerations", String(analysis.decelerations.length)],
-      ["Deceleration area", figure(analysis.deceleration_area?.beats, "beats")],
-      analysis.movements?.length > 0 && ["Movements marked", String(analysis.movements.length)],
+      ["Deceleration area", figure(analysis.deceleration_area.beats, "beats")],
+      analysis.movements.length > 0 && ["Movements marked", String(analysis.movements.length)],
       [
         "Contractions in 10 min",
         uterine_activity.usable ? figure(uterine_activity.per_10_min, "", 1) : "no usable TOCO",
@@ -152,7 +152,7 @@ function legend(analysis) {
     other && ["other-heart line", "Other heart"],
     maternal && ["maternal line", "Mother"],
     falseSignalIn(analysis).length > 0 && ["false-signal", "False signal"],
-    analysis.movements?.length > 0 && ["movement", "Movement"],
+    analysis.movements.length > 0 && ["movement", "Movement"],
   ].filter(Boolean);
   const entry = ([swatch, words]) => element("span", {}, element("i", { class: `swatch ${swatch}` }), words);
   return element("section", { class: "legend" }, entries.map(entry));
@@ -162,12 +162,6 @@ export function readingPanel() {
   const analysis = leadingAnalysis();
   if (!shownPanes().some(isMethod)) return section("Reading", hint("Add a method's pane to see its reading."));
   if (!analysis || analysis.error) return section("Reading", hint(analysis ? sentence(analysis.error) : "Analysing…"));
-  return [
-    category(analysis),
-    falseSignal(analysis),
-    figures(analysis),
-    legend(analysis),
-    nonStressTest(analysis),
-    events(analysis),
-  ];
+  const [test, details] = [nonStressTest(analysis), [falseSignal(analysis), figures(analysis), legend(analysis)]];
+  return [category(analysis), analysis.gestation_weeks ? [test, details] : [details, test], events(analysis)];
 }
