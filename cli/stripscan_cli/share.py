@@ -29,7 +29,7 @@ def share(
     waiting = f" ({done.to_review:,} still to review)" if done.to_review else ""
     say(f"Wrote {plural(done.recordings, 'recording')}{waiting} and {plural(done.reads, 'read')} to {output}")
     if done.left_out:
-        say(f"Left out, as refused or unusable: {some(list(done.left_out))}")
+        say(f"Left out, as refused, unusable or not yet read: {some(list(done.left_out))}")
     say(f"The key is {key}. Never pass it on with the data.")
     say("What this cannot promise:")
     for limit in sharing.LIMITS:

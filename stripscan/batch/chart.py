@@ -15,8 +15,9 @@ from fhrcore.events import runs
 from fhrcore.preprocess import display_range
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Recording, Signal
 
-# A unit of the drawing is one sample along, which is 1/24 mm, and the same up.
 ROW_MIN = 30
+# A unit of the drawing is one sample along, and the same length up.
+UNITS_PER_MM = SAMPLES_PER_MINUTE // 10
 UNITS_PER_BPM, UNITS_PER_TOCO = 12, 7
 PANEL_GAP, ROW_GAP = 110, 260
 
@@ -53,6 +54,7 @@ def chart_of(recording: Recording, analysis: dict[str, Any], baseline: Signal | 
         "rows": list(_rows(lines, spans, len(recording))),
         "clock": Clock(recording.start_time),
         "shown": [*(kind for kind in spans if spans[kind]), *(["other"] if hearts.keys() - read else [])],
+        "units_per_mm": UNITS_PER_MM,
         "minute": SAMPLES_PER_MINUTE,
         "width": ROW_MIN * SAMPLES_PER_MINUTE,
         "fhr_height": fhr_height,

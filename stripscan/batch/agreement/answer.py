@@ -151,6 +151,8 @@ def _how_read(report: Json) -> Iterator[str]:
     inputs = [plural(study[key], noun) for key, noun in (("scans", "scan"), ("signals", "signal file")) if study[key]]
     versions = listed(study["versions"]) or report["version"]
     yield f"We analysed {listed(inputs) or 'the recordings'} with stripscan {versions}."
+    if versions != report["version"]:
+        yield f"Parts of recordings, other methods and newer guidelines were analysed with version {report['version']}."
     described = study["method_paper"] if method != "learned" else METHOD_WORDS[method]
     yield f"Baselines and events were found by the method “{method}”{f' ({described})' if described else ''}."
     titles = [get_guideline(name).title for name in report["guidelines"]]

@@ -14,11 +14,11 @@ import pytest
 import fhrcore
 from fhrcore import annotation
 from fhrcore.events import Event, runs
-from stripscan.batch import Options, open_results, report_agreement, run_batch, update_results
+from stripscan.batch import Options, open_results, report_agreement, run_batch, share, update_results
 from stripscan.batch.summary import agreement_state
 from stripscan.viewer.library import open_library
 from stripscan.viewer.workspace import Workspace
-from tests.stripscan.batch.archives import summary
+from tests.stripscan.batch.archives import summary, table
 
 pytestmark = pytest.mark.usefixtures("in_process")
 STATUSES = {"2019/cornered.jpg": "ok", "2019/traced.jpg": "ok", "cut.fhr": "refused", "signal.fhr": "ok"}
@@ -48,6 +48,17 @@ def test_it_opens_with_its_archive_and_its_agreement_is_the_same(stored):
     for name, row in summary(stored).items():
         assert summary("results")[name].items() >= row.items()
         assert list(summary("results")[name])[: len(row)] == list(row)
+
+
+def test_it_can_be_shared_and_compared_by_a_later_guideline(stored):
+    assert share("results", "public", "key.csv", reads="reads.csv").reads == 4
+    shared, before = (
+        sorted(row["baseline_bpm"] for row in summary(folder).values() if row["status"] == "ok")
+        for folder in ("public", stored)
+    )
+    assert shared == before
+    report = report_agreement("results", table("nice.csv", "file,NICE\nsignal,normal"))
+    assert (report["guideline"], report["category"]["agreement"], report["study"]["versions"]) == ("nice", 1, ["0.1.0"])
 
 
 def test_the_viewer_finds_its_annotation_and_corrections():
