@@ -19,13 +19,15 @@ from sklearn.linear_model import LogisticRegression
 import fhrcore
 from fhrcore.plausibility.pace import UNSTRETCHED, WEIGHTS, describe, odds_against
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Recording, Signal
-from fhrcore.simulate import simulate
+from fhrcore.simulate import simulate, smooth_noise
 
 STRETCHES = {False: (1 / 4, 1 / 2, 1, 2, 4), True: (1 / 3, 1 / 2, 1, 2, 3)}
 # Of the true examples, in each direction.
 DOUBTED_SHARE = 0.0025
 BLUR_SAMPLES = {False: (0.5, 3), True: (1, 10)}
-EXCERPT_MIN, SIMULATED, FOLDS = 12, 150, 5
+# A trace that is read from paper has the jitter of the pen and of the pixels.
+JITTER_BPM, JITTER_SAMPLES = (0, 1.5), (1, 4)
+EXCERPT_MIN, SIMULATED, FOLDS = (6, 18), 150, 5
 
 
 @dataclass(frozen=True)
@@ -69,19 +71,27 @@ def _simulated(rng: np.random.Generator) -> Iterator[Recording]:
 def _examples(recording: Recording, number: int, real: bool, rng: np.random.Generator) -> Iterator[tuple[str, Example]]:
     fhr = recording.fhr1 if recording.fhr2 is None else np.fmax(recording.fhr1, recording.fhr2)
     toco = np.zeros(len(fhr)) if recording.toco is None else recording.toco
-    start = rng.integers(max(1, len(fhr) - EXCERPT_MIN * SAMPLES_PER_MINUTE))
-    for kind, part in (("whole", slice(None)), ("excerpt", slice(start, start + EXCERPT_MIN * SAMPLES_PER_MINUTE))):
+    length = round(rng.uniform(*EXCERPT_MIN) * SAMPLES_PER_MINUTE)
+    start = rng.integers(max(1, len(fhr) - length))
+    for kind, part in (("whole", slice(None)), ("excerpt", slice(start, start + length))):
         for coarse, stretches in STRETCHES.items():
             signals = [fhr[part], toco[part]]
             if coarse or (kind == "excerpt" and rng.random() < 0.5):
                 blur = rng.uniform(*BLUR_SAMPLES[coarse])
                 signals = [gaussian_filter1d(values, blur, truncate=2) for values in signals]
+            if coarse:
+                signals = [_jittered(values, rng) for values in signals]
             for stretch in stretches:
                 heart, womb = (_stretched(values, stretch) for values in signals)
                 for name, features in dict(describe(heart, each, coarse) for each in (womb, None)).items():
                     if features is not None:
                         duration_s = len(heart) / SAMPLE_RATE_HZ
                         yield name, Example(number, kind if real else "simulated", stretch, features, duration_s)
+
+
+def _jittered(values: Signal, rng: np.random.Generator) -> Signal:
+    jitter = rng.uniform(*JITTER_BPM) * smooth_noise(rng, len(values), rng.uniform(*JITTER_SAMPLES))
+    return np.where(values > 0, values + jitter, values)
 
 
 def _stretched(values: Signal, stretch: float) -> Signal:
@@ -101,7 +111,7 @@ def _fit(name: str, examples: list[Example]) -> dict[str, object]:
         scores[folds == fold] = model.decision_function(features[folds == fold])
     odds = np.array([odds_against(row, each.duration_s) for row, each in zip(scores, examples, strict=True)])
     margins = np.quantile(odds[labels == UNSTRETCHED], 1 - DOUBTED_SHARE, axis=0)
-    doubted = (odds > margins).any(axis=1)
+    doubted = (odds - margins).max(axis=1) > 0
     print(f"{name}: % doubted at stretches of {stretches.round(2)}")
     for kind in np.unique(kinds):
         shares = [np.mean(doubted[(kinds == kind) & (labels == label)]) for label in range(len(stretches))]

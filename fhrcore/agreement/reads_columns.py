@@ -143,7 +143,8 @@ def _full_headings(header: Header) -> list[str]:
     above = next((cells for number, cells in top_rows(header.sheet) if number == header.row_number - 1), [])
     if not repeated or sum(map(bool, above)) < 2:
         return header.cells
-    groups = accumulate(above + [""] * len(header.cells), lambda last, cell: cell or last)
+    padded = above + [""] * len(header.cells)
+    groups: list[str] = list(accumulate(padded, lambda last, cell: cell or last))
     return [
         f"{group} {cell}".strip() if cell in repeated else cell
         for group, cell in zip(groups, header.cells, strict=False)

@@ -19,7 +19,7 @@ SMALL_PIXELS, SMALLER_BY = 500_000, 0.6
 SAME_SHAPE = 0.1
 # The two sides of a sheet are scanned a little out of line.
 SHIFT_SHARE, TURNS_DEGREES = 0.06, (0, -1, 1, -2, 2)
-MIRRORED_LIKENESS, MIRRORED_LEAD, PREVIEW_LIKENESS = 0.45, 0.15, 0.8
+MIRRORED_LIKENESS, MIRRORED_LEAD, PREVIEW_LIKENESS = 0.6, 0.15, 0.8
 
 
 @dataclass(frozen=True, eq=False)
