@@ -152,9 +152,10 @@ def _contraction(each: Contraction) -> Json:
 
 def _classification(classification: Classification) -> Json:
     guideline, overall = classification.guideline, classification.overall
-    kept = classification.with_false_signal
+    kept, without = classification.with_false_signal, classification.without_false_signal
     return _verdict(overall, guideline) | {
         "with_false_signal": None if kept is None else guideline.category_name(kept),
+        "without_false_signal": None if without is None else guideline.category_name(without),
         "baseline": guideline.grade_name(classification.baseline),
         "remarks": classification.remarks,
         "not_judged": classification.not_judged,

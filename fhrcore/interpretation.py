@@ -151,11 +151,12 @@ class Interpretation:
         if self.fidelity.all_false:
             message = f"All of the heart rate seems to be {what}. The figures are of that signal."
             return [ReadingWarning("false_signal_throughout", message)]
-        if chosen.with_false_signal is not None:
+        if chosen.without_false_signal is not None:
             doubtful = tuple(each for each in stretches if not each.firm)
             message = (
-                f"Some of the trace may be {what}, and was left out. If it is the fetus's, the trace is "
-                f"{chosen.words(chosen.with_false_signal)} by {chosen.guideline.title}. Check those stretches."
+                f"Some of the trace may be {what}. By {chosen.guideline.title} the trace is "
+                f"{chosen.words(chosen.overall.category)} if that is the fetus's, and "
+                f"{chosen.words(chosen.without_false_signal)} if not. Check those stretches."
             )
             return [ReadingWarning("false_signal_in_doubt", message, spans=doubtful)]
         if total_s >= NOTABLE_FALSE_SIGNAL_S:

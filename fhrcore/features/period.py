@@ -105,7 +105,9 @@ class Period:
 
     @property
     def open_falls(self) -> tuple[OpenFall, ...]:
-        return tuple(each for each in self.features.open_falls if overlap_s(each, self.span))
+        """Those that reach into the period and are seen by its end."""
+        falls = self.features.open_falls
+        return tuple(each for each in falls if overlap_s(each, self.span) and each.first_seen_s < self.span.end)
 
     @property
     def level_doubts(self) -> tuple[LevelDoubt, ...]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fhrcore.detection import EVENT_HEIGHT_BPM
 from fhrcore.events import Event
-from fhrcore.features.limits import BRADYCARDIA_BPM
+from fhrcore.features.limits import BRADYCARDIA_BPM, LOW_BPM
 from fhrcore.features.overlooked import RECOVERED_BPM
 from fhrcore.features.shapes import Trace
 from fhrcore.features.spans import spans_of
@@ -21,8 +21,10 @@ END_DEPTH_BPM, END_LENGTH_S = 30, 60
 class OpenFall(Event):
     """A fall of over 15 bpm, for as long as it can have lasted: from and to where the rate is seen at its level."""
 
+    first_seen_s: float
     lowest_bpm: float
     lost_s: float
+    longest_gap_s: float
     begins_recording: bool
     ends_recording: bool
 
@@ -46,11 +48,17 @@ def open_falls(trace: Trace, missing: Mask, drawn: Event) -> tuple[OpenFall, ...
             continue
         depth_bpm = -trace.course[samples][seen].min()
         lowest_bpm = float((trace.level[samples] + trace.course[samples])[seen].min())
+        first_seen_s = span.start + int(seen.argmax()) / SAMPLE_RATE_HZ
+        if missing[Event(span.start, first_seen_s).samples].any() and lowest_bpm >= LOW_BPM:
+            # A probe that is put back often reads a little low at first, so the gap is no part of such a dip.
+            span = Event(first_seen_s, span.end)
+            samples = span.samples
         plain = (
             lowest_bpm < BRADYCARDIA_BPM or depth_bpm >= END_DEPTH_BPM or seen.sum() >= END_LENGTH_S * SAMPLE_RATE_HZ
         )
         begins, ends = (bool(plain and samples.start <= end < samples.stop) for end in (first, last))
         lost_s = float((~trace.measured[samples]).sum()) / SAMPLE_RATE_HZ
         if begins or ends or lost_s >= LEAST_LOST_S:
-            falls.append(OpenFall(span.start, span.end, lowest_bpm, lost_s, begins, ends))
+            gap_s = max((gap.duration_s for gap in spans_of(~trace.measured[samples])), default=0)
+            falls.append(OpenFall(span.start, span.end, first_seen_s, lowest_bpm, lost_s, gap_s, begins, ends))
     return tuple(falls)

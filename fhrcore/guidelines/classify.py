@@ -52,7 +52,7 @@ class Verdict:
 class Classification:
     """A window by one guideline. `baseline` is the grade of its one overall baseline figure.
 
-    `with_false_signal` is the category with the doubtful false signal kept, where that is worse.
+    Where keeping the doubtful false signal gives a worse category, that holds, and the last two fields give both.
     """
 
     guideline: Guideline
@@ -62,6 +62,7 @@ class Classification:
     types: dict[Deceleration, str]
     too_short_for: str | None
     with_false_signal: Grade | None = None
+    without_false_signal: Grade | None = None
 
     def words(self, category: Grade) -> str:
         """Such as "suspicious", or "category II"."""

@@ -18,7 +18,7 @@ from fhrcore.guidelines.table import Chart, Sighting
 FEWEST_REPEATS = 2
 LONGEST_PAUSE_S = 10 * MINUTE_S
 RECURRENCE_S = 20 * MINUTE_S
-HIDING_LOSS_S = 30
+HIDING_LOSS_S, PROBE_OFF_S = 30, 4 * MINUTE_S
 # Where TOCO does not show the contractions, they are taken to come as often as is normal at most: 5 in 10 minutes.
 PRESUMED_SPACING_S = 2 * MINUTE_S
 
@@ -192,8 +192,11 @@ class Hidden:
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         seen = set(_by_contraction(chart.of_types(self.types, period.decelerations)))
         uncertain = _by_contraction(chart.of_types(("uncertain",), period.decelerations))
-        lost = {each for each in period.contractions if each in uncertain or _is_lost_in(each, chart)} - seen
-        count = len(period.contractions)
+        # A probe that is off for many minutes does not lose contractions more than the time between them.
+        off = [gap for gap in chart.once(_gaps) if gap.duration_s > PROBE_OFF_S]
+        listened = [each for each in period.contractions if not any(contains(gap, each.peak_s) for gap in off)]
+        lost = {each for each in listened if each in uncertain or _is_lost_in(each, chart)} - seen
+        count = len(listened)
         if lost and len(lost | seen) >= max(FEWEST_REPEATS, count // 2 + 1):
             text = f"signal lost in {len(lost)} of {count} contractions may hide repetitive decelerations"
             yield Sighting(text, period.span)
@@ -206,6 +209,10 @@ def _reaching_into(chart: Chart, period: Period) -> list[Deceleration]:
 def _by_contraction(decelerations: Sequence[Deceleration]) -> dict[Contraction, Deceleration]:
     """One deceleration for each contraction that has any."""
     return {each.contraction: each for each in decelerations if each.contraction is not None}
+
+
+def _gaps(chart: Chart) -> tuple[Event, ...]:
+    return spans_of(chart.features.missing)
 
 
 def _is_lost_in(contraction: Contraction, chart: Chart) -> bool:

@@ -28,7 +28,7 @@ def safeguards(graded_from_min: float) -> tuple[Rule, ...]:
 
 @dataclass(frozen=True)
 class UnseenFall:
-    """A fall at an end of the recording, or one that runs into 2 minutes of loss or may have lasted over `over_min`.
+    """A fall at an end of the recording, or one that runs into a gap of 2 minutes or may have lasted over `over_min`.
 
     Only one that is seen under `below_bpm` counts.
     """
@@ -39,10 +39,10 @@ class UnseenFall:
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         for fall in (each for each in period.open_falls if each.lowest_bpm < self.below_bpm):
             name, lost = f"a fall to {fall.lowest_bpm:.0f} bpm", f"{minutes(fall.lost_s)} of lost signal"
-            if fall.lost_s < MINUTES_OF_LOSS_S and (fall.begins_recording or fall.ends_recording):
+            if fall.longest_gap_s < MINUTES_OF_LOSS_S and (fall.begins_recording or fall.ends_recording):
                 end = "ends" if fall.ends_recording else "begins"
                 yield Sighting(f"the trace {end} in {name}, whose length is not known", fall)
-            elif fall.lost_s >= MINUTES_OF_LOSS_S or fall.duration_s + 2 * FOOT_S > self.over_min * MINUTE_S:
+            elif fall.longest_gap_s >= MINUTES_OF_LOSS_S or fall.duration_s + 2 * FOOT_S > self.over_min * MINUTE_S:
                 yield Sighting(f"{name} with {lost} may have lasted {minutes(fall.duration_s)}", fall)
 
 

@@ -3,24 +3,34 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from fhrcore.features.spans import overlap_s
 from fhrcore.guidelines.classify import ASSUMED_SPEED, WHOLE_TRACE, Classification, Finding, Verdict
 from fhrcore.guidelines.table import Grade
 
 
 def against_kept_signal(chosen: Classification, kept: Classification) -> Classification:
-    """Where the reading that keeps doubtful false signal is the worse, give it too, and never plain normal."""
-    here, there = chosen.overall, kept.overall
-    worse = max(there.category, there.provisional or Grade.NORMAL)
-    if worse <= max(here.category, here.provisional or Grade.NORMAL):
+    """The worse of the readings without and with the doubtful false signal, and both categories if they differ.
+
+    A real bradycardia that is dismissed as the mother's heart is a worse mistake than a false alarm that says it may
+    be one.
+    """
+    without = chosen.overall.category
+    if kept.overall.category <= without:
         return chosen
-    text = f"{kept.words(worse)} if what may be false signal is the fetus's: {there.reasons[0]}"
-    abnormal = [each.span for each in kept.timeline if each.category is not Grade.NORMAL]
-    timeline = tuple(
-        _not_normal(each, text) if any(overlap_s(span, each.span) for span in abnormal) else each
-        for each in chosen.timeline
+    text = f"this rests on what may be false signal, without which the trace is {chosen.words(without)}"
+
+    def worse(here: Verdict, there: Verdict) -> Verdict:
+        if there.category <= here.category:
+            return here
+        caveat = Finding(WHOLE_TRACE, there.category, text, there.span)
+        return replace(there, findings=(*there.findings, caveat))
+
+    return replace(
+        chosen,
+        overall=worse(chosen.overall, kept.overall),
+        timeline=tuple(map(worse, chosen.timeline, kept.timeline)),
+        with_false_signal=kept.overall.category,
+        without_false_signal=without,
     )
-    return replace(chosen, overall=_not_normal(chosen.overall, text), timeline=timeline, with_false_signal=worse)
 
 
 def across_speeds(chosen: Classification, by_speed: Mapping[float, Classification | None]) -> Classification:

@@ -66,11 +66,10 @@ def _caution(reading: Reading) -> str | None:
 
 
 def verdict_of(classification: Classification) -> str:
-    overall, words, kept = classification.overall, classification.words, classification.with_false_signal
+    overall, words, without = classification.overall, classification.words, classification.without_false_signal
     text = f"{classification.guideline.title}: {words(overall.category)}"
-    if kept is not None:
-        without = "" if overall.provisional is None else f"{words(overall.provisional)} without the doubtful signal, "
-        return f"{text} ({without}{words(kept)} with {'it' if without else 'the doubtful signal'})"
+    if without is not None:
+        return f"{text} ({words(without)} without what may be false signal)"
     return text if overall.provisional is None else f"{text} (provisionally {words(overall.provisional)})"
 
 

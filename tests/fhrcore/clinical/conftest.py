@@ -65,8 +65,9 @@ class Planted:
         return Recording(np.where(self.lost, np.nan, fhr), self.toco)
 
     def analyze(self, start_time=None, **options):
-        """With the planted baseline unless a method is named, so that a rule is tested apart from any method."""
-        options = {"method": lambda signal: self.baseline} | options
+        """With the planted baseline and all signal unless a method is named, to test a rule apart from any network."""
+        if "method" not in options:
+            options = {"method": lambda signal: self.baseline, "keep_false_signal": True} | options
         return fhrcore.analyze(replace(self.recording, start_time=start_time), **options)
 
     def read(self, **options):

@@ -133,3 +133,16 @@ def test_five_minutes_of_trace_on_blank_paper_are_too_short_to_be_normal(trace):
 
 def test_a_heart_that_is_lost_while_toco_goes_on_is_loss(trace):
     assert trace().set(20, 30, lost=True).read()["signal_loss"] == pytest.approx(1 / 3, abs=0.01)
+
+
+@pytest.mark.parametrize(("depth", "expected"), [(30, "normal"), (50, "unclassified")])
+def test_a_trace_that_comes_back_from_a_gap_under_100_bpm_is_not_normal(trace, depth, expected):
+    assert trace(band=6).prolonged(14, 1.6, depth).set(8, 15, lost=True).by("figo")["category"] == expected
+
+
+@pytest.mark.parametrize(("count", "expected"), [(3, "normal"), (4, "unclassified")])
+def test_contractions_while_the_probe_is_off_count_neither_way(trace, count, expected):
+    planted = trace().set(18, 29.5, lost=True)
+    for peak in planted.peaks[:count]:
+        planted.set(peak - 0.3, peak + 0.3, lost=True)
+    assert planted.by("figo")["category"] == expected

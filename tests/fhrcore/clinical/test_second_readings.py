@@ -9,6 +9,8 @@ import fhrcore
 from fhrcore.false_signal import Stretch
 from fhrcore.fidelity import Fidelity
 
+LEFT_OUT = {"keep_false_signal": False}
+
 
 @pytest.fixture
 def detector_finds(monkeypatch):
@@ -30,7 +32,7 @@ def warnings_of(result):
 
 def test_firm_false_signal_is_listed_and_left_out(trace, detector_finds):
     detector_finds(Stretch(600, 1020, True))
-    result = low_for_7_minutes(trace).read()
+    result = low_for_7_minutes(trace).read(**LEFT_OUT)
     assert result["episodes"]["false_signal"] == [{"start_s": 600, "end_s": 1020, "firm": True}]
     assert (result["classification"]["figo"]["category"], result["decelerations"]) == ("normal", [])
     assert warnings_of(result) == [("false_signal", False)]
@@ -39,42 +41,39 @@ def test_firm_false_signal_is_listed_and_left_out(trace, detector_finds):
 @pytest.mark.parametrize("options", [{"keep_false_signal": True}, {"preprocess": "toolbox"}])
 def test_false_signal_can_be_kept(trace, detector_finds, options):
     detector_finds(Stretch(600, 1020, True))
-    result = low_for_7_minutes(trace).read(**options)
+    result = low_for_7_minutes(trace).read(**LEFT_OUT | options)
     assert result["classification"]["figo"]["category"] == "pathological"
     assert bool(result["episodes"]["false_signal"]) == ("keep_false_signal" in options)
 
 
 def test_doubtful_false_signal_gives_both_readings_and_never_normal(trace, detector_finds):
     detector_finds(Stretch(600, 1020, False))
-    result = low_for_7_minutes(trace).read()
+    result = low_for_7_minutes(trace).read(**LEFT_OUT)
     for each in result["classification"].values():
         assert 0 not in [each["severity"], *(part["severity"] for part in each["timeline"])]
     figo = result["classification"]["figo"]
-    assert (figo["category"], figo["provisional"], figo["with_false_signal"]) == (
-        "unclassified",
-        "normal",
-        "pathological",
-    )
+    assert (figo["category"], figo["without_false_signal"]) == ("pathological", "normal")
+    assert "without which the trace is normal" in figo["reasons"][-1]
     assert "a prolonged deceleration of 7" in figo["reasons"][0]
     assert warnings_of(result) == [("false_signal_in_doubt", True)]
 
 
-def test_an_abnormal_category_stands_beside_the_worse_one(trace, detector_finds):
-    detector_finds(Stretch(600, 1020, False))
-    figo = low_for_7_minutes(trace, baseline=165).by("figo")
-    assert (figo["category"], figo["with_false_signal"]) == ("suspicious", "pathological")
+def test_firm_false_signal_is_left_out_of_both_readings(trace, detector_finds):
+    detector_finds(Stretch(600, 1020, True), Stretch(1500, 1530, False))
+    figo = low_for_7_minutes(trace, baseline=165).by("figo", **LEFT_OUT)
+    assert (figo["category"], figo["with_false_signal"]) == ("suspicious", None)
 
 
 def test_doubtful_false_signal_that_changes_nothing_needs_no_review(trace, detector_finds):
     detector_finds(Stretch(600, 630, False))
-    result = trace().read()
+    result = trace().read(**LEFT_OUT)
     figo = result["classification"]["figo"]
     assert (figo["category"], figo["with_false_signal"], result["warnings"]) == ("normal", None, [])
 
 
 def test_a_recording_that_is_all_false_is_unclassified(trace, detector_finds):
     detector_finds(Stretch(0, 1800, True))
-    result = trace(baseline=115).rise([5, 10]).read()
+    result = trace(baseline=115).rise([5, 10]).read(**LEFT_OUT)
     assert {each["category"] for each in result["classification"].values()} == {"unclassified"}
     assert result["non_stress_test"]["result"] == "inconclusive"
     assert warnings_of(result) == [("false_signal_throughout", True)]
@@ -82,7 +81,7 @@ def test_a_recording_that_is_all_false_is_unclassified(trace, detector_finds):
 
 def test_false_signal_at_an_end_is_loss_and_not_blank_paper(trace, detector_finds):
     detector_finds(Stretch(1200, 1800, True))
-    assert trace().without_toco().read()["signal_loss"] == pytest.approx(1 / 3, abs=0.01)
+    assert trace().without_toco().read(**LEFT_OUT)["signal_loss"] == pytest.approx(1 / 3, abs=0.01)
 
 
 def test_a_second_trace_serves_as_the_mothers_channel(trace, detector_finds):
