@@ -62,7 +62,7 @@ def at_given_rate(contents: Contents, rate_hz: float | None, channel: str) -> Co
         for name, series in contents.channels.items()
     }
     instead = "" if np.isclose(scale, 1, rtol=0.01) else f", not at the file's own {rate_hz * scale:.3g}"
-    note = f"Read at {rate_hz:g} samples a second, as given{instead}."
+    note = f"Read at {rate_hz:g} Hz, as given{instead}."
     origin_s = None if contents.origin_s is None else contents.origin_s * scale
     return replace(contents, channels=scaled, notes=(*contents.notes, note), origin_s=origin_s)
 

@@ -37,7 +37,7 @@ def timed_contents(
         _check_untimed(table, choices, rate_is_known=given or stated_hz is not None)
         rate_hz = choices.sample_rate_hz or stated_hz or SAMPLE_RATE_HZ
         if stated_hz and not given:
-            notes = [*notes, f"Read at {rate_hz:g} samples a second, as the file states."]
+            notes = [*notes, f"Read at {rate_hz:g} Hz, as the file states."]
         elif not given:
             notes = [*notes, "There are no times, so 4 samples a second were assumed; --sample-rate gives another."]
         return Contents({role: Series.at_rate(each, rate_hz) for role, each in values.items()}, None, tuple(notes))

@@ -22,6 +22,7 @@ FACTS = {
     "start_time": (),
     "sample_rate": ("fs", "sr", "srate", "sfreq", "fs_hz", "sample_rate_hz", "sampling_rate", "sampling_frequency"),
 }
+RUN_TOGETHER = re.compile(r"\b(u[ca](?=data|sig|val|raw)|(?:fo?etal|maternal)(?=hr|heart))", re.IGNORECASE)
 UNIT_IN_BRACKETS = re.compile(r"[(\[].*[)\]]")
 
 # Each pattern is matched against the heading's words, in lower case, without accents and parted by single spaces.
@@ -31,14 +32,15 @@ HEART = re.compile(
     r"\b(hr|hf|fc|bpm|spm|lpm|heart\w*|herz\w*|hart\w*|cardia\w*|puls\w*|[fm]h[rf]\w*|[frb]c[fm])\b|[чс]сс|心"
 )
 WOMB = re.compile(
-    r"\b(to[ck]o\w*|uc|ua|up|cu|iupc?|uter\w*|contra[cz]\w*|kontra\w*|wehen\w*|weeen|skurcz\w*|токо\w*)\b|宫缩|陣痛"
+    r"\b(to[ck]o\w*|uc|ua|up|cu|iupc?|uter\w*|womb|contra[cz]\w*|kontra\w*|wehen\w*|weeen|skurcz\w*|токо\w*)\b|"
+    r"^(au|du|pressure)( mm ?hg)?$|宫缩|陣痛"
 )
 SECOND = re.compile(r"(\b(2|b|ii|second)\b|\bfhrb\b)(?! hz)")
 DERIVED = re.compile(r"\b(base\w*|qual\w*|flags?|std|sd|var\w*|[sl]tv|label\w*|mask\w*)\b")
 NOT_THE_SIGNAL = re.compile(
     rf"{DERIVED.pattern}|\b(bl|sq|sqi|q|mode\w*|status|valid\w*|conf\w*|max|count\w*|n|num\w*|pred\w*|acc\w*|dec\w*|"
     r"loss|lost|missing|diff\w*|delta|class\w*|id|source|type|is|has|peaks?|events?|onset|start|end|duration|"
-    r"movements?|sp ?o|norm\w*|scaled|z|fs|offset|gain)\b"
+    r"movements?|sp ?o|blood|fs|offset|gain)\b"
 )
 TIME_WORD = re.compile(r"time|zeit|temp[so]|tiempo|tijd|czas|\btid\b|\bcas\b|\bhora|heure|elapsed|время|时间|時間")
 TIME_UNITS = {
@@ -105,4 +107,5 @@ def words(heading: str) -> str:
         letter for letter in unicodedata.normalize("NFKD", heading[:200]) if not unicodedata.combining(letter)
     )
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", bare)
+    parted = RUN_TOGETHER.sub(r"\1 ", parted)
     return " ".join(re.findall(r"[^\W\d_]+|\d+", parted.casefold()))

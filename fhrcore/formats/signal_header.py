@@ -20,6 +20,8 @@ RATE_WORDS = r"(?:sampl\w*[\W_]*(?:rate|freq\w*)|abtast(?:rate|frequenz)|[ée]ch
 STATED_RATE = re.compile(rf"{RATE_WORDS}(?:[\W_]|hz|of|is)*{_NUMBER}\b(?!\s*m?s\b)", re.I)
 STATED_STEP = re.compile(rf"(?:interval+|period|step|every|{RATE_WORDS})[\W_]*{_NUMBER}\W*(ms|s)(?:ec\w*)?\b", re.I)
 BARE_RATE = re.compile(rf"(?<![\d.]){_NUMBER}\W{{0,2}}(?:hz\b|samples\W*(?:/|per|a)\W*s)", re.I)
+# "Rate" alone could be the heart's, so only a small number counts.
+SHORT_RATE = re.compile(r"^\W*(?:rate|freq\w*|hz|samples\W*(?:/|per)\W*s\w*)\W*(1?\d(?:[.,]\d+)?)\W*$", re.I)
 OTHER_FREQUENCY = re.compile(r"filter|pass|notch|mains|cut", re.I)
 
 Row = tuple[int, list[str]]
@@ -69,7 +71,7 @@ def stated_rate_hz(top: Top) -> float | None:
     joint = top.sheet.separator or " "
     lines = [joint.join(cells)[:1000] for _, cells in top.titles]
     lines += [" ".join(pair) for pair in zip_longest(top.headings, top.units, fillvalue="")]
-    for pattern in (STATED_RATE, STATED_STEP, BARE_RATE):
+    for pattern in (STATED_RATE, STATED_STEP, SHORT_RATE, BARE_RATE):
         for line in lines:
             if (found := pattern.search(line)) and not (pattern is BARE_RATE and OTHER_FREQUENCY.search(line)):
                 number = float(found[1].replace(",", "."))

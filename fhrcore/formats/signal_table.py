@@ -16,7 +16,7 @@ from fhrcore.formats.signal_header import Top, find_top, stated_rate_hz
 from fhrcore.formats.table_numbers import MISSING_MARKS, loose_numbers
 from fhrcore.formats.table_sheets import open_sheets
 from fhrcore.formats.tables import MAX_SIGNAL_ROWS, Header, Table, read_below, write_table
-from fhrcore.formats.time_column import parse_start, time_step
+from fhrcore.formats.time_column import MOST_ROWS_A_SECOND, parse_start, time_step
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording
 
 OWN_HEADINGS = {"time_s", "toco", "start_time", *(f"{name}_bpm" for name in CHANNELS)}
@@ -58,6 +58,8 @@ def _places(top: Top, choices: Choices, path: Path) -> dict[str, int]:
     places = assign_roles(top.names, choices, path, lambda place, role: _could_hold(top, place, role))
     if not choices.in_order and not TIMES.keys() & {*places, *choices.columns}:
         places |= _time_by_values(top, set(places.values()), choices.alone)
+        if not TIMES.keys() & places.keys() and choices.sample_rate_hz is None and stated_rate_hz(top) is None:
+            _check_no_stamps(top, set(places.values()), path)
     if not top.headings and choices.wanted not in places and not choices.alone:
         raise InputError(
             "no column is headed 'fhr1' or 'fhr', for the table has no headings; say what its columns hold, in order, "
@@ -88,6 +90,20 @@ def _time_by_values(top: Top, taken: set[int], to_align: bool) -> dict[str, int]
         if not (counts and counts_rows(name)) or (to_align and not top.headings):
             rising.append((not speaks_of_time(name), step < 0, counts, place))
     return {"time": min(rising)[-1]} if rising else {}
+
+
+def _check_no_stamps(top: Top, taken: set[int], path: Path) -> None:
+    """A column of ever-changing figures that are no numbers, such as 10.05.30 or 12s, is likely to be the time."""
+    for place, name in enumerate(top.names):
+        stamps = {cell for cell in top.column(place) if cell[:1].isdigit() or ":" in cell}
+        if place in taken or len(stamps) < max(3, len(top.rows) / MOST_ROWS_A_SECOND):
+            continue
+        if np.isnan(loose_numbers(sorted(stamps), top.sheet.separator)).all():
+            raise InputError(
+                f"the column {name!r} may hold times, but {min(stamps)[:60]!r} is not understood; "
+                "write them as seconds or as 10:05:30, or give --sample-rate",
+                path,
+            )
 
 
 def _rate_in_column(table: Table) -> float | None:

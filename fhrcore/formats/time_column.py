@@ -43,7 +43,7 @@ DATE_FORMS = (
 TIME_FORMS = ("%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M %p", "%I:%M:%S %p")
 CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d+)?)\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 # Whether the day or the month comes first cannot be known, so only the clock after such a date is used.
-LOCAL_DATE = re.compile(r"^\w{1,9}[./ -]\w{1,9}[,./ -]{1,2}\d{1,4},?\s+")
+LOCAL_DATE = re.compile(r"^(?:[^\W\d]{2,9},? )?\w{1,9}[./ -]\w{1,9}[,./ -]{1,2}\d{1,4},?\s+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +90,7 @@ def read_times(table: Table, column: str, rate_is_given: bool = False) -> Times:
         times_s, unit, start = _clocked(table, column), "clock times", _only_reading(first)
     else:
         numbers = table.numbers(column).clip(-LARGEST_NUMBER, LARGEST_NUMBER)
+        numbers = _unpacked(numbers) if column == "time" else numbers
         unit_s = UNITS_S.get(column) or _unit_s(numbers)
         if unit_s is None and not rate_is_given:
             raise table.refusal(1, column, "has no clear unit; head it 'time_s' or 'time_min', or give --sample-rate")
@@ -111,6 +112,15 @@ def read_times(table: Table, column: str, rate_is_given: bool = False) -> Times:
     unsure = (f"The date in {first[:60]!r} could be misread, so no start was taken; --start-time gives one.",)
     notes = unsure if LOCAL_DATE.match(first) and not start else ()
     return Times(since_s, step_s, float(times_s[0]), start and start.replace(tzinfo=None), unit, notes)
+
+
+def _unpacked(numbers: Signal) -> Signal:
+    """Clock times without their colons leap from 105959 to 110000, and never end in 60 to 99. Others are kept."""
+    seconds, minutes = numbers % 100, numbers // 100 % 100
+    leaps = (np.diff(numbers) > 40) & (seconds[:-1] >= 55) & (seconds[1:] < 5)
+    if leaps.any() and (seconds < 60).all() and (minutes < 60).all():
+        return seconds + 60 * minutes + 3600 * (numbers // 10**4 % 100) + DAY_S * (numbers // 10**6 % 100)
+    return numbers
 
 
 def _unit_s(numbers: Signal) -> float | None:
@@ -181,7 +191,7 @@ def _has_hours(text: str) -> bool:
 
 
 def _clock_s(text: str) -> float:
-    found = CLOCK.fullmatch(LOCAL_DATE.sub("", text.strip("'[]")))
+    found = CLOCK.fullmatch(LOCAL_DATE.sub("", text.strip("'[]").removeprefix("0 days ")))
     if not found:
         return np.nan
     hours, minutes, seconds = int(found[1] or 0), int(found[2]), float(found[3].replace(",", "."))

@@ -57,6 +57,10 @@ def clock(form, rate_hz=1):
         ("time", clock("%H:%M"), 1),
         ("time", [text[:-5] for text in clock("%M:%S.%f", 2)], 2),
         ("Elapsed time", clock("'[%H:%M:%S.%f]'", 2), 2),
+        ("Stamp", clock("%H%M%S"), 1),
+        ("Stamp", clock("%Y%m%d%H%M%S", 2), 2),
+        ("Stamp", clock("%a %b %d %Y %X"), 1),
+        ("Stamp", clock("0 days %X"), 1),
         ("", np.arange(ROWS), 4),
         ("sample_no", np.arange(ROWS) + 1, 4),
     ],
@@ -79,6 +83,7 @@ def test_the_times_are_preferred_to_a_count_of_the_rows(read):
         "HR A (bpm),TOCO_mmHg",
         "fhr_signal,UC_signal",
         "胎心率,宫缩",
+        "fetalhr,ucvalue",
     ],
 )
 def test_channels_under_other_headings(headings, read):
@@ -117,6 +122,7 @@ def test_it_says_what_was_taken_for_what(read):
     [
         "Sampling rate,2 Hz",
         "# fs=2",
+        "Rate,140\nFrequency,2",
         "CTG export (2Hz)",
         "Low-pass filter: 30 Hz\nSample interval: 500 ms",
         "Abtastrate [Hz]: 2.0",
@@ -286,3 +292,10 @@ def test_a_table_under_any_name(read):
     times = [f"{row / 2:g}" for row in range(ROWS)]
     found = read("", times, FHR.astype(int), name="a.dat", separator=" ", columns="time,fhr")
     assert (found.duration_s, found.fhr1[0]) == (ROWS / 2, 130)
+
+
+@pytest.mark.parametrize("form", ["%H.%M.%S", "%Mm%Ss"])
+def test_times_that_are_not_understood_are_not_passed_over(form, read):
+    with pytest.raises(InputError, match="'x' may hold times"):
+        read("x,FHR,UC", clock(form), FHR, TOCO)
+    assert_read_at(1, read("x,FHR,UC", clock(form), FHR, TOCO, sample_rate_hz=1))
