@@ -1,6 +1,6 @@
-"""FIGO categories against obstetricians' reads, with the features that decided them.
+"""A guideline's categories against obstetricians' reads, with the features that decided them.
 
-    python -m benchmarks.categories READS.csv
+    python -m benchmarks.categories READS.csv [--guideline NAME]
 
 The table has the columns file, start_min, end_min and category, and lies beside the recordings.
 """
@@ -14,6 +14,7 @@ import numpy as np
 
 import fhrcore
 from fhrcore.agreement.statistics import weighted_kappa
+from fhrcore.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 
 CATEGORIES = ("normal", "suspicious", "pathological")
 
@@ -21,16 +22,21 @@ CATEGORIES = ("normal", "suspicious", "pathological")
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("reads", type=Path)
-    reads = parser.parse_args().reads
+    parser.add_argument("--guideline", choices=GUIDELINES, default=DEFAULT_GUIDELINE)
+    arguments = parser.parse_args()
+    reads = arguments.reads
     counts: Counter[tuple[str, str]] = Counter()
     deciding: Counter[tuple[str, str, str]] = Counter()
     for read in csv.DictReader(reads.read_text().splitlines()):
         window = 60 * float(read["start_min"]), 60 * float(read["end_min"])
-        figo = fhrcore.analyze(fhrcore.read(reads.parent / read["file"]), window=window).classification["figo"]
-        counts[read["category"], figo.category] += 1
-        if figo.category not in (read["category"], "normal"):
-            found = {each.feature for each in figo.overall.findings if each.grade == figo.overall.category}
-            deciding.update((read["category"], figo.category, feature) for feature in found)
+        analysis = fhrcore.analyze(fhrcore.read(reads.parent / read["file"]), window=window)
+        overall = analysis.classification[arguments.guideline].overall
+        # By FIGO's words, which are those of the reads.
+        ours = GUIDELINES["figo"].category_name(overall.category)
+        counts[read["category"], ours] += 1
+        if ours not in (read["category"], "normal"):
+            found = {each.feature for each in overall.findings if each.grade == overall.category}
+            deciding.update((read["category"], ours, feature) for feature in found)
 
     columns = (*CATEGORIES, "unclassified")
     table = np.array([[counts[theirs, ours] for ours in columns] for theirs in CATEGORIES])
