@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from fhrcore.clock import Clock, minutes
+from fhrcore.clock import Clock
 from fhrcore.doubts import ReadingWarning
 from fhrcore.events import Event
 from fhrcore.false_signal import Stretch
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from fhrcore.methods.long_term_variability import LongTermVariability
 
 SHORTEST_WINDOW_S = 1
-NOTABLE_FALSE_SIGNAL_S = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,48 +121,20 @@ class Interpretation:
         return self.warnings_for(None)
 
     def warnings_for(self, guideline: str | None) -> tuple[ReadingWarning, ...]:
+        from fhrcore import cautions
         from fhrcore.guidelines import get_guideline
 
-        return (*self._doubts, *self._false_signal_warnings(self.classification[get_guideline(guideline).name]))
+        doubts = (*self._implausible, *cautions.about_level(self.summary, self.active, self.clock))
+        if self.fidelity.all_false:
+            return (*doubts, cautions.ALL_FALSE)
+        chosen = self.classification[get_guideline(guideline).name]
+        return (*doubts, *cautions.about_false_signal(self.false_signal_in_window, chosen, self.keep_false_signal))
 
     @cached_property
-    def _doubts(self) -> list[ReadingWarning]:
-        from fhrcore.features.spans import within
+    def _implausible(self) -> list[ReadingWarning]:
         from fhrcore.plausibility import doubts
 
-        found = [ReadingWarning(each.code, each.message) for each in doubts(self.recording, self.fidelity.speed_cm_min)]
-        for span in within(self.active, self.summary.span):
-            message = (
-                f"At {self.clock.span(span)} the marks of movement show an active fetus, so the baseline is drawn "
-                "under a run of accelerations. Check that this is not a tachycardia with decelerations."
-            )
-            found.append(ReadingWarning("level_in_doubt", message, spans=(span,)))
-        for doubt in self.summary.level_doubts:
-            [span] = within([doubt], self.summary.span)
-            message = f"At {self.clock.span(span)} {doubt.words}. Check the drawn baseline, which the events rest on."
-            found.append(ReadingWarning("level_in_doubt", message, spans=(span,)))
-        return found
-
-    def _false_signal_warnings(self, chosen: "Classification") -> list[ReadingWarning]:
-        stretches = self.false_signal_in_window
-        total_s = sum(each.duration_s for each in stretches)
-        what = "the mother's heart, or half or double the rate"
-        if self.fidelity.all_false:
-            message = f"All of the heart rate seems to be {what}. The figures are of that signal."
-            return [ReadingWarning("false_signal_throughout", message)]
-        if chosen.without_false_signal is not None:
-            doubtful = tuple(each for each in stretches if not each.firm)
-            message = (
-                f"Some of the trace may be {what}. By {chosen.guideline.title} the trace is "
-                f"{chosen.words(chosen.overall.category)} if that is the fetus's, and "
-                f"{chosen.words(chosen.without_false_signal)} if not. Check those stretches."
-            )
-            return [ReadingWarning("false_signal_in_doubt", message, spans=doubtful)]
-        if total_s >= NOTABLE_FALSE_SIGNAL_S:
-            done = "kept" if self.keep_false_signal else "left out"
-            message = f"For {minutes(total_s)} the trace seems to be {what}. That was {done}."
-            return [ReadingWarning("false_signal", message, needs_review=False, spans=stretches)]
-        return []
+        return [ReadingWarning(each.code, each.message) for each in doubts(self.recording, self.fidelity.speed_cm_min)]
 
     @cached_property
     def long_term_variability(self) -> "LongTermVariability | None":

@@ -1,0 +1,47 @@
+"""The warnings of a reading, in words."""
+
+from collections.abc import Iterator, Sequence
+
+from fhrcore.clock import Clock, minutes
+from fhrcore.doubts import ReadingWarning
+from fhrcore.events import Event
+from fhrcore.false_signal import Stretch
+from fhrcore.features import Period
+from fhrcore.features.spans import within
+from fhrcore.guidelines import Classification
+
+NOTABLE_FALSE_SIGNAL_S = 120
+FALSE_SIGNAL = "the mother's heart, or half or double the rate"
+ALL_FALSE = ReadingWarning(
+    "false_signal_throughout", f"All of the heart rate seems to be {FALSE_SIGNAL}. The figures are of that signal."
+)
+
+
+def about_level(period: Period, active: Sequence[Event], clock: Clock) -> Iterator[ReadingWarning]:
+    """`active` are the stretches in which marks of movement have lowered the baseline."""
+    for span in within(active, period.span):
+        message = (
+            f"At {clock.span(span)} the marks of movement show an active fetus, so the baseline is drawn under a run "
+            "of accelerations. Check that this is not a tachycardia with decelerations."
+        )
+        yield ReadingWarning("level_in_doubt", message, spans=(span,))
+    for doubt in period.level_doubts:
+        [span] = within([doubt], period.span)
+        message = f"At {clock.span(span)} {doubt.words}. Check the drawn baseline, which the events rest on."
+        yield ReadingWarning("level_in_doubt", message, spans=(span,))
+
+
+def about_false_signal(stretches: tuple[Stretch, ...], chosen: Classification, kept: bool) -> Iterator[ReadingWarning]:
+    """It needs review only where the category turns on stretches that are not firm."""
+    total_s = sum(each.duration_s for each in stretches)
+    if chosen.without_false_signal is not None:
+        message = (
+            f"Some of the trace may be {FALSE_SIGNAL}. By {chosen.guideline.title} the trace is "
+            f"{chosen.words(chosen.overall.category)} if that is the fetus's, and "
+            f"{chosen.words(chosen.without_false_signal)} if not. Check those stretches."
+        )
+        yield ReadingWarning("false_signal_in_doubt", message, spans=tuple(each for each in stretches if not each.firm))
+    elif total_s >= NOTABLE_FALSE_SIGNAL_S:
+        done = "kept" if kept else "left out"
+        message = f"For {minutes(total_s)} the trace seems to be {FALSE_SIGNAL}. That was {done}."
+        yield ReadingWarning("false_signal", message, needs_review=False, spans=stretches)
