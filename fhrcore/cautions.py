@@ -7,10 +7,13 @@ from fhrcore.doubts import ReadingWarning
 from fhrcore.events import Event
 from fhrcore.false_signal import Stretch
 from fhrcore.features import Period
+from fhrcore.features.contractions import TEN_MINUTES_S
+from fhrcore.features.level import LOW_FOR_REST_BPM
 from fhrcore.features.spans import within
 from fhrcore.guidelines import Classification
 
 NOTABLE_FALSE_SIGNAL_S = 120
+ACTIVITY_SPACING_S = 240
 FALSE_SIGNAL = "the mother's heart, or half or double the rate"
 ALL_FALSE = ReadingWarning(
     "false_signal_throughout", f"All of the heart rate seems to be {FALSE_SIGNAL}. The figures are of that signal."
@@ -25,10 +28,22 @@ def about_level(period: Period, active: Sequence[Event], clock: Clock) -> Iterat
             "of accelerations. Check that this is not a tachycardia with decelerations."
         )
         yield ReadingWarning("level_in_doubt", message, spans=(span,))
+    if not active and _may_be_activity(period):
+        message = (
+            f"At {clock.span(period.span)} a tachycardia with many shallow dips that come without contractions may "
+            "instead be an active fetus, whose baseline is at the dips. Check the drawn baseline."
+        )
+        yield ReadingWarning("level_in_doubt", message, spans=(period.span,))
     for doubt in period.level_doubts:
         [span] = within([doubt], period.span)
         message = f"At {clock.span(span)} {doubt.words}. Check the drawn baseline, which the events rest on."
         yield ReadingWarning("level_in_doubt", message, spans=(span,))
+
+
+def _may_be_activity(period: Period) -> bool:
+    dips = [each for each in period.decelerations if each.nadir_bpm >= LOW_FOR_REST_BPM and each.contraction is None]
+    frequent = len(dips) * ACTIVITY_SPACING_S >= max(period.span.duration_s, TEN_MINUTES_S)
+    return bool(period.tachycardia and frequent and len(dips) > len(period.decelerations) / 2)
 
 
 def about_false_signal(stretches: tuple[Stretch, ...], chosen: Classification, kept: bool) -> Iterator[ReadingWarning]:

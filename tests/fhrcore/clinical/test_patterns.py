@@ -49,5 +49,7 @@ def test_without_marks_or_with_contractions_the_same_trace_stays_a_tachycardia(s
     recording, marks = patterns.active_fetus(seed=seed)
     time_s = np.arange(len(recording)) / 4
     toco = 10 + sum(50 * np.exp(-(((time_s - mark.end - 20) / 18) ** 2)) for mark in marks)
-    assert read(recording, movements=marks[::6])["tachycardia"]
+    unmarked = read(recording, movements=marks[::6])
+    assert unmarked["tachycardia"]
+    assert any("may instead be an active fetus" in each["message"] for each in unmarked["warnings"])
     assert read(replace(recording, toco=toco), movements=marks)["tachycardia"]
