@@ -45,7 +45,7 @@ def under_activity(
     def is_active(span: Event) -> bool:
         dips = [each for each in found.decelerations if overlap_s(each, span)]
         paired = sum(any(overlap_s(each, contraction) for contraction in contractions) for each in dips)
-        depth_bpm = np.median((found.baseline - returns)[span.samples])
+        depth_bpm = float(np.median((found.baseline - returns)[span.samples]))
         return span.duration_s >= TEN_MINUTES_S and depth_bpm >= EVENT_HEIGHT_BPM and paired < len(dips) / 2
 
     active = tuple(filter(is_active, spans_of(moving & high)))

@@ -87,8 +87,8 @@ class Interpretation:
         if self.with_false_signal is not None:
             found = against_kept_signal(found, self.with_false_signal.classification[name])
         if self.by_speed:
-            each = {speed: self.by_speed.get(speed) for speed in self.fidelity.speeds_cm_min}
-            found = across_speeds(found, {speed: it and it.classification[name] for speed, it in each.items()})
+            read = {speed: each.classification[name] for speed, each in self.by_speed.items()}
+            found = across_speeds(found, {speed: read.get(speed) for speed in self.fidelity.speeds_cm_min})
         return found
 
     @cached_property
