@@ -86,7 +86,7 @@ function nonStressTest({ gestation_weeks, non_stress_test }) {
 }
 
 function category(analysis) {
-  const { category, severity, provisional, findings, not_judged, with_false_signal, warnings } =
+  const { category, severity, provisional, findings, not_judged, without_false_signal, warnings } =
     analysis.classification[state.guideline];
   const graded = findings.filter(({ text }) => !not_judged.includes(text));
   const doubts = not_judged.map((text) => findings.find((finding) => finding.text === text) ?? { text });
@@ -98,7 +98,7 @@ function category(analysis) {
     chooser("Guideline", guidelines, state.guideline, (guideline) => update({ guideline })),
     element("div", { class: `verdict ${tone(severity)}` }, element("strong", {}, categoryName(category)), basis),
     unchecked,
-    with_false_signal && hint(`With the doubtful stretches kept: ${categoryName(with_false_signal)}.`),
+    without_false_signal && hint(`Without the doubtful stretches: ${categoryName(without_false_signal)}.`),
     bySpeed(analysis),
     warningList(warnings),
     reasons(graded.slice(0, SHOWN_REASONS)),
