@@ -1,7 +1,7 @@
 """What digitizing gives: the signal, how it was calibrated, and the evidence for believing it."""
 
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -127,6 +127,9 @@ class ScanWarning:
     message: str
     needs_review: bool = True
     spans_s: tuple[tuple[float, float], ...] = ()
+
+    def later_by(self, delay_s: float) -> "ScanWarning":
+        return replace(self, spans_s=tuple((start + delay_s, end + delay_s) for start, end in self.spans_s))
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from stripscan_cli import options
-from stripscan_cli.scan_options import CorrectionsFile, corrections_for, print_warnings
+from stripscan_cli.scan_options import CorrectionsFile, Part, corrections_for, print_warnings
 
 
 def digitize(
@@ -26,6 +26,7 @@ def digitize(
     bpm_range: options.BpmRange = None,
     start_time: options.StartTime = None,
     corrections: CorrectionsFile = None,
+    part: Part = None,
 ) -> None:
     """Turn a scan into a 4 Hz signal file."""
     import fhrcore
@@ -40,7 +41,9 @@ def digitize(
     if overlay:
         check_overlay_name(overlay)
     saved = corrections_for(scans, corrections)
-    scan = stripscan.digitize(scans, speed_cm_min=speed, bpm_range=bpm_range, start_time=start_time, corrections=saved)
+    scan = stripscan.digitize(
+        scans, speed_cm_min=speed, bpm_range=bpm_range, start_time=start_time, corrections=saved, part=part
+    )
     fhrcore.write(scan.recording, output)
     if overlay:
         stripscan.write_overlay(scan, overlay)

@@ -22,6 +22,12 @@ CorrectionsFile = Annotated[
         rich_help_panel=PAPER,
     ),
 ]
+Part = Annotated[
+    int | None,
+    typer.Option(
+        "--part", metavar="N", min=1, help="Of several recordings on one sheet, the one to read.", rich_help_panel=PAPER
+    ),
+]
 
 
 def corrections_for(paths: Sequence[Path], named: Path | None) -> "Corrections | None":

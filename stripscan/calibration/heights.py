@@ -1,15 +1,26 @@
-"""Settle the vertical axes of each strip: from its own numbers, its neighbours', its grid, or the user."""
+"""Settle the vertical axes of each strip: from its numbers, its bands, its trace, its neighbours, and the user."""
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from stripscan.calibration.given import is_scale
+from stripscan.grid.lattice import MIN_LINES
 from stripscan.grid.rectify import WHOLE_TOCO_SHARE
+from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.layout.strips import FoundStrip
-from stripscan.printed.scale import Scale
+from stripscan.printed.scale import BPM, Scale
 from stripscan.refusals import NoScale
 from stripscan.scan import Axis, BpmSource, ScanWarning
 
 REMEDY = "pass --bpm-range LOW HIGH with the heart rates at the bottom and top lines, such as --bpm-range 50 210"
 MIN_GRID_LEAD = 1.0
+BAND_EDGES_BPM, BAND_EDGE_VOTE, MOST_BAND_EDGES = (100, 110, 120, 150, 160, 180), 0.7, 4
+USUAL_RATES_BPM, USUAL_RATE_VOTE = (105, 175), 0.7
+ON_LINE_SHARE = 0.3
+"""Of the pitch: a place that a person gave this near to a line is on it."""
+SAME_RATE_BPM = 2.5
+NEAREST_LINES_PX = 20
 
 
 @dataclass(frozen=True)
@@ -20,8 +31,20 @@ class Heights:
     warnings: tuple[ScanWarning, ...]
 
 
-def calibrate_heights(strip: FoundStrip, others: list[FoundStrip], given: tuple[float, float] | None) -> Heights:
-    axis, source, warnings = _given_bpm(strip, given) if given else _printed_bpm(strip, others)
+Settled = tuple[Axis, BpmSource, list[ScanWarning]]
+
+
+def calibrate_heights(
+    strip: FoundStrip,
+    others: list[FoundStrip],
+    given: tuple[float, float] | None,
+    lines: tuple[tuple[float, float], ...],
+) -> Heights:
+    """`others` are the strips on the same paper. `lines` are rows with their rates, and outrank the `given` range."""
+    if lines:
+        axis, source, warnings = _checked(strip, _through(strip, lines))
+    else:
+        axis, source, warnings = _given_range(strip, given) if given else _printed_bpm(strip, others)
     toco, toco_warnings = _toco(strip)
     return Heights(axis, source, toco, (*warnings, *toco_warnings))
 
@@ -35,18 +58,56 @@ def _named(axis: Axis) -> str:
     return f"{axis.low:g}–{axis.high:g} bpm"
 
 
-def _given_bpm(strip: FoundStrip, given: tuple[float, float]) -> tuple[Axis, BpmSource, list[ScanWarning]]:
-    axis, read = _over_rows(strip, *given), strip.bpm
-    if read is None or not read.sure or read.doubled or (read.axis.low, read.axis.high) == given:
+def _through(strip: FoundStrip, lines: tuple[tuple[float, float], ...]) -> Axis:
+    grid, (rows_px, rates) = strip.flat.fhr_rows, np.array(lines).T
+    if len(grid) >= MIN_LINES:
+        spaces = (rows_px - grid.positions[0]) / grid.pitch
+        on_lines = np.abs(spaces - spaces.round()) < ON_LINE_SHARE
+        rows_px = grid.positions[0] + grid.pitch * np.where(on_lines, spaces.round(), spaces)
+    if np.ptp(rows_px) < NEAREST_LINES_PX:
+        raise NoScale("a scale takes two lines on the same strip; give the values of two that lie well apart")
+    low, high = np.polyval(np.polyfit(rows_px, rates, 1), grid.positions[[-1, 0]]).round(2).tolist()
+    if not is_scale(low, high):
+        raise NoScale(f"the lines that were given would make the scale {low:g} to {high:g} bpm; give them again")
+    return _over_rows(strip, low, high)
+
+
+def _given_range(strip: FoundStrip, given: tuple[float, float]) -> Settled:
+    """People name the range of the whole paper, though the picture may show only a part of it."""
+    read = strip.bpm
+    if read and read.sure and not read.doubled:
+        seen = read.axis.low, read.axis.high
+        if (
+            seen != given
+            and given[0] <= seen[0]
+            and seen[1] <= given[1]
+            and (seen[0] == given[0] or seen[1] == given[1])
+        ):
+            message = f"Of the {given[0]:g}–{given[1]:g} bpm that were given, the picture shows {_named(read.axis)}."
+            return read.axis, "labels", [ScanWarning("scale_cropped", message, needs_review=False)]
+    return _checked(strip, _over_rows(strip, *given))
+
+
+def _checked(strip: FoundStrip, axis: Axis) -> Settled:
+    """A scale that a person gave holds, with a warning if the numbers or the lines speak against it."""
+    read, spaces = strip.bpm, len(strip.flat.fhr_rows) - 1
+    per_line = (axis.high - axis.low) / spaces
+    if read and read.sure and not read.doubled:
+        if max(abs(read.axis.low - axis.low), abs(read.axis.high - axis.high)) <= SAME_RATE_BPM:
+            return axis, "given", []
+        against = f"the printed numbers put them at {_named(read.axis)}"
+    elif spaces >= MIN_LINES and not (read and read.doubled) and not np.isclose(per_line, BPM.per_line, 0.01).any():
+        against = f"that makes the {spaces + 1} lines that were found {per_line:.1f} bpm apart"
+    else:
         return axis, "given", []
     message = (
-        f"The scale was given as {_named(axis)}, but the printed numbers put the bottom and top lines at "
-        f"{_named(read.axis)}. The given scale was used; leave out --bpm-range to use the printed one."
+        f"The bottom and top lines were given as {_named(axis)}, but {against}. The given scale was used; the overlay "
+        "shows which lines were taken. Leave out --bpm-range to go by the paper."
     )
     return axis, "given", [ScanWarning("scale_conflict", message)]
 
 
-def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> tuple[Axis, BpmSource, list[ScanWarning]]:
+def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> Settled:
     read = strip.bpm
     if read and read.doubled:
         raise NoScale(f"the paper has two heart rate scales, and does not say which was used; {REMEDY}")
@@ -56,13 +117,32 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> tuple[Axis, Bpm
     for other in others:
         if other.bpm and other.bpm.sure and len(other.flat.fhr_rows) == len(strip.flat.fhr_rows):
             return _over_rows(strip, other.bpm.axis.low, other.bpm.axis.high), "labels", []
-    if read and _is_likely(read):
-        message = (
-            f"The numbers on the heart rate scale are hard to read. With the lines they suggest {_named(read.axis)}; "
-            "check that on the overlay, and pass --bpm-range to confirm or correct it."
-        )
-        return read.axis, "grid", [ScanWarning("scale_from_grid", message)]
+    if read:
+        best, runner_up = _reweighed(strip, read)
+        if _is_likely(best):
+            message = (
+                f"The numbers on the heart rate scale are hard to read. With the lines they suggest "
+                f"{_named(best.axis)}, and next {_named(runner_up.axis)}. Check that on the overlay. "
+                "Pass --bpm-range to confirm or correct it."
+            )
+            return best.axis, "grid", [ScanWarning("scale_from_grid", message)]
     raise NoScale(f"the numbers of the heart rate scale cannot be read; {REMEDY}")
+
+
+def _reweighed(strip: FoundStrip, read: Scale) -> tuple[Scale, Scale]:
+    """The best two scales once the edges of the bands, and a little the level of the trace, have voted too."""
+    hearts, (bottom, top) = strip.ink.hearts, strip.extent.fhr
+    traced = hearts.centre[(hearts.belief > CLEAR_BELIEF) & (hearts.centre > top) & (hearts.centre < bottom)]
+    edges_px = strip.stationery.band_edges_px
+
+    def votes(scale: Scale) -> float:
+        at_edges = np.isin(scale.axis.value_at(edges_px).round(), BAND_EDGES_BPM)
+        usual = len(traced) and USUAL_RATES_BPM[0] < scale.axis.value_at(np.median(traced)) < USUAL_RATES_BPM[1]
+        bands = BAND_EDGE_VOTE * at_edges.sum() * (len(edges_px) <= MOST_BAND_EDGES)
+        return float(min(scale.lead, 0) + bands + USUAL_RATE_VOTE * usual)
+
+    best, runner_up = sorted((read, *read.rivals), key=votes, reverse=True)[:2]
+    return replace(best, lead=votes(best) - votes(runner_up)), runner_up
 
 
 def _is_likely(read: Scale) -> bool:

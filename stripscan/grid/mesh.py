@@ -14,6 +14,7 @@ Plane = NDArray[np.float32]
 FULL_MARK = np.float32(255)
 """The value of a heavy line in a picture of a page's marks."""
 STEP_PX = 16
+NEWTON_STEPS = 3
 TILE_PX = (384, 384)
 """Rows and columns sampled at once: few enough for the cache, and far below OpenCV's limit of 32,767 px."""
 
@@ -54,6 +55,26 @@ class Mesh:
         x, y = (near[..., axis] @ _hats(left, across).T for axis in (0, 1))
         weights = _hats(top, down)
         return weights @ x.astype(np.float32), weights @ y.astype(np.float32)
+
+    def at(self, points: Signal) -> Signal:
+        """The page's (x, y) at each straightened (x, y), along the last axis."""
+        (left, across), (top, down) = (
+            between(points[..., axis] / STEP_PX, self.nodes.shape[1 - axis]) for axis in (0, 1)
+        )
+        above, below = (
+            self.nodes[row, left] + (self.nodes[row, left + 1] - self.nodes[row, left]) * across[..., None]
+            for row in (top, top + 1)
+        )
+        return np.asarray(above + (below - above) * down[..., None])
+
+    def find(self, place: Signal) -> Signal:
+        """The straightened (x, y) of one place on the page."""
+        nearest = np.linalg.norm(self.nodes - place, axis=2).argmin()
+        point = STEP_PX * np.array(np.unravel_index(nearest, self.nodes.shape[:2])[::-1], float)
+        for _ in range(NEWTON_STEPS):
+            here, *stepped = self.at(point + np.array([(0, 0), (1, 0), (0, 1)]))
+            point += np.linalg.lstsq(np.transpose(stepped - here), place - here)[0]
+        return point
 
     def sample(
         self,

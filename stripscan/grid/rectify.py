@@ -8,7 +8,7 @@ import numpy as np
 
 from fhrcore.recording import Signal
 from stripscan.grid.lattice import Lattice
-from stripscan.grid.mesh import Mesh, extended
+from stripscan.grid.mesh import STEP_PX, Mesh, extended
 from stripscan.grid.panels import Panel, PanelPair
 from stripscan.scan import Picture
 
@@ -29,6 +29,7 @@ class FlatStrip:
     """Positions are in pixels of `picture`, and `page_px` is how many of the page's pixels make one of them.
 
     `lines_seen` says, for each column, how clearly the horizontal lines show there: about 1, and 0 if they are lost.
+    `on_page` leads from the picture back to the page.
     """
 
     picture: Picture
@@ -39,6 +40,7 @@ class FlatStrip:
     right: float
     page_px: float
     lines_seen: Signal
+    on_page: Mesh
 
 
 def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
@@ -62,13 +64,23 @@ def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
     at_rows = extended(_pixels_up_to(height), flat_rows, bent_rows)
     at_columns = extended(_pixels_up_to(right + SIDE_MARGIN_PX), columns.positions, fhr.columns.positions)
     page_px = page_height_px(mesh, fhr) / FHR_HEIGHT_PX
-    if page_px > ALIASING_SHRINK:
-        shrink = 1 / round(page_px)
-        pixels = np.asarray(cv2.resize(pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA))
-        mesh = mesh.rescaled(shrink)
-    picture = mesh.sample(pixels, at_columns, at_rows, 255, cv2.INTER_CUBIC if page_px < 0.7 else cv2.INTER_LINEAR)
+    picture = flattened(pixels, mesh, at_columns, at_rows, page_px)
     lines_seen = np.interp(at_columns, np.arange(len(fhr.row_contrast)), fhr.row_contrast)
-    return FlatStrip(picture, fhr_rows, toco_rows, columns, SIDE_MARGIN_PX, float(right), page_px, lines_seen)
+    on_page = Mesh(np.dstack(mesh.locate(at_columns[::STEP_PX], at_rows[::STEP_PX])).astype(float))
+    return FlatStrip(picture, fhr_rows, toco_rows, columns, SIDE_MARGIN_PX, float(right), page_px, lines_seen, on_page)
+
+
+def flattened(pixels: Picture, mesh: Mesh, columns: Signal, rows: Signal, page_px: float) -> Picture:
+    """The page at these columns and rows of the mesh, which lie about `page_px` of its pixels apart."""
+    if page_px > ALIASING_SHRINK:
+        corners = np.dstack(mesh.locate(np.r_[columns[::STEP_PX], columns[-1]], np.r_[rows[::STEP_PX], rows[-1]]))
+        step = round(page_px)
+        start = np.maximum(corners.min(axis=(0, 1)) // step - 4, 0).astype(int) * step
+        end = np.maximum(corners.max(axis=(0, 1)).astype(int) + 4 * step, 0)
+        if min((part := pixels[start[1] : end[1], start[0] : end[0]]).shape[:2]) >= step:
+            pixels = np.asarray(cv2.resize(part, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA))
+            mesh = Mesh(mesh.nodes - start).rescaled(1 / step)
+    return mesh.sample(pixels, columns, rows, 255, cv2.INTER_CUBIC if page_px < 0.7 else cv2.INTER_LINEAR)
 
 
 def page_height_px(mesh: Mesh, panel: Panel) -> float:

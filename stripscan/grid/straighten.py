@@ -30,13 +30,13 @@ class Straightened:
         return Straightened(np.rot90(self.marks, quarters), self.mesh.turned(quarters))
 
 
-def straighten(pixels: Picture, short_side_px: int) -> Straightened:
+def straighten(grey: Picture, short_side_px: int) -> Straightened:
     """Works on a copy whose shorter side is `short_side_px`, or less for a small picture."""
-    height, width = pixels.shape[:2]
+    height, width = grey.shape
     native = min(height, width)
     zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
     size = round(width * zoom), round(height * zoom)
-    marks = find_marks(resized(cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), size))
+    marks = find_marks(resized(grey, size))
     mesh = rough_mesh(marks)
     mesh = mesh.shifted_down(follow_lines(mesh.sample(marks)))
     mesh = mesh.transposed().shifted_down(follow_lines(cv2.transpose(mesh.sample(marks)))).transposed()

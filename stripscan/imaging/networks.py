@@ -2,7 +2,6 @@
 
 import os
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,32 +14,32 @@ MAX_THREADS = 4
 
 @cache
 def ink_network() -> "InferenceSession":
-    """The project's own, made by `training/ink.py`."""
+    """Made by `training/ink.py`."""
     return _load(MODELS / "ink.onnx")
 
 
 @cache
 def number_network() -> "InferenceSession":
-    """The project's own, made by `training/axis_numbers.py`."""
+    """Made by `training/axis_numbers.py`."""
     return _load(MODELS / "numbers.onnx")
 
 
 @cache
-def text_network() -> "InferenceSession":
-    """PaddleOCR's line recogniser, from the rapidocr wheel. Importing that package would cost two seconds."""
-    return _load(_rapidocr_models() / "PP-OCRv6_rec_small.onnx")
+def layout_network() -> "InferenceSession":
+    """Made by `training/layout`."""
+    return _load(MODELS / "layout.onnx")
 
 
 @cache
-def text_finder_network() -> "InferenceSession":
-    """PaddleOCR's text detector, from the same wheel."""
-    return _load(_rapidocr_models() / "PP-OCRv6_det_small.onnx")
+def character_network() -> "InferenceSession":
+    """Made by `training/small_print`."""
+    return _load(MODELS / "characters.onnx")
 
 
-def _rapidocr_models() -> Path:
-    package = find_spec("rapidocr")
-    assert package and package.origin
-    return Path(package.origin).parent / "models"
+@cache
+def word_network() -> "InferenceSession":
+    """Made by `training/small_print/words.py`."""
+    return _load(MODELS / "words.onnx")
 
 
 def _load(path: Path) -> "InferenceSession":

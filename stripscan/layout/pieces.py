@@ -5,12 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fhrcore.events import runs
 from stripscan.grid.leftovers import find_steps, ruled_outside
+from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
 from stripscan.grid.rectify import page_height_px
 from stripscan.imaging.box import Box
 from stripscan.ink.find import traced_columns
-from stripscan.layout.strips import FoundStrip, Layout, find_layout
+from stripscan.layout.page import Layout, find_layout
+from stripscan.layout.pairs import box_of
+from stripscan.layout.recognise import SEAM
+from stripscan.layout.strips import FoundStrip, with_cues
 from stripscan.pages import Page
 
 MAX_SEARCHES = 12
@@ -19,6 +24,9 @@ USUAL_DEPTH_SHARE = 1.55
 LOWEST_SHARE = 0.5
 """Of the height of the page's best strip. Lines of print can pass for a lower one."""
 TRACED_SHARE = 0.3
+SEAM_CHANCE = 0.6
+SEAM_REACH_SHARE, SHORTEST_PIECE_SHARE = 0.15, 0.5
+"""Of the height of the heart rate panel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +49,16 @@ def find_pieces(page: Page) -> Pieces:
     layout = find_layout(page)
     if layout is None:
         return Pieces([])
-    best = max(range(len(layout.strips)), key=lambda index: layout.strips[index].upright)
+    best = max(range(len(layout.strips)), key=lambda index: _legibility(layout.strips[index]))
     model, panel = layout.strips[best], layout.pairs[best].fhr
-    placed, waiting = _sorted_out(layout, model)
+    seams = [_seams(layout, pair) for pair in layout.pairs]
+    placed, waiting = _sorted_out(layout, model, seams)
     known, left_out = [piece.box for piece in placed], False
+    unlike = [
+        _whole_box(pair)
+        for pair, strip in zip(layout.pairs, layout.strips, strict=True)
+        if not _is_like(strip, model) and _has_trace(strip)
+    ]
     zoom = page_height_px(layout.view.mesh, panel) / panel.height
     for _ in range(MAX_SEARCHES):
         if not (waiting := waiting or ruled_outside(layout.view.marks, known, panel)):
@@ -61,27 +75,46 @@ def find_pieces(page: Page) -> Pieces:
         left_out |= len(alike) < len(found)
     else:
         left_out = True
-    if not placed:
-        return Pieces(layout.strips, left_out=True)
-    return Pieces(_in_order(placed, zoom), left_out)
+    left_out |= not all(any(piece.box.contains(box.x, box.y) for piece in placed) for box in unlike)
+    strips = _in_order(placed, zoom, [seam for some in seams for seam in some]) or layout.strips
+    return Pieces([with_cues(strip, layout.page) for strip in strips], left_out or not placed)
 
 
-def _sorted_out(layout: Layout, model: FoundStrip) -> tuple[list[_Placed], list[Box]]:
-    """The strips that can stand as they were found, and the stretches between the steps of those that have any."""
+def _legibility(strip: FoundStrip) -> tuple[bool, int]:
+    return strip.upright, strip.bpm.rows_read if strip.bpm and not strip.upright else 0
+
+
+def _seams(layout: Layout, pair: PanelPair) -> list[Box]:
+    """Around each place where two separate strips meet side by side."""
+    box, cell_px = box_of(pair.fhr), layout.look.cell_px
+    starts, ends = runs(layout.look.within(box)[SEAM].mean(axis=0) > SEAM_CHANCE)
+    columns = ((max(box.left, 0) // cell_px + (starts + ends) / 2) * cell_px).round().astype(int).tolist()
+    reach, shortest = round(SEAM_REACH_SHARE * box.height), SHORTEST_PIECE_SHARE * box.height
+    return [
+        Box(x - reach, box.top, x + reach, box.bottom)
+        for x in columns
+        if box.left + shortest < x < box.right - shortest
+    ]
+
+
+def _sorted_out(layout: Layout, model: FoundStrip, seams: list[list[Box]]) -> tuple[list[_Placed], list[Box]]:
+    """The strips that can stand as they were found, and the stretches between the steps and seams of the others."""
     placed, stretches = [], []
-    for pair, strip in zip(layout.pairs, layout.strips, strict=True):
-        box = _box_of(pair)
-        if steps := find_steps(layout.view.marks, pair.fhr):
+    for pair, strip, its_seams in zip(layout.pairs, layout.strips, seams, strict=True):
+        box = _whole_box(pair)
+        steps = find_steps(layout.view.marks, pair.fhr)
+        apart = [round(seam.x) for seam in its_seams if not any(seam.contains(step, seam.y) for step in steps)]
+        if steps := sorted(steps + apart):
             margin = round(0.5 * pair.fhr.height)
             edges = itertools.pairwise([box.left - margin // 4, *steps, box.right + margin // 4])
             stretches += [Box(left, box.top - margin, right, box.bottom + margin) for left, right in edges]
         # A row with neither numbers nor the TOCO that the others have may be upside down. It is looked for again.
-        elif strip.upright or pair.toco or not model.flat.toco_rows:
+        elif strip.upright or ((pair.toco or not model.flat.toco_rows) and _is_like(strip, model)):
             placed.append(_Placed(strip, box))
     return placed, stretches
 
 
-def _box_of(pair: PanelPair) -> Box:
+def _whole_box(pair: PanelPair) -> Box:
     fhr = pair.fhr
     bottom = max(pair.toco.bottom if pair.toco else 0, fhr.top + USUAL_DEPTH_SHARE * fhr.height)
     return Box(*map(round, (fhr.left, fhr.top, fhr.right, bottom)))
@@ -97,9 +130,12 @@ def _search_within(layout: Layout, region: Box, zoom: float) -> list[_Placed]:
     for pair, strip in zip(within.pairs, within.strips, strict=True):
         if not _has_trace(strip):
             continue
-        box = _box_of(pair)
+        box = _whole_box(pair)
         x, y = within.view.mesh.locate(np.array([box.left, box.right], float), np.array([box.top, box.bottom], float))
         x, y = region.left + x / zoom, region.top + y / zoom
+        on_view = np.array([region.left, region.top]) + strip.flat.on_page.nodes / zoom
+        flat = replace(strip.flat, on_page=Mesh(layout.view.mesh.at(on_view)))
+        strip = replace(strip, flat=flat, page_size_px=layout.strips[0].page_size_px)
         placed.append(_Placed(strip, Box(*(round(float(px)) for px in (x.min(), y.min(), x.max(), y.max())))))
     return placed
 
@@ -114,12 +150,12 @@ def _is_further_strip(piece: _Placed, placed: list[_Placed], model: FoundStrip) 
 
 
 def _is_like(strip: FoundStrip, model: FoundStrip) -> bool:
-    """Whether it is the same paper, with a scale that can be known."""
+    """Whether its scale can be known: from its own numbers, or because it is the same paper."""
     same_size = FHR_HEIGHT_SHARE < strip.flat.page_px / model.flat.page_px < 1 / FHR_HEIGHT_SHARE
-    return same_size and (strip.upright or len(strip.flat.fhr_rows) == len(model.flat.fhr_rows))
+    return strip.upright or (same_size and len(strip.flat.fhr_rows) == len(model.flat.fhr_rows))
 
 
-def _in_order(placed: list[_Placed], zoom: float) -> list[FoundStrip]:
+def _in_order(placed: list[_Placed], zoom: float, seams: list[Box]) -> list[FoundStrip]:
     """Row by row, and each row from the left."""
     rows: list[list[_Placed]] = []
     for piece in sorted(placed, key=lambda piece: piece.box.y):
@@ -132,5 +168,6 @@ def _in_order(placed: list[_Placed], zoom: float) -> list[FoundStrip]:
         strips.append(row[0].strip)
         for before, piece in itertools.pairwise(row):
             gap_px = max(piece.box.left - before.box.right, 0) * zoom / piece.strip.flat.page_px
-            strips.append(replace(piece.strip, gap_px=gap_px))
+            after_seam = any(seam.contains(piece.box.left, piece.box.top + piece.box.height / 3) for seam in seams)
+            strips.append(replace(piece.strip, gap_px=gap_px, after_seam=after_seam))
     return strips

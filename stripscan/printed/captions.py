@@ -1,176 +1,144 @@
-"""What the monitor printed about time: its speed, its clock and the date."""
+"""What a run of characters says about time: the clock, the date, the speed, or a number of minutes."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
+from functools import reduce
 
-from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
-from stripscan.imaging.box import Box
-from stripscan.printed.ocr import Text, find_text, read_text
-from stripscan.scan import Picture
+import numpy as np
 
-QUICK_READINGS, MAX_READINGS = 14, 400
-MIN_CAPTION_PX = 3.5 * NOMINAL_PX_PER_MM
-WHOLE_CAPTION_SHARE = 0.6
-SAME_LINE_PX = 2 * NOMINAL_PX_PER_MM
-BAND_MARGIN_PX = 4 * NOMINAL_PX_PER_MM
-SEARCH_WIDTH_PX = 500 * NOMINAL_PX_PER_MM
-PIECE_HEIGHTS = 12
-PACES_S_PER_PX = (0.1, 2)
-"""Between two stamps that were read rightly: from about 7 to 0.4 cm/min."""
-LEGIBLE_CHARACTER, SURE_CHARACTER = 0.5, 0.85
+from fhrcore.recording import Signal
+from stripscan.printed.alphabet import DIGITS, SPEED_ICON
+from stripscan.printed.characters import Run
+
+CLEAR_CHANCE, CLEAR_UNIT = 0.85, 0.75
+FAINTEST_READING, MOST_READINGS = 0.004, 24
+LIKELY_CLOCK = 0.15
+"""The least chance that some characters are a time of day at all."""
+COLON_PITCHES = 1.25
+"""Digits this far apart may have a colon between them that was too faint to see."""
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
 
-# After a comma a digit is a decimal, unless a year or a time comes before the comma.
-CM_SPEED = re.compile(
-    r"(?P<value>[01][.,]5|(?:(?<![.,])|(?<=\d\d[.,]))[123li|](?:[.,]0)?)\s?c(?:m|rn|n)\s?[/1l7|]?\s?[mn分]", re.I
-)
-MM_SPEED = re.compile(r"(?<!\d)(?P<value>[123li][0o])\s?mm(?!\s?hg|\s?/\s?(?:s|mv))", re.I)
-# The mark before a time stamp is often read as a digit, so one may precede a two-digit hour.
-CLOCK = re.compile(r"(?<!:)([01]\d|2[0-3]|(?<!\d)\d) ?[:：] ?([0-5]\d)(?:[:：]([0-5]\d))?")
+# Runs are read without their spaces, and in lower case.
+CM_SPEED = re.compile(r"(?P<value>[01][.,]5|[\dli](?:[.,]0)?)c[mn](?:[/1l7]?[mn分])")
+MM_SPEED = re.compile(rf"(?P<value>[\dli])[0o]mm(?:/?m(?!v)|(?<=:..mm))|{SPEED_ICON}(?P<iconic>[123])0(?![\d:])")
+MINUTES = re.compile(r"(?P<value>\d{1,3})(?P<unit>'|min\.?|m|分)?")
+LENGTH = re.compile(r"(?P<value>\d{1,2}|one)(?:(?P<seconds>s|sec|seconds)|min|minutes?|分\??)\.?")
 NUMERIC_DATE = re.compile(r"(?<![\d:])(\d{1,4})([-/.])(\d{1,2})\2(\d{4}|\d{1,2})")
-WORDED_DATE = re.compile(rf"(?<![\d:])(\d{{1,2}})[ .-]?({'|'.join(MONTHS)})[a-z]*[ .,-]*(\d{{4}})", re.I)
+WORDED_DATE = re.compile(rf"(?<![\d:])(\d{{1,2}})[ .-]?({'|'.join(MONTHS)})[a-z]*[ .,-]*(\d{{4}})")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stamp:
-    """A printed time of day, at the column where it begins.
+    """A printed time, with each way to read it, likeliest first. It is the time of day, or minutes along an axis.
 
-    `day` is set only if its date can be read one way, and `sure` if its hours and minutes were clear.
+    `day` is set only if its date can be read one way.
     """
 
     x_px: float
-    clock_s: int
-    day: date | None
-    box: Box
-    sure: bool = True
+    y_px: float
+    times_s: Signal
+    chances: Signal
+    day: date | None = None
+
+    @property
+    def clear(self) -> bool:
+        return bool(self.chances[0] > CLEAR_CHANCE)
 
 
 @dataclass(frozen=True)
-class Captions:
-    """`boxes` are those in which a speed or a time was read. `speed_sure` says that a speed's digits were clear."""
+class Speed:
+    """A printed speed, at the column where its caption begins, with the chance of each value in cm/min."""
 
-    speeds_cm_min: tuple[float, ...] = ()
-    stamps: tuple[Stamp, ...] = ()
-    boxes: tuple[Box, ...] = ()
-    speed_sure: bool = False
+    x_px: float
+    chances: dict[float, float]
 
     @property
-    def tell_speed(self) -> bool:
-        return bool(self.speeds_cm_min) or any(
-            PACES_S_PER_PX[0] < (later.clock_s - stamp.clock_s) / max(later.x_px - stamp.x_px, 1) < PACES_S_PER_PX[1]
-            for stamp, later in pairwise(self.stamps)
+    def clear(self) -> bool:
+        return max(self.chances.values()) > CLEAR_CHANCE
+
+
+def stamps_in(run: Run) -> list[Stamp]:
+    digits, colon = run.chances[:, : len(DIGITS)], np.sqrt(run.chance_of(":"))
+    stamps: list[Stamp] = []
+    for minute in range(1, len(run) - 1):
+        hidden = run.x_px[minute] - run.x_px[minute - 1] > COLON_PITCHES * run.pitch_px and colon[minute - 1] < 0.2
+        hour = minute - (1 if hidden else 2)
+        if hour < 0 or (stamps and run.x_px[hour] - stamps[-1].x_px < 6.5 * run.pitch_px):
+            continue
+        # The mark before a stamp is often read as a digit, but an hour has two unless a space comes before it.
+        tens = digits[hour - 1, :3] if hour else np.zeros(3)
+        if run.spaced_before(hour) or digits[hour - 1].sum() < 0.3:
+            tens = np.array([0.0 if hidden else 1.0, 0, 0])
+        hours = np.outer(tens, digits[hour]).ravel()[:24]
+        chances = np.outer(hours, np.outer(digits[minute, :6], digits[minute + 1])).ravel()
+        if chances.sum() * (0.3 if hidden else colon[minute - 1]) < LIKELY_CLOCK:
+            continue
+        # Where a time runs into the date, a digit may have been dropped, and the date's first taken for it.
+        runs_on = not run.spaced_before(minute + 2) and run.text[minute + 2] in DIGITS
+        if hidden and runs_on:
+            continue
+        minutes, chances = _likeliest(chances * (0.6 if runs_on or colon[minute - 1] < 0.7 else 1))
+        seconds = re.match(r":([0-5]\d)", run.text[minute + 2 :])
+        x_px = float(run.x_px[hour] + run.x_px[minute]) / 2 - 2.5 * run.pitch_px
+        if len(minutes):
+            stamps.append(Stamp(x_px, run.y_px, 60.0 * minutes + int(seconds[1] if seconds else 0), chances, _day(run)))
+    return stamps
+
+
+def speeds_in(run: Run) -> list[Speed]:
+    speeds = []
+    for match in (*CM_SPEED.finditer(run.text), *MM_SPEED.finditer(run.text)):
+        start, end = match.span("value" if match["value"] else "iconic")
+        # After a point a digit is a decimal, unless a year or a time comes before the point.
+        if not run.spaced_before(start) and re.search(r"(?<!\d)\d[.,]$", run.text[:start]):
+            continue
+        if run.text[start:end].endswith("5") and end - start > 1:
+            chances = {float(match["value"].replace(",", ".")): float(run.chances[start:end].max(axis=1).min())}
+        else:
+            forms = {1.0: "1li", 2.0: "2", 3.0: "3", 4.0: "4"}
+            chances = {speed: float(run.chance_of(form)[start]) for speed, form in forms.items()}
+        # A blur in which the unit was only guessed says little, whatever its digit looks like.
+        unit = min(
+            float(np.delete(run.chances.max(axis=1), start)[match.start() : match.end() - 1].mean()) / CLEAR_UNIT, 1
         )
-
-    def or_else(self, other: "Captions") -> "Captions":
-        return max(self, other, key=lambda captions: (captions.tell_speed, len(captions.stamps)))
-
-
-def read_captions(flat: FlatStrip, boxes: list[Box]) -> Captions:
-    """From the boxes that the ink network gave, or, if they do not tell the time, wherever monitors print."""
-    captions = _read(flat.picture, boxes)
-    top, bottom = (round(row) for row in flat.fhr_rows.positions[[0, -1]])
-    gap_end = round(flat.toco_rows.positions[0]) if flat.toco_rows else len(flat.picture)
-    bands = (
-        (bottom - BAND_MARGIN_PX, gap_end + BAND_MARGIN_PX),
-        (0, top + 2 * BAND_MARGIN_PX),
-        (len(flat.picture) - 2 * BAND_MARGIN_PX, len(flat.picture)),
-    )
-    for band in bands:
-        if not captions.tell_speed:
-            captions = captions.or_else(_read(flat.picture, find_text(flat.picture[:, :SEARCH_WIDTH_PX], *band)))
-    if captions.stamps and not captions.tell_speed:
-        captions = captions.or_else(_read_along(flat.picture, captions.stamps[0].box))
-    return captions
+        chances = {speed: chance * unit**4 for speed, chance in chances.items()}
+        stamps = stamps_in(run[:start])
+        speeds.append(
+            Speed(max(stamps, key=lambda stamp: stamp.chances[0]).x_px if stamps else float(run.x_px[0]), chances)
+        )
+    return speeds
 
 
-def passed_over(captions: Captions, boxes: list[Box]) -> list[Box]:
-    """Those of the boxes that look like further captions: in line with one that was read, and about as long."""
-    return [
-        box
-        for box in boxes
-        for in_line in [[told for told in captions.boxes if abs(told.y - box.y) <= SAME_LINE_PX]]
-        if any(box.width >= WHOLE_CAPTION_SHARE * told.width for told in in_line)
-        and not any(told.left < box.x < told.right for told in in_line)
-    ]
+def minutes_in(run: Run) -> tuple[Stamp, bool] | None:
+    """A number that stands alone, as minutes, and whether it has a unit to say so."""
+    if not (match := MINUTES.fullmatch(run.text)):
+        return None
+    number = run[: match.end("value")]
+    minutes, chances = _likeliest(chances_of_number(number))
+    return (Stamp(number.middle_px, run.y_px, 60.0 * minutes, chances), bool(match["unit"])) if len(minutes) else None
 
 
-def read_more(picture: Picture, captions: Captions, boxes: list[Box]) -> Captions:
-    for box in boxes[:MAX_READINGS]:
-        text = read_text(picture, box)
-        speeds, stamps = parse_speeds(text.characters), _stamps(text, box)
-        if speeds or stamps:
-            digits = [text.chances[slice(*match.span("value"))] for match in _speed_matches(text.characters)]
-            captions = Captions(
-                (*captions.speeds_cm_min, *speeds),
-                _in_order([*captions.stamps, *stamps]),
-                (*captions.boxes, box),
-                captions.speed_sure or any(chances.min() > SURE_CHARACTER for chances in digits),
-            )
-    return captions
+def length_in(run: Run) -> tuple[float, float] | None:
+    """The seconds that a label such as "1 min" states, and the chance that its number was read rightly."""
+    if not (match := LENGTH.fullmatch(run.text)):
+        return None
+    seconds = (1 if match["value"] == "one" else int(match["value"])) * (1 if match["seconds"] else 60)
+    return (seconds, float(run.chances[: match.end("value")].max(axis=1).min())) if seconds else None
 
 
-def _in_order(stamps: Iterable[Stamp]) -> tuple[Stamp, ...]:
-    return tuple(sorted(stamps, key=lambda stamp: stamp.x_px))
-
-
-def _read_along(picture: Picture, line: Box) -> Captions:
-    """The whole of a line on which one stamp was found, in overlapping pieces, since the others are on it too."""
-    step_px = PIECE_HEIGHTS * line.height // 2
-    pieces = [
-        replace(line, left=left, right=left + 2 * step_px)
-        for left in range(0, min(picture.shape[1], SEARCH_WIDTH_PX) - step_px, step_px)
-    ]
-    stamps = {stamp.clock_s: stamp for piece in pieces for stamp in _stamps(read_text(picture, piece), piece)}
-    return Captions((), _in_order(stamps.values()), tuple(stamp.box for stamp in stamps.values()))
-
-
-def _read(picture: Picture, boxes: list[Box]) -> Captions:
-    """Fullest line of captions first, each from its ends inwards, until speed and clock have confirmed each other."""
-    captions = Captions()
-    for box in _reading_order([box for box in boxes if box.width >= MIN_CAPTION_PX])[:QUICK_READINGS]:
-        captions = read_more(picture, captions, [box])
-        if len(captions.stamps) >= (2 if len(captions.speeds_cm_min) >= 2 else 4):
-            break
-    return captions
-
-
-def _reading_order(boxes: list[Box]) -> list[Box]:
-    lines: list[list[Box]] = []
-    for box in sorted(boxes, key=lambda box: box.y):
-        if not lines or box.y - lines[-1][0].y > SAME_LINE_PX:
-            lines.append([])
-        lines[-1].append(box)
-    order = []
-    for line in sorted(lines, key=lambda line: -sum(box.width**2 for box in line)):
-        widest = max(box.width for box in line)
-        middle = (min(box.x for box in line) + max(box.x for box in line)) / 2
-        inwards = sorted(line, key=lambda box: (box.width < WHOLE_CAPTION_SHARE * widest, -abs(box.x - middle)))
-        order += inwards[: QUICK_READINGS // 2]
-    return order
-
-
-def parse_speeds(text: str) -> list[float]:
-    """In cm/min."""
-    digits = str.maketrans("liI|LoO,", "1111100.")
-    return [
-        float(match["value"].translate(digits)) / (10 if match.re is MM_SPEED else 1) for match in _speed_matches(text)
-    ]
-
-
-def _speed_matches(text: str) -> list[re.Match[str]]:
-    return [*CM_SPEED.finditer(text), *MM_SPEED.finditer(text)]
+def chances_of_number(run: Run) -> Signal:
+    """Of each number that has as many digits as the run has characters, from 0 up."""
+    return np.asarray(reduce(np.multiply.outer, run.chances[:, : len(DIGITS)]), float).ravel()
 
 
 def parse_date(text: str) -> date | None:
     """None unless there is one way to read it: 03/04/2011 and 14/03/09 each have two."""
     readings = []
-    if match := WORDED_DATE.search(text):
-        readings = [(int(match[3]), MONTHS.index(match[2].lower()) + 1, int(match[1]))]
+    if match := WORDED_DATE.search(text.lower()):
+        readings = [(int(match[3]), MONTHS.index(match[2]) + 1, int(match[1]))]
     elif match := NUMERIC_DATE.search(text):
         first, middle, last = int(match[1]), int(match[3]), int(match[4])
         readings = [(first, middle, last), (last, middle, first), (last, first, middle)]
@@ -183,21 +151,14 @@ def parse_date(text: str) -> date | None:
     return dates.pop() if len(dates) == 1 else None
 
 
-def _stamps(text: Text, box: Box) -> list[Stamp]:
-    digits_sure = all(
-        chance > SURE_CHARACTER
-        for letter, chance in zip(text.characters, text.chances, strict=True)
-        if letter.isdigit()
-    )
-    day = parse_date(text.characters) if digits_sure else None
-    stamps = []
-    for match in CLOCK.finditer(text.characters):
-        hours, minutes, seconds = map(int, match.groups("0"))
-        chances = text.chances[match.start() : match.end()]
-        if chances.mean() > LEGIBLE_CHARACTER:
-            # Where a time runs into the date, a digit may have been dropped, and the date's first taken for it.
-            runs_on = text.characters[match.end(2) :][:1].isdigit()
-            clear = all(text.chances[slice(*match.span(group))].min() > SURE_CHARACTER for group in (1, 2))
-            x_px, sure = float(text.x_px[match.start()]), clear and not runs_on
-            stamps.append(Stamp(x_px, 3600 * hours + 60 * minutes + seconds, day, box, sure))
-    return stamps
+def _day(run: Run) -> date | None:
+    if (run.chances.max(axis=1)[[letter in DIGITS for letter in run.text]] < CLEAR_CHANCE).any():
+        return None
+    spaced = "".join(" " * run.spaced_before(index) + letter for index, letter in enumerate(run.text))
+    return parse_date(re.sub(r"\d?\d:\d\d(:\d\d)?|\dcm.*", " ", spaced))
+
+
+def _likeliest(chances: Signal) -> tuple[np.ndarray, Signal]:
+    best = np.argsort(-chances)[:MOST_READINGS]
+    best = best[chances[best] > FAINTEST_READING]
+    return best, chances[best]

@@ -1,24 +1,20 @@
 """Read the numbers of an axis: for each place that could hold one, the chance of each value."""
 
-import cv2
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
-from stripscan.imaging.box import Box
-from stripscan.imaging.contrast import darkness
 from stripscan.imaging.networks import number_network
-from stripscan.printed.ocr import read_text
+from stripscan.printed.captions import chances_of_number
+from stripscan.printed.characters import Run
 from stripscan.scan import Picture
 
 NUMBERS = np.arange(0, 301, 5)
 NO_NUMBER, TWO_NUMBERS = len(NUMBERS), len(NUMBERS) + 1
 """The classes after the values. Paper with two scales prints pairs such as 180/164."""
-NUMBER_CLASSES = {str(number): index for index, number in enumerate(NUMBERS)}
-PRINT_DARKNESS = 70
-FRAME_SHARE = 0.25
-"""A column of the margin that is inked for this share of its height is the grid's frame."""
-DIGIT_GAP_PX, DIGIT_HEIGHTS_PX = 7, (5, 32)
+MARGIN_NUMBER = re.compile(r"[-.,']?(\w{1,3}?)(?:b.m|[-.,'])?")
 CROP_SIZE_PX = (96, 32)
 FAINTEST_CONTRAST = 6
 CROPS_PER_BATCH = 64
@@ -33,21 +29,17 @@ def read_numbers(picture: Picture, columns_px: Signal, rows_px: Signal) -> NDArr
     return np.asarray(chances / chances.sum(axis=1, keepdims=True)).reshape(len(columns_px), len(rows_px), -1)
 
 
-def read_margin(margin: Picture, rows_px: Signal) -> NDArray[np.float32]:
-    """The same, as one column, for the small print beside the grid of a screen or a report."""
+def read_margin(runs: list[Run], rows_px: Signal) -> NDArray[np.float32]:
+    """The same, as one column, for the print beside the grid of a screen, a report or a figure."""
     chances = np.zeros((1, len(rows_px), TWO_NUMBERS + 1), np.float32)
-    chances[..., NO_NUMBER] = 1
-    inked = (darkness(margin).max(axis=2) > PRINT_DARKNESS).astype(np.uint8)
-    inked[:, inked.mean(axis=0) > FRAME_SHARE] = 0
-    words = cv2.morphologyEx(inked, cv2.MORPH_CLOSE, np.ones((3, DIGIT_GAP_PX), np.uint8))
-    for x, y, width, height in cv2.connectedComponentsWithStats(words)[2][1:, :4].tolist():
-        distances_px = np.abs(rows_px - (y + (height - 1) / 2))
-        if not (DIGIT_HEIGHTS_PX[0] <= height <= min(width, DIGIT_HEIGHTS_PX[1]) and distances_px.min() < height / 2):
-            continue
-        text = read_text(margin, Box(x, y, x + width, y + height))
-        if (digits := text.characters.strip(" -_.")) in NUMBER_CLASSES:
-            chance = text.chances.mean()
-            chances[0, distances_px.argmin(), [NUMBER_CLASSES[digits], NO_NUMBER]] = chance, 1 - chance
+    for run in runs:
+        distances_px = np.abs(rows_px - run.y_px)
+        if (match := MARGIN_NUMBER.fullmatch(run.text)) and distances_px.min() < run.height_px / 2:
+            each = chances_of_number(run[slice(*match.span(1))])
+            written = (len(each) > NUMBERS) & (len(each) // 10 * (len(each) > 10) <= NUMBERS)
+            place = chances[0, distances_px.argmin(), :NO_NUMBER]
+            np.maximum(place, np.where(written, each.take(NUMBERS, mode="clip"), 0), out=place)
+    chances[..., NO_NUMBER] = np.maximum(1 - chances.sum(axis=2), 0)
     return chances
 
 

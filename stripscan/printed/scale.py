@@ -1,6 +1,6 @@
-"""The scale of a panel. Its printed numbers vote, by their chances, for a value at each line of the grid."""
+"""A panel's numbers read as a sequence: they vote, by their chances, for a value at each line of the grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from fhrcore.recording import Signal
 from stripscan.grid.lattice import Lattice
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.imaging.box import Box
+from stripscan.printed.characters import best_of, with_words
 from stripscan.printed.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_margin, read_numbers
+from stripscan.printed.surroundings import Surroundings
 from stripscan.scan import Axis, Picture
 
 ILLEGIBLE = 0.02
@@ -19,7 +21,9 @@ USUAL_RANGE_VOTE = 2.0
 NUMBERED = 0.75
 CROPPED_SHARE = 0.15
 MAX_COLUMNS = 6
-FRAME_PX = 2
+FRAME_PX, MARGIN_PX = 2, 26 * NOMINAL_PX_PER_MM
+MARGIN_ZOOMS = (1.0, 0.55)
+RIVALS = 7
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
 FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
 VANISHED_LINES_PX = 9 * NOMINAL_PX_PER_MM
@@ -46,7 +50,8 @@ TOCO = ScaleKind((2, 2.5, 5, 10, 12.5, 20, 25, 50), (20, 160), (20, 160), 0, ((0
 class Scale:
     """`rows_read` counts the lines whose number was read as the scale has it, and `rows_against` those on which only
     something else was. `lead` is by how many votes it beats the next scale. `usual_layout` says that the lines, and
-    the places of the numbers, legible or not, are those of a usual paper with this scale.
+    the places of the numbers, legible or not, are those of a usual paper with this scale. `rivals` are the next
+    best scales, whose leads are negative: the votes by which they trail this one.
     """
 
     axis: Axis
@@ -57,6 +62,8 @@ class Scale:
     number_step: int
     between_lines: bool
     doubled: bool
+    in_margin: bool = False
+    rivals: tuple["Scale", ...] = ()
 
     @property
     def settled(self) -> bool:
@@ -71,7 +78,7 @@ class Scale:
 def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKind) -> Scale | None:
     """The likeliest scale, from the columns in which `boxes` line up. None if there are no such columns."""
     reach = FURTHEST_FROM_LINE_PX
-    columns = _columns([box for box in boxes if rows.positions[0] - reach < box.y < rows.positions[-1] + reach])
+    columns = number_columns([box for box in boxes if rows.positions[0] - reach < box.y < rows.positions[-1] + reach])
     if not columns:
         return None
     offset_px, between_lines = _offset_from_lines([box for column in columns for box in column], rows)
@@ -80,13 +87,19 @@ def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKin
     return _vote(read_numbers(picture, columns_px, rows_px + offset_px), lines, rows, kind, between_lines)
 
 
-def read_scale_in_margins(flat: FlatStrip) -> Scale | None:
-    """The heart rate scale of a screen or a report."""
-    rows = flat.fhr_rows
+def read_scale_in_margins(around: Surroundings, rows: Lattice, kind: ScaleKind) -> Scale | None:
+    """The scale of a screen, a report or a figure, from both sides at once."""
     lines, rows_px = _places(rows)
-    panel = flat.picture[: round(rows.positions[-1] + FURTHEST_FROM_LINE_PX)]
-    margins = panel[:, : round(flat.left) - FRAME_PX], panel[:, round(flat.right) + FRAME_PX :]
-    return _vote(np.concatenate([read_margin(margin, rows_px) for margin in margins]), lines, rows, BPM)
+    top, bottom = round(rows.positions[0] - FURTHEST_FROM_LINE_PX), round(rows.positions[-1] + FURTHEST_FROM_LINE_PX)
+    left, right = round(around.flat.left) - FRAME_PX, round(around.flat.right) + FRAME_PX
+    margins = Box(left - MARGIN_PX, top, left, bottom), Box(right, top, right + MARGIN_PX, bottom)
+    columns = [
+        read_margin(with_words(characters, around.read_words(margin)), rows_px)[0]
+        for margin in margins
+        for characters in [best_of(run for zoom in MARGIN_ZOOMS for run in around.read(margin, zoom))]
+    ]
+    scale = _vote(np.array([one for one in columns if (one[:, NO_NUMBER] < 0.5).sum() > 1]), lines, rows, kind)
+    return scale and replace(scale, in_margin=True)
 
 
 def search_scale(flat: FlatStrip) -> Scale | None:
@@ -106,7 +119,7 @@ def _places(rows: Lattice) -> tuple[Signal, Signal]:
     return lines, rows.positions[-1] - lines * rows.pitch
 
 
-def _columns(boxes: list[Box]) -> list[list[Box]]:
+def number_columns(boxes: list[Box]) -> list[list[Box]]:
     """The fullest columns, and among equals the leftmost, so that a second scale beside the first is read too."""
     columns: list[list[Box]] = []
     for box in sorted(boxes, key=lambda box: box.x):
@@ -169,19 +182,25 @@ def _vote(
         placed = ((expected % step == 0) & numbered).sum(axis=1)
         usual_layout |= is_usual & (placed >= max(SURE_ROWS, 0.7 * numbered.sum()))
     total += USUAL_RANGE_VOTE * usual_layout
-    best, second = np.argsort(-total)[:2]
+    order = np.argsort(-total)[: RIVALS + 1]
+    certain = chances[..., :NO_NUMBER].max(axis=2) > CERTAIN
+    paired = (chances[..., TWO_NUMBERS] > 0.5).any(axis=0).sum() >= SURE_ROWS
 
-    agree = chance[best] > LEGIBLE
-    against = ~agree & (chances[..., :NO_NUMBER].max(axis=2) > CERTAIN) & (expected[best] >= kind.lowest_number)
-    rival_rows = (against & (chance > CERTAIN)).any(axis=1).sum(axis=1).max()
-    values = expected[best][agree.any(axis=0)].astype(int)
-    return Scale(
-        Axis(float(rows.positions[-1]), float(rows.positions[0]), float(low[best]), float(high[best])),
-        rows_read=len(values),
-        rows_against=int((against.any(axis=0) & ~agree.any(axis=0)).sum()),
-        lead=float(total[best] - total[second]),
-        usual_layout=bool(usual_layout[best]),
-        number_step=int(np.gcd.reduce(values)) if len(values) else 0,
-        between_lines=between_lines,
-        doubled=bool(rival_rows >= SURE_ROWS or (chances[..., TWO_NUMBERS] > 0.5).any(axis=0).sum() >= SURE_ROWS),
-    )
+    def described(index: int, lead: float) -> Scale:
+        agree = chance[index] > LEGIBLE
+        against = ~agree & certain & (expected[index] >= kind.lowest_number)
+        rival_rows = (against & (chance > CERTAIN)).any(axis=1).sum(axis=1).max()
+        values = expected[index][agree.any(axis=0)].astype(int)
+        return Scale(
+            Axis(float(rows.positions[-1]), float(rows.positions[0]), float(low[index]), float(high[index])),
+            rows_read=len(values),
+            rows_against=int((against.any(axis=0) & ~agree.any(axis=0)).sum()),
+            lead=float(lead),
+            usual_layout=bool(usual_layout[index]),
+            number_step=int(np.gcd.reduce(values)) if len(values) else 0,
+            between_lines=between_lines,
+            doubled=bool(rival_rows >= SURE_ROWS or paired),
+        )
+
+    rivals = tuple(described(index, total[index] - total[order[0]]) for index in order[1:])
+    return replace(described(order[0], -rivals[0].lead), rivals=rivals)

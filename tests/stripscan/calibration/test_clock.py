@@ -1,62 +1,78 @@
-from datetime import timedelta
+"""A time axis in pieces: changes of speed, stops, and clocks that make no sense."""
 
 import numpy as np
 import pytest
 
 from fhrcore.simulate import simulate
 from stripscan import digitize
-from stripscan.calibration.clock import pace_warnings
-from stripscan.imaging.box import Box
-from stripscan.printed.captions import Stamp
-from stripscan.render import Monitor, Paper, capture, print_sheet
-from stripscan.scan import Axis
-
-PX_PER_MM = 5
-A_PIXEL_A_SECOND = Axis(0, 6000, 0, 6000)
+from stripscan.render import Monitor, SpeedChange, Stop, render
 
 
-def one_paper(caption, *stretches):
-    """Each stretch is the minutes for which the monitor was stopped before it, its own minutes, and its speed."""
-    rng, clock, parts = np.random.default_rng(0), Monitor().start, []
-    for stopped, minutes, speed in stretches:
-        clock += timedelta(minutes=stopped)
-        monitor = Monitor(speed_cm_min=speed, caption=caption, start=clock, caption_every_min=5)
-        sheet = print_sheet(simulate(minutes, losses_per_hour=0), Paper(), monitor, PX_PER_MM, rng)
-        parts.append(sheet.light[:, round(sheet.left_mm * PX_PER_MM) : round(sheet.right_mm * PX_PER_MM)])
-        clock += timedelta(minutes=minutes)
-    return capture.expose(np.pad(np.hstack(parts), ((0, 0), (40, 40), (0, 0)), constant_values=1), rng)
+@pytest.fixture(scope="module")
+def whole():
+    return simulate(50, seed=5, losses_per_hour=0)
 
 
 @pytest.mark.parametrize("caption", ["%H:%M {cm:g}cm/min", "%H:%M"])
-@pytest.mark.parametrize("middle", [(0, 5, 3), (40, 15, 1)], ids=["faster", "stopped"])
-def test_a_change_of_speed_or_a_stop_in_the_middle_of_a_strip_needs_review(caption, middle, save):
-    scan = digitize(save(one_paper(caption, (0, 20, 1), middle, (0, 20, 1))))
-    [warning] = [warning for warning in scan.warnings if warning.code == "clock_out_of_step"]
-    assert scan.quality == "review"
-    assert 18 * 60 < warning.spans_s[0][0] < 20 * 60 < warning.spans_s[-1][1] < 40 * 60
+def test_a_change_of_speed_is_followed(caption, whole, save, codes, assert_faithful):
+    changes = SpeedChange(20 * 60, 3), SpeedChange(30 * 60, 1)
+    monitor = Monitor(caption=caption, caption_every_min=5, speed_changes=changes)
+    scan = digitize(save(render(whole, dpi=127, monitor=monitor)))
+    assert (scan.quality, codes(scan)) == ("review", {"speed_changed"})
+    assert_faithful(scan, whole, mean_bpm=1.5)
 
 
-def spans_s(*slips_s, sure=True, last_line_px=0):
-    """Of stamps ten minutes apart on the paper, whose times are out by so much. Midnight is among them."""
-    lines_px = [0] * (len(slips_s) - 1) + [last_line_px]
-    stamps = tuple(
-        Stamp(600 * index, (85_800 + 600 * index + slip_s) % 86_400, None, Box(0, top, 9, top + 9), sure)
-        for index, (slip_s, top) in enumerate(zip(slips_s, lines_px, strict=True))
-    )
-    return [span for warning in pace_warnings(A_PIXEL_A_SECOND, stamps) for span in warning.spans_s]
+@pytest.mark.parametrize("caption", ["%H:%M {cm:g}cm/min", "%H:%M"])
+def test_a_stop_becomes_time_without_signal(caption, whole, save, codes, assert_faithful):
+    monitor = Monitor(caption=caption, caption_every_min=5, stops=(Stop(12 * 60, 41 * 60),))
+    scan = digitize(save(render(whole, dpi=127, monitor=monitor)))
+    assert (scan.quality, codes(scan)) == ("review", {"recorder_stopped"})
+    assert np.isnan(scan.recording.fhr1[round(12.3 * 240) : round(40.7 * 240)]).all()
+    assert np.isnan(scan.recording.toco[round(12.3 * 240) : round(40.7 * 240)]).all()
+    assert_faithful(scan, whole, mean_bpm=1.5, found=0.4)
 
 
-def test_a_stamp_may_be_out_by_its_rounding_and_no_more():
-    assert spans_s(0, 0, 120, 120) == []
-    assert spans_s(0, 0, 180, 180) == [(600, 1200)]
+@pytest.fixture
+def breaks(bench):
+    def of_stamps_ten_minutes_apart(*slips_min, chance=0.99):
+        stamps = [bench.stamp(5 + 10 * n, 10 * n + slip, chance) for n, slip in enumerate(slips_min)]
+        timing = bench.fit(stamps=stamps, speeds=[bench.speed(5 + 10 * n, {1: 0.99}) for n in range(len(stamps))])
+        return [warning.code for warning in timing.warnings], round(timing.axis.high / 60)
+
+    return of_stamps_ten_minutes_apart
 
 
-def test_a_misread_stamp_is_no_change_of_speed():
-    assert spans_s(0, 480, 0) == []
-    assert spans_s(0, 0, 480, sure=False) == []
-    assert spans_s(0, 0, 480) == [(600, 1200)]
-    assert spans_s(0, 0, 480, 480, sure=False) == [(600, 1200)]
+def test_a_stamp_may_be_out_by_its_rounding_and_no_more(breaks):
+    assert breaks(0, 0, 1, 1) == ([], 50)
+    assert breaks(0, 0, 3, 3) == (["recorder_stopped"], 53)
 
 
-def test_a_time_written_elsewhere_on_the_paper_is_not_the_clock():
-    assert spans_s(0, 0, 480, last_line_px=200) == []
+def test_a_misread_stamp_is_no_stop(breaks):
+    assert breaks(0, 8, 0) == ([], 50)
+    assert breaks(0, 0, 8, chance=0.6) == ([], 50)
+    assert breaks(0, 0, 8) == (["recorder_stopped"], 58)
+
+
+def test_unclear_stamps_that_agree_on_a_stop_show_it(breaks):
+    assert breaks(0, 0, 8, 8, chance=0.6) == (["recorder_stopped"], 58)
+
+
+@pytest.mark.parametrize("slip_min", [-60, 7 * 60])
+def test_a_clock_that_goes_back_or_far_on_is_not_followed(slip_min, breaks):
+    assert breaks(0, 0, slip_min, slip_min) == (["clock_out_of_step"], 50)
+
+
+def test_the_clock_says_where_between_two_stamps_the_speed_changed(bench):
+    stamps = [bench.stamp(cm, minutes) for cm, minutes in ((2, 0), (12, 10), (26, 20), (41, 25))]
+    [(x_px, time_s)] = bench.fit(stamps=stamps).axis.bends
+    assert (x_px, time_s) == pytest.approx((bench.px(20), 20 * 60), rel=0.01)
+
+
+def test_a_change_is_followed_by_the_printed_speeds_alone(bench):
+    timing = bench.fit(speeds=[bench.speed(1, {1: 0.99}), bench.speed(20, {3: 0.99})])
+    assert timing.axis.high / 60 == pytest.approx(30, rel=0.01)
+
+
+def test_a_clock_that_gains_a_little_at_each_stamp_is_not_passed(bench, codes):
+    stamps = [bench.stamp(2 + 6 * n, 7 * n) for n in range(8)]
+    assert codes(bench.fit(given=1, stamps=stamps)) & {"clock_out_of_step", "speed_conflict"}

@@ -166,3 +166,24 @@ def test_the_grain_of_unruled_paper_is_no_grid(seed, save):
     sheet = print_sheet(simulate(14, seed=seed), Paper(colour=(1, 1, 1)), Monitor(), 6, rng)
     with pytest.raises(InputError, match="no CTG grid"):
         digitize(save(capture.expose(sheet.light, rng)))
+
+
+@pytest.mark.parametrize("gap_mm", [0, 2.5])
+@pytest.mark.parametrize("quarters", [0, 2])
+def test_panels_that_touch_and_have_one_pitch_are_two(gap_mm, quarters, drawn, save, assert_faithful):
+    paper = Paper(
+        bpm_range=(50, 220),
+        fhr_mm=85,
+        gap_mm=gap_mm,
+        toco_mm=50,
+        margin_mm=12,
+        colour=(0.4, 0.4, 0.4),
+        numbers_in_margin=True,
+        kpa_axis=False,
+    )
+    monitor = Monitor(caption="%H:%M", caption_place="below", caption_every_min=5, movement_bars=False)
+    path = save(np.rot90(render(drawn, dpi=110, paper=paper, monitor=monitor), quarters))
+    for scan in (digitize(path), digitize(path, bpm_range=(50, 220))):
+        assert (scan.calibration.bpm_range, scan.recording.fhr2) == ((50, 220), None)
+        assert np.nanmedian(np.abs(scan.recording.toco[:3000] - drawn.toco[:3000])) < 2
+        assert_faithful(scan, drawn)

@@ -1,12 +1,18 @@
-from datetime import date, datetime
+from datetime import date
 
 import numpy as np
 import pytest
 
-from stripscan import digitize
-from stripscan.printed.captions import parse_date, parse_speeds
-from stripscan.printed.ocr import Text, read_text
-from stripscan.render import Monitor, render
+from stripscan.printed.alphabet import ALPHABET
+from stripscan.printed.captions import length_in, minutes_in, parse_date, speeds_in, stamps_in
+from stripscan.printed.characters import Run
+
+
+def run_of(text, chance=0.99):
+    """As the network would give it: without case or spaces, and each character at its own place."""
+    places = [(index, ALPHABET.find(letter)) for index, letter in enumerate(text.lower()) if letter != " "]
+    at, classes = np.array(places).T
+    return Run(12.0 * at, chance * np.eye(len(ALPHABET), dtype=np.float32)[classes], 0, 16)
 
 
 @pytest.mark.parametrize(
@@ -20,14 +26,16 @@ from stripscan.render import Monitor, render
         ("3cm/分", [3]),
         ("DOP 10mm/M", [1]),
         ("SPD:30MM", [3]),
+        ("▣10", [1]),
         ("20 mmHg", []),
+        ("-20 mm", []),
         ("10mm/mV", []),
         ("dilated 3 cm", []),
         ("2.3cm/min", []),
     ],
 )
 def test_speeds(text, speeds):
-    assert parse_speeds(text) == speeds
+    assert [max(speed.chances, key=speed.chances.get) for speed in speeds_in(run_of(text))] == speeds
 
 
 @pytest.mark.parametrize(
@@ -48,24 +56,48 @@ def test_a_date_is_taken_only_if_it_reads_one_way(text, day):
 
 
 @pytest.mark.parametrize(
-    ("caption", "every_min", "chance", "doubted"),
+    ("text", "times_s"),
     [
-        ("{cm:g} cm/min", 10, 0.6, True),
-        ("{cm:g} cm/min", 10, 0.99, False),
-        ("{cm:g} cm/min", 5, 0.6, False),
-        ("%H:%M", 8, 0.6, True),
-        ("%H:%M", 8, 0.99, False),
-        ("%H:%M%d/%m/%Y", 8, 0.99, True),
-        ("%H:%M", 4, 0.6, False),
+        ("*15:10", [54_600]),
+        ("9:05 3/4/11", [32_700]),
+        ("⚑09:05", [32_700]),
+        ("709:05", [32_700]),
+        ("06:20:21 1/8/2019", [22_821]),
+        ("09:58  ⚑10:00", [35_880, 36_000]),
+        ("25:10", []),
+        ("10:75", []),
+        ("120/80", []),
     ],
 )
-def test_a_speed_must_be_read_clearly_or_twice(caption, every_min, chance, doubted, drawn, save, codes, monkeypatch):
-    def read_with_that_chance(picture, box):
-        text = read_text(picture, box)
-        return Text(text.characters, text.x_px, np.full(len(text.chances), chance))
+def test_stamps(text, times_s):
+    assert [stamp.times_s[0] for stamp in stamps_in(run_of(text))] == times_s
 
-    monkeypatch.setattr("stripscan.printed.captions.read_text", read_with_that_chance)
-    start = datetime(2011, 5, 23, 9, 14)
-    path = save(render(drawn, dpi=150, monitor=Monitor(caption=caption, caption_every_min=every_min, start=start)))
-    assert codes(digitize(path)) == ({"speed_uncertain"} if doubted else set())
-    assert not doubted or digitize(path, speed_cm_min=1).quality == "good"
+
+def test_a_stamp_keeps_its_second_guesses():
+    run = run_of("10:30")
+    run.chances[3, [3, 5]] = 0.6, 0.4
+    [stamp] = stamps_in(run)
+    assert (stamp.times_s.tolist(), stamp.clear) == ([37_800, 39_000], False)
+
+
+def test_a_time_that_runs_into_its_date_is_not_clear():
+    assert [stamps_in(run_of(text))[0].clear for text in ("09:20 23/05/2011", "09:2023/05/2011")] == [True, False]
+
+
+def test_a_unit_that_was_only_guessed_makes_no_clear_speed():
+    run = run_of("1cm/min", chance=0.4)
+    run.chances[0, 1] = 0.99
+    assert speeds_in(run)[0].chances[1] < 0.2
+
+
+@pytest.mark.parametrize(("text", "read"), [("12'", (720, True)), ("5 min", (300, True)), ("10", (600, False))])
+def test_minutes_along_an_axis(text, read):
+    stamp, has_unit = minutes_in(run_of(text))
+    assert (stamp.times_s[0], has_unit) == read
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"), [("1分", 60), ("One Minute", 60), ("30 sec", 30), ("over 15 sec", None), ("0 min", None)]
+)
+def test_only_a_label_that_is_all_a_length_is_one(text, seconds):
+    assert (length_in(run_of(text)) or [None])[0] == seconds

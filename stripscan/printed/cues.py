@@ -1,0 +1,139 @@
+"""Everything on and around a strip that tells its time. The search widens until the paper has told it."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from fhrcore.clock import DAY_S
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
+from stripscan.imaging.box import Box
+from stripscan.printed.alphabet import USUAL_HEIGHT_PX
+from stripscan.printed.captions import Speed, Stamp, minutes_in, speeds_in, stamps_in
+from stripscan.printed.characters import Run, best_of, with_words
+from stripscan.printed.marks import Length, arrows_in, flags_in
+from stripscan.printed.surroundings import Surroundings
+
+SHORTEST_CAPTION_PX, MOST_CAPTIONS = 3.5 * MM, 600
+SAME_LINE_PX = 1.6 * MM
+ZOOMS = (1.0, 0.55)
+"""For print of about 1.2 to 3 mm, and of up to 6 mm."""
+LABEL_ZOOM = 0.5
+OUTSIDE_PX, INSIDE_PX = 9 * MM, 7 * MM
+"""How far from the edge of a panel monitors and charts print."""
+FRAME_PX = 4
+LABEL_REACH_PX = 42 * MM
+SEARCH_WIDTH_PX = 450 * MM
+PACES_S_PER_PX = (0.1, 2)
+"""Between two stamps that were read rightly: from about 7 to 0.4 cm/min."""
+FEWEST_MINUTES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Cues:
+    """`minutes` are numbers along the time axis, and `minutes_have_unit` says that they are marked as such.
+
+    `digit_shape` is the pitch of the captions' characters against their height, which grows when a picture is
+    stretched.
+    """
+
+    stamps: tuple[Stamp, ...] = ()
+    speeds: tuple[Speed, ...] = ()
+    minutes: tuple[Stamp, ...] = ()
+    minutes_have_unit: bool = False
+    lengths: tuple[Length, ...] = ()
+    digit_shape: float | None = None
+
+    @property
+    def tell_time(self) -> bool:
+        clear = [stamp for stamp in self.stamps if stamp.clear]
+        paces = [(b.times_s[0] - a.times_s[0]) % DAY_S / max(b.x_px - a.x_px, 1) for a, b in itertools.pairwise(clear)]
+        return (
+            any(speed.clear for speed in self.speeds)
+            or any(PACES_S_PER_PX[0] < pace < PACES_S_PER_PX[1] for pace in paces)
+            or len(self.stamps) > FEWEST_MINUTES
+            or (self.minutes_have_unit and len(self.minutes) >= FEWEST_MINUTES)
+        )
+
+
+def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
+    """`captions` are where the ink network saw print."""
+    widest = sorted((box for box in captions if box.width >= SHORTEST_CAPTION_PX), key=lambda box: -box.width)
+    runs = _with_their_line(around, [run for box in widest[:MOST_CAPTIONS] for run in _read_caption(around, box)])
+    if (cues := _cues_in(runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
+        return cues
+    words = [word for margin in _bare_margins(around) for word in around.read_words(margin)]
+    for zoom in ZOOMS:
+        if not _cues_in(with_words(runs, words)).tell_time:
+            runs = _with_their_line(around, runs + [run for edge in _edges(around) for run in around.read(edge, zoom)])
+    if (cues := _cues_in(with_words(runs, words))).tell_time:
+        return cues
+    labels = best_of(runs + around.read(_whole(around), LABEL_ZOOM))
+    return _cues_in(with_words(runs, words), arrows_in(labels, around))
+
+
+def _read_caption(around: Surroundings, box: Box) -> list[Run]:
+    zoom = float(np.clip(1.15 * USUAL_HEIGHT_PX / box.height, ZOOMS[-1], ZOOMS[0]))
+    slack = max(round(box.height / 2 - USUAL_HEIGHT_PX / 2 / zoom), 4)
+    beside = 2 * min(box.height, 2 * USUAL_HEIGHT_PX)
+    return around.read(Box(box.left - beside, round(box.y) - slack, box.right + beside, round(box.y) + slack), zoom)
+
+
+def _with_their_line(around: Surroundings, runs: list[Run]) -> list[Run]:
+    """With the whole line on which stamps or minutes were found, since one that is missed could hide a stop."""
+    cues = _cues_in(runs := best_of(runs))
+    if not (found := cues.stamps or cues.minutes):
+        return runs
+    y = round(float(np.median([stamp.y_px for stamp in found])))
+    height_px = float(np.median([run.height_px for run in runs if abs(run.y_px - y) < SAME_LINE_PX] or USUAL_HEIGHT_PX))
+    line = Box(0, y - 4, around.flat.picture.shape[1], y + 4)
+    return best_of(runs + around.read(line, min(1.1 * USUAL_HEIGHT_PX / height_px, 1.3)))
+
+
+def _edges(around: Surroundings) -> list[Box]:
+    flat = around.flat
+    top, bottom = (round(row) for row in flat.fhr_rows.positions[[0, -1]])
+    spans = [(top - OUTSIDE_PX, top + INSIDE_PX), (bottom - INSIDE_PX // 2, bottom + OUTSIDE_PX + INSIDE_PX)]
+    if flat.toco_rows:
+        toco_top, foot = (round(row) for row in flat.toco_rows.positions[[0, -1]])
+        spans[1:] = (bottom - INSIDE_PX // 2, toco_top + INSIDE_PX), (foot - INSIDE_PX // 3, foot + OUTSIDE_PX)
+    return [Box(0, start, min(flat.picture.shape[1], SEARCH_WIDTH_PX), end) for start, end in spans]
+
+
+def _bare_margins(around: Surroundings) -> list[Box]:
+    """Above, between and below the panels."""
+    flat = around.flat
+    lines = [round(row) for rows in (flat.fhr_rows, flat.toco_rows) if rows for row in rows.positions[[0, -1]]]
+    edges = [lines[0] - OUTSIDE_PX, *lines, lines[-1] + OUTSIDE_PX]
+    spans = zip(edges[::2], edges[1::2], strict=True)
+    return [Box(0, start + FRAME_PX, flat.picture.shape[1], end - FRAME_PX) for start, end in spans]
+
+
+def _whole(around: Surroundings) -> Box:
+    height, width = around.flat.picture.shape[:2]
+    return Box(0, -LABEL_REACH_PX, min(width, SEARCH_WIDTH_PX), height + LABEL_REACH_PX // 2)
+
+
+def _cues_in(runs: list[Run], arrows: list[Length] | None = None) -> Cues:
+    stamps = _fullest_line([stamp for run in runs for stamp in stamps_in(run)])
+    speeds = [speed for run in runs for speed in speeds_in(run)]
+    numbers = [number for run in runs if (number := minutes_in(run))]
+    marked = _fullest_line([stamp for stamp, has_unit in numbers if has_unit])
+    in_line = [stamp for stamp, _ in numbers if not marked[1:] or abs(stamp.y_px - marked[0].y_px) < SAME_LINE_PX]
+    minutes = _fullest_line(in_line)
+    captions = [run for run in runs if len(run) >= 5 and (speeds_in(run) or stamps_in(run))]
+    return Cues(
+        stamps,
+        tuple(speeds),
+        minutes if len(minutes) >= (2 if marked[1:] else FEWEST_MINUTES) else (),
+        len(marked) > 1,
+        (*flags_in(runs), *(arrows or ())),
+        float(np.median([run.pitch_px / run.height_px for run in captions])) if captions else None,
+    )
+
+
+def _fullest_line(stamps: list[Stamp]) -> tuple[Stamp, ...]:
+    """A time that is written elsewhere is not the monitor's clock, and a number that repeats counts no minutes."""
+    lines = ([other for other in stamps if abs(other.y_px - stamp.y_px) < SAME_LINE_PX] for stamp in stamps)
+    fullest = max(lines, key=lambda line: sum({s.times_s[0]: s.chances.sum() for s in line}.values()), default=[])
+    return tuple(sorted(fullest, key=lambda stamp: stamp.x_px))

@@ -1,0 +1,1 @@
+"""The network that recognises the layout of a page. See `__main__`."""

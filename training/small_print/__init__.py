@@ -1,0 +1,1 @@
+"""The network that finds and reads small print. See `__main__`."""

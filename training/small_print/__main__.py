@@ -1,0 +1,126 @@
+"""Train the network that finds and reads the characters of small print, on rendered ones alone.
+
+apt-get install fonts-liberation fonts-urw-base35 fonts-roboto-unhinted fonts-open-sans fonts-ocr-b fonts-freefont-ttf
+apt-get install fonts-dejavu fonts-crosextra-carlito fonts-ipafont fonts-wqy-microhei xfonts-base
+python -m training.small_print stripscan/models/characters.onnx --fonts /usr/share/fonts
+"""
+
+import argparse
+from collections import deque
+from dataclasses import astuple
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from stripscan.printed.alphabet import ALPHABET, BAND_PX, CENTRE, CLASSES, DROP, HEIGHT
+from training.small_print.examples import LINES, NO_CHARACTER, make_bands, make_blank_bands
+from training.small_print.typefaces import find_typefaces
+
+SEED = 0
+STEPS = 22_000
+STEPS_PER_NEW_SHEET, STEPS_PER_BLANK_STRIP = 2, 36
+BATCH = 16
+POOL_SHEETS = 3000
+LEARNING_RATE = 4e-3
+
+
+def layer(
+    inputs: int, outputs: int, size: tuple[int, int], stride: tuple[int, int] = (1, 1), spread: int = 1
+) -> nn.Module:
+    """Padded only along the line, so that a tall picture is read exactly as its bands would be."""
+    padding = 0, spread * ((size[1] - 1) // 2)
+    convolution = nn.Conv2d(inputs, outputs, size, stride, padding, (1, spread), bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+
+
+class CharacterNetwork(nn.Module):
+    """The layers along the line see several characters on each side, which tells a blurred digit from a letter."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shapes = nn.Sequential(
+            layer(3, 16, (4, 4), (2, 2)),
+            layer(16, 32, (4, 4), (2, 2)),
+            layer(32, 48, (3, 3)),
+            layer(48, 64, (3, 3), (2, 1)),
+            layer(64, 128, (3, 3)),
+        )
+        self.context = nn.ModuleList([layer(128, 128, (1, 3), spread=spread) for spread in (1, 3, 6)])
+        self.halves = nn.Conv2d(128, 2 * (3 + len(ALPHABET)), 1)
+
+    def forward(self, dark: Tensor) -> Tensor:
+        """By picture, band, column and output."""
+        features = self.shapes(dark)
+        for stage in self.context:
+            features = features + stage(features)
+        return (
+            self.halves(features).permute(0, 2, 3, 1).reshape(dark.shape[0], features.shape[2], -1, 3 + len(ALPHABET))
+        )
+
+
+def losses(outputs: Tensor, centre: Tensor, character: Tensor, drop: Tensor, height: Tensor) -> Tensor:
+    inked = character != NO_CHARACTER
+    found = functional.binary_cross_entropy_with_logits(outputs[..., CENTRE], centre)
+    read = functional.cross_entropy(outputs[..., CLASSES][inked], character[inked], label_smoothing=0.002)
+    placed = ((outputs[..., DROP] - drop[:, None]).abs() + 2 * (outputs[..., HEIGHT] - height[:, None]).abs())[inked]
+    return torch.stack([6 * found, read, 0.3 * placed.mean()])
+
+
+def export(network: CharacterNetwork, path: Path) -> None:
+    torch.onnx.export(
+        network.eval(),
+        (torch.zeros(1, 3, BAND_PX, 64),),
+        path,
+        input_names=["dark"],
+        output_names=["characters"],
+        dynamic_axes={"dark": {2: "height", 3: "width"}, "characters": {1: "bands", 2: "columns"}},
+        dynamo=False,
+    )
+    network.train()
+
+
+def train(output: Path, font_folder: Path, steps: int) -> None:
+    torch.manual_seed(SEED)
+    torch.set_flush_denormal(True)
+    cv2.setNumThreads(1)
+    rng, faces = np.random.default_rng(SEED), find_typefaces(font_folder)
+    network = CharacterNetwork().to(memory_format=torch.channels_last)
+    optimiser = torch.optim.AdamW(network.parameters(), LEARNING_RATE, weight_decay=0.05, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.04)
+    pool = deque((astuple(make_bands(rng, faces)) for _ in range(100)), POOL_SHEETS)
+    recent = []
+    for step in range(1, steps + 1):
+        if step % STEPS_PER_NEW_SHEET == 0:
+            pool.append(astuple(make_bands(rng, faces)))
+        if step % STEPS_PER_BLANK_STRIP == 1:
+            pool.extend(map(astuple, make_blank_bands(rng)))
+        chosen = zip(rng.integers(len(pool), size=BATCH), rng.integers(LINES, size=BATCH), strict=True)
+        bands = [[part[line] for part in pool[sheet]] for sheet, line in chosen]
+        dark, *answers = (torch.from_numpy(np.stack(part)) for part in zip(*bands, strict=True))
+        gain = torch.empty(BATCH, 1, 1, 1).uniform_(0.4, 1.15) / 255
+        with torch.autocast("cpu", torch.bfloat16):
+            outputs = network(dark.permute(0, 3, 1, 2) * gain)
+        parts = losses(outputs[:, 0].float(), *answers)
+        optimiser.zero_grad()
+        parts.sum().backward()
+        nn.utils.clip_grad_norm_(network.parameters(), 2.0)
+        optimiser.step()
+        schedule.step()
+        recent.append(parts.detach().numpy())
+        if step % 500 == 0 or step == steps:
+            print(step, "found, read, placed:", np.mean(recent, axis=0).round(3), flush=True)
+            recent.clear()
+            export(network, output)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--fonts", type=Path, required=True)
+    parser.add_argument("--steps", type=int, default=STEPS)
+    arguments = parser.parse_args()
+    train(arguments.output, arguments.fonts, arguments.steps)
