@@ -39,8 +39,8 @@ LIMITS = (
 # release's, may hold a name, a clock time or somebody's words.
 VOCABULARY_KEYS = frozenset(
     {"method", "detector", "preprocess", "channel", "guideline", "quality", "bpm_source", "speed_source", "code"}
-    | {"category", "categories", "provisional", "with_false_signal", "baseline", "feature", "grade", "grades"}
-    | {"type", "types", "atypical", "result"}
+    | {"category", "categories", "provisional", "with_false_signal", "without_false_signal"}
+    | {"baseline", "feature", "grade", "grades", "type", "types", "atypical", "result"}
 )
 KEYS_OF_MAPPINGS = ("categories", "grades", "types")
 COLUMNS_WITH_TEXT = ("number", "start_time", "recording", "pages", "reason", "why_unclassified")
