@@ -17,7 +17,7 @@ from scipy.ndimage import gaussian_filter1d
 from sklearn.linear_model import LogisticRegression
 
 import fhrcore
-from fhrcore.plausibility.pace import UNSTRETCHED, WEIGHTS, describe, odds_against
+from fhrcore.plausibility.pace import UNSTRETCHED, WEIGHTS, could_be_drawn_out, describe, odds_against
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Recording, Signal
 from fhrcore.simulate import simulate, smooth_noise
 
@@ -39,6 +39,7 @@ class Example:
     stretch: float
     features: Signal
     duration_s: float
+    could_be_long: bool
 
 
 def main() -> None:
@@ -83,10 +84,17 @@ def _examples(recording: Recording, number: int, real: bool, rng: np.random.Gene
                 signals = [_jittered(values, rng) for values in signals]
             for stretch in stretches:
                 heart, womb = (_stretched(values, stretch) for values in signals)
+                drawn_out = coarse and could_be_drawn_out(womb)
                 for name, features in dict(describe(heart, each, coarse) for each in (womb, None)).items():
                     if features is not None:
                         duration_s = len(heart) / SAMPLE_RATE_HZ
-                        yield name, Example(number, kind if real else "simulated", stretch, features, duration_s)
+                        could_be_long = not coarse or (drawn_out and name != "coarse")
+                        yield (
+                            name,
+                            Example(
+                                number, kind if real else "simulated", stretch, features, duration_s, could_be_long
+                            ),
+                        )
 
 
 def _jittered(values: Signal, rng: np.random.Generator) -> Signal:
@@ -111,7 +119,8 @@ def _fit(name: str, examples: list[Example]) -> dict[str, object]:
         scores[folds == fold] = model.decision_function(features[folds == fold])
     odds = np.array([odds_against(row, each.duration_s) for row, each in zip(scores, examples, strict=True)])
     margins = np.quantile(odds[labels == UNSTRETCHED], 1 - DOUBTED_SHARE, axis=0)
-    doubted = (odds - margins).max(axis=1) > 0
+    too_short, too_long = (odds > margins).T
+    doubted = too_short | (too_long & np.array([example.could_be_long for example in examples]))
     print(f"{name}: % doubted at stretches of {stretches.round(2)}")
     for kind in np.unique(kinds):
         shares = [np.mean(doubted[(kinds == kind) & (labels == label)]) for label in range(len(stretches))]

@@ -25,8 +25,11 @@ class Doubt:
     message: str
 
 
-def doubts(recording: Recording, speed_cm_min: float | None = None) -> tuple[Doubt, ...]:
-    """What is implausible in a whole recording. Give `speed_cm_min` if it was read from paper."""
+def doubts(recording: Recording, speed_cm_min: float | None = None, speed_was_read: bool = False) -> tuple[Doubt, ...]:
+    """What is implausible in a whole recording. Give `speed_cm_min` if it comes from paper.
+
+    A speed that was read from the paper's own print is better evidence than the pace of its trace, and is not doubted.
+    """
     fhr = recording.fhr1
     if recording.fhr2 is not None and not recording.separate_hearts:
         fhr = np.fmax(fhr, recording.fhr2)
@@ -37,6 +40,8 @@ def doubts(recording: Recording, speed_cm_min: float | None = None) -> tuple[Dou
         remedy = "the paper's scale" if speed_cm_min else "that the right column was read, and that it is in bpm"
         message = f"The heart rate is mostly near {median_bpm:.0f} bpm, which is hardly possible. Check {remedy}."
         return (Doubt("implausible_heart_rate", message),)
+    if speed_was_read:
+        return ()
     coarse = speed_cm_min is not None or recording.file_rate_hz < FINE_RATE_HZ
     stretch = likely_stretch(fhr, recording.toco, coarse)
     if stretch == 1:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fhrcore.recording import SAMPLE_RATE_HZ, Signal
+from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Signal
 
 WEIGHTS = Path(__file__).with_name("pace.json")
 FINE_LAGS_S, COARSE_LAGS_S = (1, 2, 4, 8, 16, 32, 64), (2, 4, 8, 16, 32, 64)
@@ -21,6 +21,7 @@ LARGEST_CHANGE = 30
 STILL_CHANGE, STILL_LAG_S = 0.5, 16
 LOG_FLOOR = 0.02
 FULL_EVIDENCE_S = 600
+USUAL_CONTRACTIONS_PER_MIN = 0.25
 # The place of 1 among a model's five stretches.
 UNSTRETCHED = 2
 
@@ -33,10 +34,22 @@ def likely_stretch(fhr: Signal, toco: Signal | None, coarse: bool) -> float:
     model = _models()[name]
     scores = np.array(model["weights"]) @ features + model["intercepts"]
     beyond = odds_against(scores, len(fhr) / SAMPLE_RATE_HZ) - model["margins"]
-    if beyond.max() <= 0:
+    if beyond.max() <= 0 or (coarse and beyond.argmax() and not could_be_drawn_out(toco)):
         return 1
     side = slice(UNSTRETCHED + 1, None) if beyond.argmax() else slice(UNSTRETCHED)
     return float(model["stretches"][side][scores[side].argmax()])
+
+
+def could_be_drawn_out(toco: Signal | None) -> bool:
+    """Whether there are contractions, and they are few.
+
+    Without its finest movements, a flat or a sinusoidal heart rate looks like a stretched one, and proves nothing.
+    """
+    from fhrcore.features.contractions import find_contractions
+
+    if toco is None:
+        return False
+    return 0 < len(find_contractions(toco)) < USUAL_CONTRACTIONS_PER_MIN * len(toco) / SAMPLES_PER_MINUTE
 
 
 def describe(fhr: Signal, toco: Signal | None, coarse: bool) -> tuple[str, Signal | None]:

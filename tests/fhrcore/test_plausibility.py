@@ -72,3 +72,13 @@ def test_the_public_recordings_pass_and_their_miscounted_copies_do_not(shared_da
     recordings = [recording for recording in map(fhrcore.read, files) if recording.toco is not None]
     assert np.mean([bool(doubts(recording)) for recording in recordings]) <= 0.01
     assert np.mean([bool(doubts(stretched(recording, 4))) for recording in recordings]) >= 0.95
+
+
+@pytest.mark.parametrize("with_toco", [True, False])
+def test_a_smooth_heart_rate_on_paper_is_not_taken_for_a_stretched_one(with_toco, labour):
+    slow = stretched(simulate(14, seed=7, variability_bpm=4), 3).fhr1[: len(labour)]
+    assert doubts(Recording(slow, labour.toco if with_toco else None), speed_cm_min=1) == ()
+
+
+def test_a_printed_speed_outweighs_the_pace(labour):
+    assert doubts(stretched(labour, 3), speed_cm_min=1, speed_was_read=True) == ()
