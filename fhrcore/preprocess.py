@@ -22,7 +22,7 @@ SPECK_SAMPLES = 18
 ISLAND_SAMPLES = 118
 LONG_GAP_S = 30
 FLANK_BPM, FLANK_SAMPLES = 10, 30 * SAMPLE_RATE_HZ
-LONGEST_TURN_SAMPLES = 90 * SAMPLE_RATE_HZ
+SHORTEST_TURN_SAMPLES, LONGEST_TURN_SAMPLES = 10 * SAMPLE_RATE_HZ, 90 * SAMPLE_RATE_HZ
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +143,8 @@ def _without_stray_islands(rate: Signal, valid: Mask, keep_turns: bool) -> Mask:
             continue
         steps = rate[start] - rate[known[before]], rate[stop - 1] - rate[known[after]]
         direction = 1 if min(steps) > JUMP_BPM else -1 if max(steps) < -JUMP_BPM else 0
-        if direction and not (keep_turns and _is_turn(rate, valid, int(known[before]), int(known[after]), direction)):
+        may_stay = keep_turns and stop - start >= SHORTEST_TURN_SAMPLES
+        if direction and not (may_stay and _is_turn(rate, valid, int(known[before]), int(known[after]), direction)):
             _drop(valid, start, stop)
     return valid
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from stripscan_cli import options, signals
-from stripscan_cli.scan_options import CorrectionsFile, corrections_for, print_warnings
+from stripscan_cli.scan_options import CorrectionsFile, Part, corrections_for, print_warnings
 
 if TYPE_CHECKING:
     from stripscan.report.summary import Summary
@@ -49,6 +49,7 @@ def analyze(
     bpm_range: options.BpmRange = None,
     start_time: options.StartTime = None,
     corrections: CorrectionsFile = None,
+    part: Part = None,
     sample_rate: signals.SampleRate = None,
     columns: signals.Columns = None,
     toco: signals.TocoFile = None,
@@ -83,12 +84,16 @@ def analyze(
         sample_rate_hz=sample_rate,
         columns=columns,
         toco_file=toco,
+        part=part,
     )
     signals.print_notes(source.recording)
     if source.scan is not None:
         print_warnings(source.scan)
-    elif (speed, bpm_range, corrections) != (None, None, None):
-        print("stripscan: note: a signal file has no use for --speed, --bpm-range or --corrections", file=sys.stderr)
+    elif (speed, bpm_range, corrections, part) != (None, None, None, None):
+        print(
+            "stripscan: note: a signal file has no use for --speed, --bpm-range, --part or --corrections",
+            file=sys.stderr,
+        )
 
     clock, duration_s = Clock(source.recording.start_time), source.recording.duration_s
     window = (

@@ -30,9 +30,9 @@ def test_an_unusual_rate_is_kept_if_it_is_run_into_or_held(way_there, length, ke
     assert preprocess(pieces((180, 400), (235, length), *steps, (180, 400))).measured[410] == kept
 
 
-@pytest.mark.parametrize(("edge_bpm", "kept"), [(132, False), (125, True)])
-def test_an_island_that_the_trace_was_falling_to_is_a_trough(edge_bpm, kept):
-    recording = pieces((140, 400), (edge_bpm, 20), (GAP, 20), (80, 60), (GAP, 20), (140, 400))
+@pytest.mark.parametrize(("edge_bpm", "length", "kept"), [(132, 40, False), (125, 39, False), (125, 40, True)])
+def test_an_island_that_the_trace_was_falling_to_is_a_trough(edge_bpm, length, kept):
+    recording = pieces((140, 400), (edge_bpm, 20), (GAP, 20), (80, length), (GAP, 20), (140, 400))
     assert preprocess(recording).measured[470] == kept
     assert not preprocess(recording, "toolbox").measured[470]
 

@@ -12,7 +12,7 @@ from fhrcore.recording import Mask, Signal
 
 # Of two levels, a fetus is far more likely to rest at the one that lies in or near the normal range.
 HIGHEST_TROUGH_BPM, RESTING_BPM = 115, (125, 180)
-LEAST_DEPTH_BPM, LEAST_LIFT_BPM = 35, 25
+LEAST_DEPTH_BPM, LEAST_LIFT_BPM = 42, 25
 # The pattern is known only from several swings, so it has begun before it is known.
 MARGIN_STEPS = 3 * 60 // STEP_S
 COURSE_STEPS = 7
