@@ -19,6 +19,7 @@ class Fidelity:
     speed_cm_min: float | None = None
     other_speeds_cm_min: tuple[float, ...] = ()
     all_false: bool = False
+    speed_was_read: bool = False
 
     @property
     def speeds_cm_min(self) -> tuple[float, ...]:

@@ -134,7 +134,8 @@ class Interpretation:
     def _implausible(self) -> list[ReadingWarning]:
         from fhrcore.plausibility import doubts
 
-        return [ReadingWarning(each.code, each.message) for each in doubts(self.recording, self.fidelity.speed_cm_min)]
+        found = doubts(self.recording, self.fidelity.speed_cm_min, self.fidelity.speed_was_read)
+        return [ReadingWarning(each.code, each.message) for each in found]
 
     @cached_property
     def long_term_variability(self) -> "LongTermVariability | None":

@@ -18,7 +18,14 @@ def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
     dpi, paper = scan["px_per_mm"] * MM_PER_INCH, scan["calibration"]
     speed, too_coarse = paper["speed_cm_min"], f"withheld at only {dpi:.0f} dpi"
     others = tuple(scan.get("plausible_speeds_cm_min", ())[1:])
-    on_paper = partial(Fidelity, paper["speed_source"] == "assumed", speed_cm_min=speed, other_speeds_cm_min=others)
+    was_read = paper["speed_source"] not in ("assumed", "given") and not others
+    on_paper = partial(
+        Fidelity,
+        paper["speed_source"] == "assumed",
+        speed_cm_min=speed,
+        other_speeds_cm_min=others,
+        speed_was_read=was_read,
+    )
     if dpi < LEAST_DPI_FOR_VARIABILITY:
         return on_paper(
             variability_gain=None, variability_note=too_coarse, variation_gain=None, variation_note=too_coarse
