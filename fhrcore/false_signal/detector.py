@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
+from scipy.special import expit, logit
 
-from fhrcore.false_signal.inputs import channels
+from fhrcore.false_signal.inputs import channels, mean_of_piece
 from fhrcore.false_signal.stretches import Stretch, stretches
 from fhrcore.methods.learned import weights
 from fhrcore.methods.learned.network import Member, u_net
@@ -19,6 +19,7 @@ NETWORK = "false"
 # How often the U-Net halves the rate. It sees about 20 minutes to either side.
 DEPTH = 6
 COARSEST = 2**DEPTH
+LEAST_SCORE = 0.001
 
 _shipped = cache(weights.load)
 
@@ -42,7 +43,8 @@ def find(fhr: ArrayLike, mhr: ArrayLike | None = None, toco: ArrayLike | None = 
 def score(members: Sequence[Member], fhr: Signal, mhr: Signal | None, toco: Signal | None) -> Signal:
     """From 0 to 1, how surely each step is false.
 
-    Each member is shifted against the others, so that it hardly matters where a recording starts.
+    Each member is shifted against the others, so that it hardly matters where a recording starts. An unbroken piece
+    of trace is mostly one heart's, so half of a step's log-odds are those of its piece.
     """
     inputs = channels(fhr, mhr, toco)
     count, votes = inputs.shape[1], []
@@ -50,7 +52,8 @@ def score(members: Sequence[Member], fhr: Signal, mhr: Signal | None, toco: Sign
         shift = index * COARSEST // len(members)
         padded = np.pad(inputs, ((0, 0), (shift, -(shift + count) % COARSEST)))
         votes.append(expit(u_net(member, NETWORK, padded)[0, shift : shift + count]))
-    return np.mean(votes, axis=0, dtype=float)
+    log_odds = logit(np.mean(votes, axis=0, dtype=float).clip(LEAST_SCORE, 1 - LEAST_SCORE))
+    return expit((log_odds + mean_of_piece(log_odds, fhr)) / 2)
 
 
 def _measured(bpm: Signal) -> Signal:

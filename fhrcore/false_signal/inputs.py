@@ -14,10 +14,11 @@ USUAL_BPM, SPREAD_BPM, SOFT_BPM = 120, 40, 8
 # (window in s, percentile). The high ones stay with the fetus when the mother, who is slower, fills most of a window.
 REFERENCES = ((60, 50), (300, 50), (1200, 50), (600, 85), (3600, 75))
 # The trace is cut into pieces twice: (a jump in bpm, a gap in s), either of which ends a piece.
-CUTS = ((12, 1.5), (22, 40))
+UNBROKEN, CONNECTED = (12, 1.5), (22, 40)
 # A pulse from a finger or from the TOCO transducer is averaged, and so comes later than the same beats by Doppler.
 MOTHER_LAGS_S = (0, 6, 12)
 SAME_BPM = 5
+# Each band of variability is what a running mean of this width takes from the band before.
 RIPPLE_SAMPLES = (3, 7, 15, 31, 63)
 MOTHER_CHANNELS, TOCO_CHANNELS = 16, 3
 
@@ -46,13 +47,24 @@ def channels(fhr: Signal, mhr: Signal | None, toco: Signal | None) -> Channels:
     heart = Steps.of(fhr)
     levels = [running_percentile(heart.value, heart.seen, *reference) for reference in REFERENCES]
     rows = [_level(heart.value), *_texture(fhr, heart), *(_soft(heart.value - level) for level in levels)]
-    for cut in CUTS:
+    for cut in (UNBROKEN, CONNECTED):
         piece, borders = _pieces(fhr, *cut)
         rows += [*borders, _soft(_piece_mean(heart.value - levels[-1], heart.seen, piece))]
     present = heart.seen > 0
     # The row of ones tells the recording from the zeros that pad it.
     own = [*(row * present for row in rows), heart.seen, np.ones(len(present))]
     return np.vstack([own, _contractions(heart, toco), _mother(heart, mhr, piece)], dtype=np.float32)
+
+
+def mean_of_piece(values: Signal, fhr: Signal) -> Signal:
+    """For each step, the mean of `values` over the unbroken piece of trace that it is in."""
+    return _piece_mean(values, block_sums(~np.isnan(fhr)), _pieces(fhr, *UNBROKEN)[0])
+
+
+def unbroken_line(fhr: Signal) -> Signal:
+    """The rate's small changes added up, which leaves its variability without its gaps and jumps."""
+    change = np.diff(fhr, prepend=np.nan)
+    return np.cumsum(np.where(np.abs(change) < UNBROKEN[0], change, 0))
 
 
 def _level(bpm: Signal) -> Signal:
@@ -83,9 +95,7 @@ def _texture(fhr: Signal, heart: Steps) -> list[Signal]:
 
 def _ripples(fhr: Signal, seen: Signal) -> list[Signal]:
     """How large the variability is, in bands from fast to slow. The mother's follows her breath."""
-    change = np.nan_to_num(np.diff(fhr, prepend=np.nan))
-    line = np.cumsum(np.where(np.abs(change) < CUTS[0][0], change, 0))
-    rows = []
+    line, rows = unbroken_line(fhr), []
     for width in RIPPLE_SAMPLES:
         smoother = uniform_filter1d(line, width, mode="nearest")
         band, line = line - smoother, smoother

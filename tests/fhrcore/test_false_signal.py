@@ -5,6 +5,7 @@ from scipy.ndimage import uniform_filter1d
 from fhrcore.errors import UsageError
 from fhrcore.events import covered
 from fhrcore.false_signal import find
+from fhrcore.false_signal.stretches import Stretch, stretches
 from fhrcore.simulate import simulate, smooth_noise
 
 TIME_S = np.arange(40 * 240) / 4
@@ -49,7 +50,7 @@ def test_minutes_of_the_mother_are_found_and_her_channel_makes_it_firm(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("factor", [pytest.param(0.5, marks=pytest.mark.xfail(reason="not taught yet")), 2])
+@pytest.mark.parametrize("factor", [0.5, 2])
 def test_a_brief_half_or_double_rate_is_found(seed, factor):
     fhr = fetus(seed, baseline_bpm=140 if factor < 1 else 112, accelerations_per_hour=0)
     found = listed(find(switched(fhr, factor * fhr, 900, 912)))
@@ -71,6 +72,7 @@ EMERGENCIES = {
     "a fall at the start": lambda fhr: fallen(fhr, 70, -100, 480),
     "deep decelerations": lambda fhr: np.min([fallen(fhr, 60, at, at + 100) for at in range(0, 2400, 170)], axis=0),
     "heart block": lambda fhr: 55 + (fhr - 140) / 3,
+    "tachyarrhythmia": lambda fhr: fallen(fhr, 232, 600, 2000, ramp_s=1),
 }
 
 
@@ -96,3 +98,45 @@ def test_next_to_no_signal_is_no_error(fhr):
 def test_channels_of_different_lengths_are_refused():
     with pytest.raises(UsageError, match="mhr has 5 samples"):
         find(fetus(0), [80] * 5)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_without_her_channel_a_visit_to_the_mother_is_found_but_is_not_firm(seed):
+    found = find(switched(fetus(seed), mother(seed)[0], 900, 960))
+    assert listed(found)[between(900, 960)].mean() > 0.9
+    assert not any(each.firm for each in found)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_twin_at_the_same_level_is_not_taken_for_the_mother(seed):
+    assert find(fetus(seed), fetus(seed + 10)) == ()
+
+
+def scored(score, end_s, mhr=None, fhr=None):
+    """The stretches of a steady 90 bpm that has this score from 100 s to `end_s`."""
+    fhr = np.full(len(TIME_S), 90.0) if fhr is None else fhr
+    return stretches(score * between(100, end_s)[::8], fhr, mhr)
+
+
+@pytest.mark.parametrize(
+    ("score", "end_s", "firm"), [(0.61, 110, False), (0.94, 110, False), (0.96, 128, True), (1, 130, False)]
+)
+def test_alone_only_a_sure_and_brief_stretch_is_firm(score, end_s, firm):
+    assert scored(score, end_s) == (Stretch(100, end_s, firm),)
+    assert scored(0.59, end_s) == ()
+
+
+@pytest.mark.parametrize(("bpm", "lost_s", "firm"), [(97, 0, True), (99, 0, False), (90, 29, True), (90, 31, False)])
+def test_a_long_stretch_is_firm_only_if_the_mothers_channel_witnesses_it_throughout(bpm, lost_s, firm):
+    mhr = np.where(between(200, 200 + lost_s), np.nan, bpm)
+    assert scored(1, 700, mhr) == (Stretch(100, 700, firm),)
+
+
+def test_a_mother_who_only_crosses_the_rate_is_no_witness():
+    assert scored(1, 700, 90 + 20 * np.sin(TIME_S / 5)) == (Stretch(100, 700, False),)
+
+
+@pytest.mark.parametrize(("gap_s", "bounds"), [(29, [(100, 300)]), (31, [(100, 200), (231, 300)])])
+def test_a_stretch_runs_across_a_short_gap_only(gap_s, bounds):
+    fhr = np.where(between(200, 200 + gap_s), np.nan, 90)
+    assert [(each.start, each.end) for each in scored(1, 300, fhr=fhr)] == bounds

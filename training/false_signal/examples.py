@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
 
-from fhrcore.false_signal.inputs import USUAL_BPM
+from fhrcore.false_signal.inputs import USUAL_BPM, unbroken_line
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Mask, Signal
 from fhrcore.simulate import smooth_noise
 from training.false_signal.emergencies import EMERGENCIES, can_host, planted
@@ -118,8 +118,7 @@ def _miscounted(rng: Generator, example: Example) -> Example:
 
 def _with_other_variability(rng: Generator, example: Example) -> Example:
     """Or the networks would learn each heart by its variability."""
-    change = np.nan_to_num(np.diff(example.fhr, prepend=np.nan))
-    line = np.cumsum(np.where(np.abs(change) < 12, change, 0))
+    line = unbroken_line(example.fhr)
     ripple = line - uniform_filter1d(line, int(rng.integers(3, 40)) | 1, mode="nearest")
     return replace(example, fhr=example.fhr + ripple * np.expm1(rng.normal(0, 0.3)))
 
