@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import accumulate
 from pathlib import Path
 
 from fhrcore.agreement.answers import is_answer
@@ -143,12 +142,11 @@ def _full_headings(header: Header) -> list[str]:
     above = next((cells for number, cells in top_rows(header.sheet) if number == header.row_number - 1), [])
     if not repeated or sum(map(bool, above)) < 2:
         return header.cells
-    padded = above + [""] * len(header.cells)
-    groups: list[str] = list(accumulate(padded, lambda last, cell: cell or last))
-    return [
-        f"{group} {cell}".strip() if cell in repeated else cell
-        for group, cell in zip(groups, header.cells, strict=False)
-    ]
+    headings, group = [], ""
+    for cell, over in zip(header.cells, above + [""] * len(header.cells), strict=False):
+        group = over or group
+        headings.append(f"{group} {cell}".strip() if cell in repeated else cell)
+    return headings
 
 
 def _meaning(place: int, heading: str) -> Answers | None:

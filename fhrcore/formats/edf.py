@@ -48,8 +48,8 @@ def write(recording: Recording, path: Path) -> None:
         raise OutputError(f"EDF holds dates from 1985 to 2084, not {start:%Y-%m-%d}; correct the start time", path)
     edf = edfio.Edf(
         [_signal(name, values) for name, values in named_channels(recording).items()],
-        recording=edfio.Recording(startdate=start and start.date()),
-        starttime=start and start.time().replace(microsecond=0),
+        recording=edfio.Recording(startdate=start.date() if start else None),
+        starttime=start.time().replace(microsecond=0) if start else None,
         data_record_duration=1 / SAMPLE_RATE_HZ if len(recording) % SAMPLE_RATE_HZ else 1,
         annotations=(),
     )

@@ -77,4 +77,5 @@ def _words(path: Path) -> NDArray[np.int32]:
 def _jumps(words: NDArray[np.int32], sample: np.dtype) -> float:
     """The share of values, of those that are not missing twice over, that are far from the one a sample before."""
     later, earlier = words[sample.itemsize // 2 :], words[: -sample.itemsize // 2]
-    return np.count_nonzero(np.abs(later - earlier) > JUMP_STEPS) / max(1, np.count_nonzero(later | earlier))
+    present = int(np.count_nonzero(later | earlier))
+    return int(np.count_nonzero(np.abs(later - earlier) > JUMP_STEPS)) / max(1, present)

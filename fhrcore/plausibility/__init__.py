@@ -37,8 +37,8 @@ def doubts(recording: Recording, speed_cm_min: float | None = None, speed_was_re
         return ()
     median_bpm = float(np.median(fhr[np.isfinite(fhr)]))
     if not POSSIBLE_MEDIAN_BPM[0] <= median_bpm <= POSSIBLE_MEDIAN_BPM[1]:
-        remedy = "the paper's scale" if speed_cm_min else "that the right column was read, and that it is in bpm"
-        message = f"The heart rate is mostly near {median_bpm:.0f} bpm, which is hardly possible. Check {remedy}."
+        suspect = "the paper's scale" if speed_cm_min else "that the right column was read, and that it is in bpm"
+        message = f"The heart rate is mostly near {median_bpm:.0f} bpm, which is hardly possible. Check {suspect}."
         return (Doubt("implausible_heart_rate", message),)
     if speed_was_read:
         return ()

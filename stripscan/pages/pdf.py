@@ -81,7 +81,8 @@ def _draw(page: pypdfium2.PdfPage, details: Details, path: Path, index: int) -> 
         if item.type == pypdfium2.raw.FPDF_PAGEOBJ_FORM:
             matrices[item.level + 1] = item.get_matrix().multiply(matrices[item.level])
         elif isinstance(item, pypdfium2.PdfImage):
-            check_size(*item.get_px_size(), path, index)
+            across, down = item.get_px_size()
+            check_size(across, down, path, index)
             if not _is_whole(item):
                 raise damaged(path, index)
             placed += _placed(item, item.get_matrix().multiply(matrices[item.level]), details)

@@ -40,7 +40,8 @@ def page_details(source: Path | IO[bytes], count: int) -> list[Details]:
 def _details(page: pypdf.PageObject) -> Details:
     mask_sizes: dict[Size, Size] = {}
     named = _objects_of(page)
-    waiting, seen = list(named.values()), set()
+    waiting = list(named.values())
+    seen: set[int] = set()
     # Pages may share one list, so a lost picture counts only against a page that draws it.
     lost = any(_draws(page, name) for name, item in named.items() if not isinstance(item, dict))
     while waiting and len(seen) < MOST_OBJECTS:

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import stripscan
 from fhrcore.simulate import simulate
 from stripscan.pages import load_pages
 from stripscan.render import render
@@ -51,3 +52,15 @@ def test_a_preview_is_told_by_its_likeness(picture, copies):
 def test_a_tiff_may_mark_its_preview(blocks, save):
     path = save(blocks, "a.tif", save_all=True, append_images=[Image.new("RGB", (30, 30))], tiffinfo={254: 1})
     assert [(page.number, page.copy) for page in load_pages(path)] == [(0, None), (1, "preview")]
+
+
+def test_a_scan_accounts_for_every_page(picture, drawn, save):
+    others = [Image.fromarray(back_of(picture)), Image.new("RGB", (900, 700), "white")]
+    paths = [save(picture, "a.tif", save_all=True, append_images=others)]
+    paths.append(save(others[1], "b.gif", save_all=True, append_images=[Image.new("RGB", (900, 700))]))
+    scan = stripscan.digitize(paths)
+    assert scan.recording.duration_s == pytest.approx(drawn.duration_s, rel=0.03)
+    said = " ".join(warning.message for warning in scan.warnings if not warning.needs_review)
+    assert "page 2 (a.tif), which is the back" in said
+    assert "page 3 (a.tif), which is blank" in said
+    assert [warning.code for warning in scan.warnings if warning.needs_review] == ["frames_unread"]
