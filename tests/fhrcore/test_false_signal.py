@@ -126,10 +126,21 @@ def test_alone_only_a_sure_and_brief_stretch_is_firm(score, end_s, firm):
     assert scored(0.59, end_s) == ()
 
 
-@pytest.mark.parametrize(("bpm", "lost_s", "firm"), [(97, 0, True), (99, 0, False), (90, 29, True), (90, 31, False)])
-def test_a_long_stretch_is_firm_only_if_the_mothers_channel_witnesses_it_throughout(bpm, lost_s, firm):
+@pytest.mark.parametrize(("bpm", "lost_s", "firm"), [(97, 0, True), (99, 0, False), (90, 29, True)])
+def test_a_long_stretch_is_firm_only_if_the_mothers_channel_follows_it(bpm, lost_s, firm):
     mhr = np.where(between(200, 200 + lost_s), np.nan, bpm)
     assert scored(1, 700, mhr) == (Stretch(100, 700, firm),)
+
+
+def test_the_part_that_her_channel_misses_is_not_firm():
+    mhr = np.where(between(200, 231), np.nan, 90)
+    assert scored(1, 700, mhr) == (Stretch(100, 200, True), Stretch(200, 231, False), Stretch(231, 700, True))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_lost_contractions_do_not_make_a_steady_rate_false(seed):
+    recording = simulate(40, seed=seed, deceleration_share=0, accelerations_per_hour=0)
+    assert find(np.where(recording.toco > 50, np.nan, recording.fhr1), toco=recording.toco) == ()
 
 
 def test_a_mother_who_only_crosses_the_rate_is_no_witness():
