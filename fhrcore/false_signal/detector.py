@@ -32,7 +32,8 @@ def find(fhr: ArrayLike, mhr: ArrayLike | None = None, toco: ArrayLike | None = 
 
     Not detected: a twin's heart, and, without `mhr`, most recordings that are the mother's from start to end.
     """
-    given = Recording(np.asarray(fhr), *(None if each is None else np.asarray(each) for each in (toco, None, mhr)))
+    mhr, toco = (None if each is None else np.asarray(each) for each in (mhr, toco))
+    given = Recording(np.asarray(fhr), toco, mhr=mhr)
     rate, mother = _measured(given.fhr1), None if given.mhr is None else _measured(given.mhr)
     if np.isnan(rate).all():
         return ()

@@ -25,7 +25,7 @@ MOTHER_CHANNELS, TOCO_CHANNELS = 16, 3
 
 def block_sums(values: Signal | Mask) -> Signal:
     """From 4 Hz to the sum over each step."""
-    return np.pad(values, (0, -len(values) % STEP)).reshape(-1, STEP) @ np.ones(STEP)
+    return np.pad(np.asarray(values, float), (0, -len(values) % STEP)).reshape(-1, STEP) @ np.ones(STEP)
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,7 +84,8 @@ def folds(examples: Sequence[Example]) -> tuple[tuple[str, ...], ...]:
         earlier = [other for other, count in shared.most_common() if other != index and count >= LEAST_SHARED]
         if earlier:
             fold[index] = fold[earlier[0]]
-    return tuple(tuple(examples[index].name for index in np.flatnonzero(fold == each)) for each in range(FOLDS))
+    names = np.array([each.name for each in examples])
+    return tuple(tuple(names[fold == each].tolist()) for each in range(FOLDS))
 
 
 def _fingerprints(fhr: Signal) -> list[bytes]:
