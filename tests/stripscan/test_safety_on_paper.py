@@ -20,7 +20,7 @@ def through_paper(tmp_path):
     return read
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 7])
 def test_a_deeper_longer_or_partly_lost_fall_never_becomes_normal(through_paper, seed):
     turned, abnormal = turned_normal(Fall.drawn(seed, minutes=20), through_paper)
     assert (turned, abnormal >= 3) == ([], True)
