@@ -114,7 +114,7 @@ def _options(
                 mean_pace = _paper_s(course, last.x_px, x_px) / (x_px - last.x_px)
                 fit = step_odds(time_s - last_s, x_px - last.x_px, mean_pace)
                 yield _stamped(option, stamp, time_s, float(fit + reading_odds(chance)))
-    if course.stamps and speeds:
+    if speeds and (course.stamps[1:] or any(earlier.clear for earlier, _ in course.stamps)):
         yield from _broken(course, changed, stamp, named or speeds)
 
 

@@ -141,7 +141,8 @@ def _reweighed(strip: FoundStrip, read: Scale) -> tuple[Scale, Scale]:
         bands = BAND_EDGE_VOTE * at_edges.sum() * (len(edges_px) <= MOST_BAND_EDGES)
         return float(min(scale.lead, 0) + bands + USUAL_RATE_VOTE * usual)
 
-    best, runner_up = sorted((read, *read.rivals), key=votes, reverse=True)[:2]
+    possible = [rival for rival in read.rivals if rival.axis.low >= 0] or read.rivals
+    best, runner_up = sorted((read, *possible), key=votes, reverse=True)[:2]
     return replace(best, lead=votes(best) - votes(runner_up)), runner_up
 
 
@@ -155,7 +156,9 @@ def _toco(strip: FoundStrip) -> tuple[Axis | None, list[ScanWarning]]:
     if rows is None:
         return None, [ScanWarning("no_toco", "No contraction (TOCO) panel was found.", needs_review=False)]
     if strip.toco and (strip.toco.sure or _is_likely(strip.toco)):
-        return strip.toco.axis, []
+        read = strip.toco.axis
+        # A panel that spans a hundred starts at 0, whichever line its numbers were taken to stand on.
+        return replace(read, low=0, high=100) if read.high - read.low == 100 else read, []
     axis = Axis(float(rows.positions[-1]), float(rows.positions[0]), 0, 100)
     share = rows.length / strip.flat.fhr_rows.length
     if WHOLE_TOCO_SHARE[0] <= share <= WHOLE_TOCO_SHARE[1]:

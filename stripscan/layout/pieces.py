@@ -24,7 +24,7 @@ USUAL_DEPTH_SHARE = 1.55
 LOWEST_SHARE = 0.5
 """Of the height of the page's best strip. Lines of print can pass for a lower one."""
 TRACED_SHARE = 0.3
-SEAM_CHANCE = 0.6
+SEAM_CHANCE = 0.75
 SEAM_REACH_SHARE, SHORTEST_PIECE_SHARE = 0.15, 0.5
 """Of the height of the heart rate panel."""
 

@@ -12,9 +12,19 @@ from stripscan.grid.panels import PanelPair
 from stripscan.grid.rectify import FlatStrip, rectify
 from stripscan.ink.find import Ink, find_ink
 from stripscan.ink.runs import CLEAR_BELIEF
+from stripscan.layout.edges import without_margins
 from stripscan.pages import Page
 from stripscan.printed.cues import Cues, read_cues
-from stripscan.printed.scale import BPM, TOCO, Scale, read_scale, read_scale_in_margins, search_scale
+from stripscan.printed.scale import (
+    BPM,
+    TOCO,
+    Scale,
+    number_columns,
+    read_scale,
+    read_scale_in_margins,
+    search_scale,
+    spell_scale,
+)
 from stripscan.printed.stationery import Stationery, read_stationery
 from stripscan.printed.surroundings import Surroundings
 from stripscan.printed.twins import twin_offset_bpm
@@ -69,13 +79,20 @@ class FoundStrip:
 
 
 def cut_strip(page: Page, mesh: Mesh, pair: PanelPair) -> FoundStrip:
-    flat = rectify(page.pixels, mesh, pair)
-    ink, around = find_ink(flat.picture), Surroundings(flat, page.pixels)
+    ruled = rectify(page.pixels, mesh, pair)
+    ink = find_ink(ruled.picture)
+    flat = without_margins(ruled, ink.numbers)
+    around = Surroundings(flat, page.pixels)
     bpm = read_scale(flat.picture, ink.numbers, flat.fhr_rows, BPM)
     if not (bpm and bpm.settled):
         bpm = _surer(bpm, read_scale_in_margins(around, flat.fhr_rows, BPM))
     if not (bpm and bpm.settled):
+        bpm = _surer(bpm, spell_scale(around, ink.numbers))
+    if not (bpm and bpm.settled):
         bpm = _surer(bpm, search_scale(flat))
+    columns = number_columns(ink.numbers)
+    if bpm and columns and not any(flat.left < column[0].x < flat.right for column in columns):
+        bpm = replace(bpm, in_margin=True)
     if bpm and bpm.sure and (parted := _parted(pair, bpm)):
         return cut_strip(page, mesh, parted)
     toco = read_scale(flat.picture, ink.numbers, flat.toco_rows, TOCO) if flat.toco_rows else None
@@ -83,7 +100,9 @@ def cut_strip(page: Page, mesh: Mesh, pair: PanelPair) -> FoundStrip:
         toco = _surer(toco, read_scale_in_margins(around, flat.toco_rows, TOCO))
     size_px = page.pixels.shape[1], page.pixels.shape[0]
     stationery, detail_px = read_stationery(flat, ink.numbers), flat.page_px / page.enlarged
-    return FoundStrip(flat, ink, bpm, toco, stationery, page.number, size_px, page.dpi, detail_px)
+    strip = FoundStrip(flat, ink, bpm, toco, stationery, page.number, size_px, page.dpi, detail_px)
+    along = ruled.left, ruled.right
+    return strip if along == strip.extent.along else replace(strip, ruled=replace(strip.extent, along=along))
 
 
 def with_cues(strip: FoundStrip, page: Page) -> FoundStrip:

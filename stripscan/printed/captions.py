@@ -18,6 +18,7 @@ LIKELY_CLOCK = 0.15
 """The least chance that some characters are a time of day at all."""
 COLON_PITCHES = 1.25
 """Digits this far apart may have a colon between them that was too faint to see."""
+LONGEST_BARE_STAMP, CLEAR_COLON = 5, 0.97
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
 
@@ -25,7 +26,8 @@ YEARS = range(1970, 2100)
 CM_SPEED = re.compile(r"(?P<value>[01][.,]5|[\dli](?:[.,]0)?)c[mn](?:[/1l7]?[mn分])")
 MM_SPEED = re.compile(rf"(?P<value>[\dli])[0o]mm(?:/?m(?!v)|(?<=:..mm))|{SPEED_ICON}(?P<iconic>[123])0(?![\d:])")
 MINUTES = re.compile(r"(?P<value>\d{1,3})(?P<unit>'|min\.?|m|分)?")
-LENGTH = re.compile(r"(?P<value>\d{1,2}|one)(?:(?P<seconds>s|sec|seconds)|min|minutes?|分\??)\.?")
+LENGTH = re.compile(r"(?P<value>\d{1,2}|one)(?:(?P<seconds>s|sec|seconds)|(?:min|minutes?|分).?)\.?")
+IN_DATE = re.compile(r"\d[-/.]\d")
 NUMERIC_DATE = re.compile(r"(?<![\d:])(\d{1,4})([-/.])(\d{1,2})\2(\d{4}|\d{1,2})")
 WORDED_DATE = re.compile(rf"(?<![\d:])(\d{{1,2}})[ .-]?({'|'.join(MONTHS)})[a-z]*[ .,-]*(\d{{4}})")
 
@@ -78,7 +80,9 @@ def stamps_in(run: Run) -> list[Stamp]:
             continue
         # Where a time runs into the date, a digit may have been dropped, and the date's first taken for it.
         runs_on = not run.spaced_before(minute + 2) and run.text[minute + 2] in DIGITS
-        if hidden and runs_on:
+        in_date = IN_DATE.search(run.text[max(hour - 3, 0) : hour + 1] * (not run.spaced_before(max(hour - 1, 0))))
+        in_date = in_date or re.match(r"[-/.]\d", run.text[minute + 2 :])
+        if (hidden and len(run) > LONGEST_BARE_STAMP) or (in_date and colon[minute - 1] < CLEAR_COLON):
             continue
         minutes, chances = _likeliest(chances * (0.6 if runs_on or colon[minute - 1] < 0.7 else 1))
         seconds = re.match(r":([0-5]\d)", run.text[minute + 2 :])

@@ -7,6 +7,7 @@ import numpy as np
 
 from fhrcore.clock import DAY_S
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
+from stripscan.grid.rectify import TOP_MARGIN_PX
 from stripscan.imaging.box import Box
 from stripscan.printed.alphabet import USUAL_HEIGHT_PX
 from stripscan.printed.captions import Speed, Stamp, minutes_in, speeds_in, stamps_in
@@ -127,7 +128,7 @@ def _cues_in(runs: list[Run], arrows: list[Length] | None = None) -> Cues:
         tuple(speeds),
         minutes if len(minutes) >= (2 if marked[1:] else FEWEST_MINUTES) else (),
         len(marked) > 1,
-        (*flags_in(runs), *(arrows or ())),
+        (*flags_in(runs, TOP_MARGIN_PX), *(arrows or ())),
         float(np.median([run.pitch_px / run.height_px for run in captions])) if captions else None,
     )
 

@@ -17,8 +17,10 @@ from stripscan.printed.surroundings import Surroundings
 FEWEST_FLAGS, EVEN_FLAGS_SHARE, FLAG_TOLERANCE = 5, 0.65, 0.07
 STAMP_CHARACTERS = 6
 FLAG_SPACINGS_PX = (6 * NOMINAL_PX_PER_MM, 45 * NOMINAL_PX_PER_MM)
-FLAGS_CHANCE = 0.8
-"""That an even row of flags marks the minutes."""
+FLAGS_CHANCE = 0.08
+"""Low, so that a row of flags tells the time but does not by itself spare a review: other small marks pass for them."""
+FLAG_ROWS_PX = (-3 * NOMINAL_PX_PER_MM, 10 * NOMINAL_PX_PER_MM)
+"""From the top line. The holes for a sprocket lie further out."""
 # Lengths that are called shares are shares of the height of the label.
 ARROW_REACH_SHARES = (40, 3.2)
 """Beside, and above and below."""
@@ -37,11 +39,12 @@ class Length:
     chance: float
 
 
-def flags_in(runs: list[Run]) -> list[Length]:
+def flags_in(runs: list[Run], top_px: float) -> list[Length]:
     """Flags that stand before a time stamp are left out, since some monitors print only those."""
     flags = [
         (x_px, run.y_px, run.height_px)
         for run in runs
+        if FLAG_ROWS_PX[0] < run.y_px - top_px < FLAG_ROWS_PX[1]
         for index, x_px in enumerate(run.x_px)
         if run.text[index] == FLAG and ":" not in run.text[index : index + STAMP_CHARACTERS]
     ]

@@ -14,7 +14,7 @@ from stripscan.scan import Picture
 NUMBERS = np.arange(0, 301, 5)
 NO_NUMBER, TWO_NUMBERS = len(NUMBERS), len(NUMBERS) + 1
 """The classes after the values. Paper with two scales prints pairs such as 180/164."""
-MARGIN_NUMBER = re.compile(r"[-.,']?(\w{1,3}?)(?:b.m|[-.,'])?")
+MARGIN_NUMBER = re.compile(r"[-.,']*(\w{1,3}?)(?:b.m|[-.,']*)")
 CROP_SIZE_PX = (96, 32)
 FAINTEST_CONTRAST = 6
 CROPS_PER_BATCH = 64

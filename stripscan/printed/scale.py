@@ -24,8 +24,11 @@ MAX_COLUMNS = 6
 FRAME_PX, MARGIN_PX = 2, 26 * NOMINAL_PX_PER_MM
 MARGIN_ZOOMS = (1.0, 0.55)
 RIVALS = 7
+HEAVIER = 1.12
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
 FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
+BETWEEN_LINES_PX = 3 * NOMINAL_PX_PER_MM
+"""A monitor that prints its own grid sets each number in the space above its line."""
 VANISHED_LINES_PX = 9 * NOMINAL_PX_PER_MM
 """Lines this far apart are the heavy ones alone, and a number may stand halfway between two."""
 SEARCH_STEP_PX, SEARCH_WIDTH_PX = 3 * NOMINAL_PX_PER_MM, 200 * NOMINAL_PX_PER_MM
@@ -87,6 +90,19 @@ def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKin
     return _vote(read_numbers(picture, columns_px, rows_px + offset_px), lines, rows, kind, between_lines)
 
 
+def spell_scale(around: Surroundings, boxes: list[Box]) -> Scale | None:
+    """The heart rates read character by character, which knows more fonts, such as a monitor's own dots."""
+    rows, reach = around.flat.fhr_rows, round(BETWEEN_LINES_PX)
+    top, bottom = round(rows.positions[0]) - reach, round(rows.positions[-1]) + reach
+    if not (columns := number_columns([box for box in boxes if top < box.y < bottom])):
+        return None
+    offset_px, between_lines = _offset_from_lines([box for column in columns for box in column], rows)
+    lines, rows_px = _places(rows)
+    spans = [(min(box.left for box in column) - reach, max(box.right for box in column) + reach) for column in columns]
+    chances = [read_margin(around.read(Box(left, top, right, bottom), 1), rows_px + offset_px) for left, right in spans]
+    return _vote(np.concatenate(chances), lines, rows, BPM, between_lines)
+
+
 def read_scale_in_margins(around: Surroundings, rows: Lattice, kind: ScaleKind) -> Scale | None:
     """The scale of a screen, a report or a figure, from both sides at once."""
     lines, rows_px = _places(rows)
@@ -136,15 +152,21 @@ def _offset_from_lines(boxes: list[Box], rows: Lattice) -> tuple[float, bool]:
     Most papers centre a number on its line. Some stand it on the line, and then that line is the heavier one.
     """
     place = (np.array([box.y for box in boxes]) - rows.positions[0]) / rows.pitch
+
+    def heaviness(offset: float) -> float:
+        own = rows.strengths.take(np.round(place - offset).astype(int), mode="clip")
+        return float(own.mean() / rows.strengths.mean())
+
     nearest = float(np.angle(np.exp(2j * np.pi * place).mean()) / (2 * np.pi))
     if abs(nearest) * rows.pitch > FURTHEST_FROM_LINE_PX:
-        return 0, False
+        if rows.pitch > VANISHED_LINES_PX:
+            return 0, False
+        above, below = nearest % 1 - 1, nearest % 1
+        heavy_above, heavy_below = (heaviness(offset) for offset in (above, below))
+        return above * rows.pitch, heavy_above < HEAVIER * heavy_below
 
     def merit(offset: float) -> float:
-        heaviness = (
-            rows.strengths.take(np.round(place - offset).astype(int), mode="clip").mean() / rows.strengths.mean()
-        )
-        return float(6 * heaviness - (offset * rows.pitch / NOMINAL_PX_PER_MM) ** 2 * (2 if offset < 0 else 3))
+        return float(6 * heaviness(offset) - (offset * rows.pitch / NOMINAL_PX_PER_MM) ** 2 * (2 if offset < 0 else 3))
 
     offsets = [nearest + step for step in (-1, 0, 1) if abs(nearest + step) * rows.pitch <= FURTHEST_FROM_LINE_PX]
     best, *others = sorted(offsets, key=merit, reverse=True)

@@ -97,3 +97,26 @@ def test_clicked_corners_stand_in_for_a_grid_that_cannot_be_seen(drawn, save, as
     top, bottom = sheet.fhr_y(np.array([210, 50])) / height_mm
     corners = Corners(0, ((left, top), (right, top), (right, bottom), (left, bottom)), 14)
     assert_faithful(digitize(path, corrections=Corrections(bpm_range=(50, 210), corners=(corners,))), drawn)
+
+
+def test_numbers_that_a_monitor_prints_above_their_lines(drawn, save, assert_faithful):
+    paper = Paper(line_bpm=10, colour=(0.1, 0.1, 0.1), font="5x7", number_mm=1.8, number_rise_mm=2.5, kpa_axis=False)
+    scan = digitize(save(render(drawn, dpi=200, paper=paper, monitor=Monitor(caption_every_min=5))))
+    assert (scan.calibration.bpm_range, scan.strips[0].toco.low) == ((50, 210), 0)
+    assert_faithful(scan, drawn)
+
+
+def test_numbers_close_beside_a_chart_do_not_lengthen_it(drawn, save):
+    paper = Paper(
+        line_bpm=10,
+        number_bpm=10,
+        numbers_in_margin=True,
+        margin_sides=("left", "right"),
+        margin_mm=14,
+        number_mm=3,
+        margin_numbers_mm=4.4,
+        colour=(0.6, 0.6, 0.6),
+        kpa_axis=False,
+    )
+    picture = render(drawn, dpi=120, paper=paper, monitor=Monitor(caption_every_min=5), condition="screenshot")
+    assert digitize(save(picture)).recording.duration_s == pytest.approx(drawn.duration_s, rel=0.01)

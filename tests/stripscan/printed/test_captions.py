@@ -67,6 +67,7 @@ def test_a_date_is_taken_only_if_it_reads_one_way(text, day):
         ("25:10", []),
         ("10:75", []),
         ("120/80", []),
+        ("18.10.07 2018-02-14", []),
     ],
 )
 def test_stamps(text, times_s):
