@@ -206,4 +206,4 @@ def _too_short(guideline: Guideline, trace_s: float) -> str | None:
     if not needs:
         return None
     listed = ", ".join(f"{name} ({needed:g} min)" for name, needed in sorted(needs, key=lambda need: need[1]))
-    return f"{minutes(trace_s)} of trace is too short for the rules on {listed}"
+    return f"{minutes(trace_s)} of trace is too short for the rules that need more than these times: {listed}"

@@ -175,6 +175,9 @@ def _decelerations(reading: Reading) -> list[str]:
         deepest, longest = max(each.depth_bpm for each in found), max(each.dip.duration_s for each in found)
         parts.append(f"up to {deepest:.0f} bpm and {length_words(longest)}")
         parts.append(f"area {reading.analysis.summary.deceleration_beats:.0f} beats")
+    kept = reading.analysis.with_false_signal
+    if kept is not None and reading.classification.without_false_signal is not None:
+        parts.append(f"with what may be false signal, {len(kept.summary.decelerations)} in all")
     return parts
 
 
