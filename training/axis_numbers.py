@@ -18,8 +18,8 @@ from stripscan.printed.numbers import CROP_SIZE_PX, NO_NUMBER, NUMBERS, TWO_NUMB
 from stripscan.render.chance import FONTS, pick, random_paper
 from stripscan.render.sheet import Sheet
 from stripscan.render.style import BLACK, Paper, diluted
-from training.ink import block
-from training.ink_examples import degraded
+from training.ink.examples import degraded, random_resolution
+from training.layers import block
 
 SEED = 0
 COLUMNS = 7000
@@ -78,7 +78,7 @@ def make_column(rng: np.random.Generator, fonts: list[str]) -> tuple[list[np.nda
 
     zoom = NOMINAL_PX_PER_MM * np.exp(rng.uniform(-0.3, 0.22)) * np.array([rng.uniform(0.85, 1.2), 1])
     size = np.round(zoom * (WIDTH_MM, blank.fhr_mm)).astype(int)
-    picture = degraded(sheet.light, rng, sheet.px_per_mm, (int(size[0]), int(size[1])))
+    picture = degraded(sheet, rng, random_resolution(rng), (int(size[0]), int(size[1])))
     places = [(slot, label) for slot, label in enumerate(classes, 1)]
     places += [(slot + pick(rng, (-1, 1)) * rng.uniform(2 / slot_mm, 0.5), NO_NUMBER) for slot in range(1, SLOTS, 4)]
     crops = [

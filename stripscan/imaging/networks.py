@@ -14,8 +14,14 @@ MAX_THREADS = 4
 
 @cache
 def ink_network() -> "InferenceSession":
-    """Made by `training/ink.py`."""
+    """Made by `training/ink`."""
     return _load(MODELS / "ink.onnx")
+
+
+@cache
+def ink_survey_network() -> "InferenceSession":
+    """Made together with `ink_network`, which it tells where to look."""
+    return _load(MODELS / "ink_survey.onnx")
 
 
 @cache

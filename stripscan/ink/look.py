@@ -1,0 +1,84 @@
+"""Run the two ink networks: a cheap survey of everything, then a close look only where it sees a trace."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from stripscan.imaging.networks import ink_network, ink_survey_network
+from stripscan.scan import Picture
+
+SURVEY_MULTIPLE_PX = 32
+CELL_PX, PRINT_CELL_PX = 8, 4
+SLAB_CELLS = 8
+"""The close look is at slabs one cell high and so many wide, with one more cell all round for it to see."""
+WORTH_A_LOOK_LOGIT = -3.0
+FAINTEST_BELIEF = 0.08
+HEART, TOCO, CENTRE = range(3)
+"""The close look's outputs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sighting:
+    """The pixels that may be trace, in order of column and then row, and a map of logits for each kind of print.
+
+    `beliefs` has a row for a heart rate and one for TOCO, and `centre_odds` is highest on a trace's centre line.
+    """
+
+    column: NDArray[np.intp]
+    row: NDArray[np.intp]
+    beliefs: NDArray[np.float32]
+    centre_odds: NDArray[np.float32]
+    print_logits: NDArray[np.float32]
+
+
+def look(dark: Picture) -> Sighting:
+    height, width = dark.shape[:2]
+    padded = np.pad(dark, ((0, -height % SURVEY_MULTIPLE_PX), (0, -width % (SLAB_CELLS * CELL_PX)), (0, 0)))
+    context, seen = (output[0] for output in ink_survey_network().run(None, {"dark": padded[None]}))
+    row, column, logits = _look_closely(padded, context, seen[-1] > WORTH_A_LOOK_LOGIT)
+    order = np.lexsort((row, column))
+    order = order[(row[order] < height) & (column[order] < width)]
+    logits = logits[:, order]
+    printed = _unfolded(seen[:-1])[:, : height // PRINT_CELL_PX, : width // PRINT_CELL_PX]
+    return Sighting(column[order], row[order], expit(logits[:CENTRE]), np.exp(logits[CENTRE].clip(-30, 30)), printed)
+
+
+def _look_closely(
+    dark: Picture, context: NDArray[np.float32], traced: NDArray[np.bool_]
+) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float32]]:
+    """The row, column and logits of each inked pixel. The slabs go through the network stacked as one ribbon."""
+    wanted = traced.reshape(len(traced), -1, SLAB_CELLS).any(axis=2).T
+    if not wanted.any():
+        return np.empty(0, np.intp), np.empty(0, np.intp), np.empty((3, 0), np.float32)
+    around = np.pad(wanted, ((0, 0), (1, 1)))
+    slab, cell_row = np.nonzero(wanted | around[:, :-2] | around[:, 2:])
+    ribbon = _slabs(dark, CELL_PX, slab, cell_row)
+    told = _slabs(context.transpose(1, 2, 0), 1, slab, cell_row).transpose(2, 0, 1)
+    outputs = ink_network().run(None, {"dark": ribbon[None], "context": told[None]})[0][0]
+    logits = outputs.reshape(3, 2, 2, len(slab), CELL_PX // 2, -1)[..., CELL_PX // 2 : -CELL_PX // 2]
+    inked = np.maximum(logits[HEART], logits[TOCO]) > math.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
+    inked[:, :, ~wanted[slab, cell_row]] = False
+    down, across, index, y, x = np.unravel_index(np.flatnonzero(inked), inked.shape)
+    row, column = CELL_PX * cell_row[index] + 2 * y + down, SLAB_CELLS * CELL_PX * slab[index] + 2 * x + across
+    return row, column, logits[:, down, across, index, y, x]
+
+
+def _slabs(image: np.ndarray, cell_px: int, slab: NDArray[np.intp], cell_row: NDArray[np.intp]) -> np.ndarray:
+    """One under the other, each with a cell more at both ends."""
+    channels, slab_px = image.shape[2], (SLAB_CELLS + 2) * cell_px
+    lines = np.pad(image.reshape(len(image) // cell_px, cell_px, -1), ((0, 0), (0, 0), (cell_px * channels,) * 2))
+    windows = sliding_window_view(lines, slab_px * channels, axis=2)
+    return windows[cell_row, :, slab * SLAB_CELLS * cell_px * channels].reshape(-1, slab_px, channels)
+
+
+def _unfolded(planes: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Maps of twice the size, from four planes each: one for every corner of a cell."""
+    _, height, width = planes.shape
+    whole = np.empty((len(planes) // 4, 2 * height, 2 * width), np.float32)
+    for corner in range(4):
+        whole[:, corner // 2 :: 2, corner % 2 :: 2] = planes[corner::4]
+    return whole
