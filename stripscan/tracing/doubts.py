@@ -13,11 +13,11 @@ from stripscan.tracing.resample import Samples
 from stripscan.tracing.traces import Traces
 
 MM = NOMINAL_PX_PER_MM
-FAINT_BELIEF = 0.12
+FAINT_BELIEF = 0.2
 DOUBT_WINDOW_PX, DOUBT_SHARE = 10 * MM, 0.5
 """A stretch is doubtful when this share of so many columns is."""
-TOCO_DOUBT_WINDOW_PX, TOCO_DOUBT_SHARE = 30 * MM, 0.3
-"""Contractions are slow and many, so doubt about them counts only if it covers this share of the strip."""
+SHORTEST_TOCO_DOUBT_PX, TOCO_DOUBT_SHARE = 4 * MM, 0.05
+"""Contractions are slow and many, so doubt about them counts in stretches so long that together cover this share."""
 LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
 BLANK_WINDOW_PX = 6 * MM
 """So much with neither lines nor trace may be the space between two pieces, and no time at all."""
@@ -37,7 +37,6 @@ def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
 def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> list[ScanWarning]:
     trace = traces.fhr
     seen = ~np.isnan(trace.rows)
-    toco_doubted = _doubted(traces.toco, TOCO_DOUBT_WINDOW_PX) if traces.toco else np.zeros_like(seen)
     concerns = (
         (
             "trace_uncertain",
@@ -46,8 +45,8 @@ def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> lis
         ),
         (
             "toco_uncertain",
-            toco_doubted & (toco_doubted.mean() > TOCO_DOUBT_SHARE),
-            "The contraction trace is faint, or hard to tell from other ink, at {minutes}.",
+            _toco_doubted(traces.toco, seen) if traces.toco else np.zeros_like(seen),
+            "The contraction trace is missing, faint or hard to tell from other ink, at {minutes}.",
         ),
         (
             "grid_lost",
@@ -112,6 +111,15 @@ def _doubted(trace: Trace, window_px: int) -> Mask:
     doubtful = np.where(np.isnan(trace.rows), trace.passed_over > FAINT_BELIEF, trace.confidence < SURE_CONFIDENCE)
     dense = ndimage.uniform_filter1d(doubtful.astype(float), window_px) > DOUBT_SHARE
     return np.asarray(ndimage.maximum_filter1d(dense, window_px // 2))
+
+
+def _toco_doubted(toco: Trace, heart_seen: Mask) -> Mask:
+    """Its pen never lifts, so a gap is a doubt too, unless the panel is simply blank: no transducer was worn."""
+    running = ndimage.binary_fill_holes(heart_seen)
+    unsure = ndimage.median_filter(running & (toco.confidence < SURE_CONFIDENCE), MM + 1)
+    doubtful = ndimage.binary_opening(unsure, np.ones(SHORTEST_TOCO_DOUBT_PX))
+    blank = np.mean(~np.isnan(toco.rows) | (toco.passed_over > SURE_CONFIDENCE)) < TOCO_DOUBT_SHARE
+    return np.asarray(doubtful & (not blank and doubtful.sum() > TOCO_DOUBT_SHARE * running.sum()))
 
 
 def _runs_past_ends(flat: FlatStrip, ink: Ink) -> bool:

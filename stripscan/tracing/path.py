@@ -17,7 +17,6 @@ GAP_COST = 0.15
 LOOKBACK_PX = 8
 RIVAL_DISTANCE_PX = 6
 RIVAL_WEIGHT = 0.7
-STRAY_DISTANCE_PX, LONGEST_STRAY_PX, STRAY_CONFIDENCE = 32, 120, 0.55
 LEVEL_PX, LEVEL_SHARE, SHORTEST_RULE_PX = 0.8, 0.7, 20
 
 
@@ -70,28 +69,15 @@ def follow(runs: Runs, width: int) -> Trace:
     return as_trace(runs[path], runs.without(path), width)
 
 
-def without_strays(trace: Trace) -> Trace:
-    """Leave out short, separate pieces that are doubtful and far from the trace, or as level as a ruled arrow."""
-    runs = trace.runs
-    apart_px = np.maximum(runs.top[1:] - runs.bottom[:-1], runs.top[:-1] - runs.bottom[1:])
-    steps_px = np.hypot(apart_px.clip(0), np.diff(runs.column))
+def steps_apart(path: Runs) -> NDArray[np.intp]:
+    """How many rows lie between the ink of each run and that of the next."""
+    return np.asarray(np.maximum(path.top[1:] - path.bottom[:-1], path.top[:-1] - path.bottom[1:]).clip(0))
 
-    def short_pieces(distance_px: float) -> list[NDArray[np.intp]]:
-        pieces = np.split(runs.column, np.flatnonzero(steps_px > distance_px) + 1)
-        return [columns for columns in pieces if 0 < len(columns) < LONGEST_STRAY_PX]
 
-    stray = np.zeros(len(trace.rows), bool)
-    for columns in short_pieces(STRAY_DISTANCE_PX):
-        stray[columns] = trace.confidence[columns].mean() < STRAY_CONFIDENCE
-    for columns in short_pieces(LOOKBACK_PX):
-        level = np.abs(trace.rows[columns] - np.median(trace.rows[columns])) < LEVEL_PX
-        stray[columns] |= level.sum() >= SHORTEST_RULE_PX and level.mean() > LEVEL_SHARE
-    return Trace(
-        np.where(stray, np.nan, trace.rows),
-        np.where(stray, 0, trace.confidence),
-        np.where(stray, np.maximum(trace.confidence, trace.passed_over), trace.passed_over),
-        runs[~stray[runs.column]],
-    )
+def is_level(rows: Signal) -> bool:
+    """As level as a ruled line, and long enough to tell."""
+    level = np.abs(rows - np.median(rows)) < LEVEL_PX
+    return bool(level.sum() >= SHORTEST_RULE_PX and level.mean() > LEVEL_SHARE)
 
 
 def as_trace(taken: Runs, others: Runs, width: int) -> Trace:

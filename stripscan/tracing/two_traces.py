@@ -9,7 +9,7 @@ from scipy.special import expit
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.ink.runs import CLEAR_BELIEF, Runs
-from stripscan.tracing.path import best_path
+from stripscan.tracing.path import best_path, steps_apart
 
 APART_PX = 1.5 * MM
 TOGETHER_WINDOW_PX, TOGETHER_SHARE = 90 * MM, 0.5
@@ -20,6 +20,8 @@ STEADY_JUMP_COST = 15
 """Keeps the lighter path from leaping to the pale slopes of the darker trace."""
 RULED_PX, RULED_SHARE = 1.5, 0.85
 """A path is a ruled line if this share of it lies so near to one row."""
+UNBROKEN_PX = 12 * MM
+"""A trace that comes back within this distance is the same one."""
 FADING_PX, GRID_LINE_PX = 40 * MM + 1, MM + 1
 
 
@@ -79,12 +81,20 @@ def lighter_of(pair: Pair, runs: Runs) -> tuple[Runs, Mask]:
         for level in np.sort(pair.darkness, axis=0)
     )
     paleness = expit(8 * ((light + dark) / 2 - runs.darkness.mean(axis=1)) / np.maximum(dark - light, 1))
-    path = best_path(replace(runs, belief=runs.belief * paleness * pair.near), STEADY_JUMP_COST)
+    path = _led_out_of(pair, runs, best_path(replace(runs, belief=runs.belief * paleness), STEADY_JUMP_COST))
+    near = pair.near | np.isin(runs.column, runs.column[path])
     # The lighter trace is darker where it crosses a line, and the darker one lighter on a steep slope.
     rows = ndimage.median_filter(runs.centre[path], 2 * GRID_LINE_PX + 1)
     expected = np.interp(runs.column, runs.column[path], rows) if len(path) else np.inf
-    beside = np.flatnonzero(pair.near & (np.abs(runs.centre - expected) < APART_PX))
+    beside = np.flatnonzero(near & (np.abs(runs.centre - expected) < APART_PX))
     own = np.zeros(len(runs), bool)
     own[path] = True
     own[beside] = ndimage.median_filter(paleness[beside], GRID_LINE_PX) > 0.5
     return runs[path], own
+
+
+def _led_out_of(pair: Pair, runs: Runs, path: np.ndarray) -> np.ndarray:
+    """The parts of the lighter path that are beside the darker trace, or lead on from there into a long loss of it."""
+    steps_px = np.hypot(steps_apart(runs[path]), np.diff(runs.column[path]))
+    pieces = np.split(path, np.flatnonzero(steps_px > UNBROKEN_PX) + 1)
+    return np.concatenate([path[:0], *(piece for piece in pieces if pair.near[piece].any())])

@@ -11,7 +11,7 @@ from stripscan import digitize
 from stripscan.ink.runs import Runs, joined
 from stripscan.render import Monitor, Paper, capture, print_sheet, render
 from stripscan.report.overlay import DOUBT, draw_overlay
-from stripscan.tracing.traces import follow_contractions
+from stripscan.tracing.contractions import follow_contractions
 
 MONITOR = Monitor(caption_every_min=5)
 

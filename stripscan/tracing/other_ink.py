@@ -1,0 +1,86 @@
+"""Keep writing, stamps and heavy lines out of a heart rate, by what the whole strip shows of the monitor's ink."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from fhrcore.recording import Mask, Signal
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
+from stripscan.ink.runs import Runs
+from stripscan.tracing.path import LOOKBACK_PX, WORTHLESS_BELIEF, Trace, as_trace, best_path, is_level, steps_apart
+
+LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS = 0.16, 4
+FAINT_DARKNESS = 20
+FOREIGN_INK_SHARE = 0.25
+"""Of its belief: just enough to keep a trace that was written over, and to mark it as doubtful."""
+FADING_PX = 80 * MM + 1
+PALE_SHARE, FULL_SHARE = 0.62, 0.8
+"""Of the darkness that the trace has thereabouts."""
+STRAY_DISTANCE_PX, LONGEST_STRAY_PX, STRAY_CONFIDENCE = 32, 120, 0.55
+RULE_WINDOW_PX, RULE_SPREAD_PX, RULE_BELIEF = 2 * MM + 1, 1.0, 0.7
+
+
+def in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:
+    """A monitor has one colour and one strength, so other ink is a pen's or a stamp's."""
+    if len(path) and (foreign := np.maximum(_tinted(runs, path), _outdone(runs, path, width))).any():
+        runs = replace(runs, belief=runs.belief * (1 - (1 - FOREIGN_INK_SHARE) * foreign))
+        path = best_path(runs) if foreign[path].any() else path
+    return as_trace(runs[path], runs.without(path), width)
+
+
+def _tinted(runs: Runs, path: np.ndarray) -> Signal:
+    """From 0 to 1, how surely each run is of another colour than the path."""
+    strength = runs.darkness.mean(axis=1, keepdims=True)
+    tint = (runs.darkness - strength) / (strength + FAINT_DARKNESS)
+    distance = np.linalg.norm(tint - np.median(tint[path], axis=0), axis=1)
+    tolerance = max(LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS * np.median(distance[path]))
+    return np.asarray(np.clip(2 * (distance / tolerance - 1), 0, 1))
+
+
+def _outdone(runs: Runs, path: np.ndarray, width: int) -> Mask:
+    """Pale runs in columns that also have one of full strength. Alone, a pale run may be a steep fall of the trace."""
+    strength = _strength(runs, runs[path])
+    full = runs.per_column(runs.belief * (strength > FULL_SHARE), width, 0) > WORTHLESS_BELIEF
+    return (strength < PALE_SHARE) & full[runs.column]
+
+
+def _strength(runs: Runs, path: Runs) -> Signal:
+    """The darkness of each run against that of the path thereabouts."""
+    usual = ndimage.median_filter(path.darkness.mean(axis=1), FADING_PX)
+    return np.asarray(runs.darkness.mean(axis=1) / np.maximum(np.interp(runs.column, path.column, usual), 1))
+
+
+def without_strays(trace: Trace) -> Trace:
+    """Leave out ruled lines, and short, separate pieces that are doubtful and far from the trace."""
+    if not len(runs := trace.runs):
+        return trace
+    steps_px = np.hypot(steps_apart(runs), np.diff(runs.column))
+
+    def short_pieces(distance_px: float) -> list[NDArray[np.intp]]:
+        pieces = np.split(runs.column, np.flatnonzero(steps_px > distance_px) + 1)
+        return [columns for columns in pieces if len(columns) < LONGEST_STRAY_PX]
+
+    stray = np.zeros(len(trace.rows), bool)
+    for columns in short_pieces(STRAY_DISTANCE_PX):
+        stray[columns] = trace.confidence[columns].mean() < STRAY_CONFIDENCE
+    for columns in short_pieces(LOOKBACK_PX):
+        stray[columns] |= is_level(trace.rows[columns])
+    ruled = _along_a_rule(runs)
+    stray[runs.column[ruled]] = True
+    in_doubt = stray.copy()
+    in_doubt[runs.column[ruled & (_strength(runs, runs) < FULL_SHARE)]] = False
+    return Trace(
+        np.where(stray, np.nan, trace.rows),
+        np.where(stray, 0, trace.confidence),
+        np.where(in_doubt, np.maximum(trace.confidence, trace.passed_over), trace.passed_over),
+        runs[~stray[runs.column]],
+    )
+
+
+def _along_a_rule(path: Runs) -> Mask:
+    """Where the path is dead level and the network unsure: a heavy line that carries on through a gap."""
+    spread = ndimage.morphological_gradient(path.centre, RULE_WINDOW_PX)
+    unsure = ndimage.uniform_filter1d(path.belief, RULE_WINDOW_PX) < RULE_BELIEF
+    return np.asarray(ndimage.maximum_filter1d((spread < RULE_SPREAD_PX) & unsure, RULE_WINDOW_PX))
