@@ -72,7 +72,7 @@ def review(workspace: Workspace, item: Item, opened: Opened) -> Json:
             "is_poor": question.is_poor,
             "alike": questions.on_same_paper(item, workspace.items, question.kind),
         }
-        for question in (questions.questions(opened) if item.is_waiting else [])
+        for question in (questions.questions(item, opened) if item.is_waiting else [])
     ]
     return _verdict(*item.verdict) | {"questions": asked}
 

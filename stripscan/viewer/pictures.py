@@ -20,6 +20,10 @@ def page_previews(paths: Sequence[Path]) -> list[bytes]:
     return [jpeg(page.pixels) for page in load_pages(paths)]
 
 
+def size_of(preview: bytes) -> tuple[int, int]:
+    return Image.open(io.BytesIO(preview)).size
+
+
 def tile_count(strip: Strip) -> int:
     return math.ceil(strip.picture.shape[1] / TILE_WIDTH_PX)
 

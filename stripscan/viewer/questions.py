@@ -7,6 +7,7 @@ from fhrcore.doubts import ReadingWarning
 from stripscan.corrections import Corrections
 from stripscan.refusals import NoGrid, NoScale
 from stripscan.scan import ScanWarning
+from stripscan.viewer import pictures
 from stripscan.viewer.items import Item, Opened
 
 Kind = Literal["hopeless", "corners", "lines", "several", "scale", "span", "speed", "trace", "reading"]
@@ -18,7 +19,10 @@ SETTLES: dict[Kind, set[str]] = {
     "span": {"line_spacing_uncertain"},
     "speed": {"speed_assumed", "speed_uncertain", "speed_conflict", "speed_unusual"},
 }
-TOO_POOR = "low_resolution"
+# A coarse picture is often read well. It is too poor once its numbers, or this share of its trace, are in doubt too.
+POOR_SHARE = 0.2
+# A strip that is refused at fewer pixels than this has numbers that no person can read either.
+LEAST_SIDE_PX = 600
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,13 @@ class Question:
     is_poor: bool = False
 
 
-def questions(opened: Opened) -> list[Question]:
+def questions(item: Item, opened: Opened) -> list[Question]:
     if opened.refusal:
         remedies: dict[type, Kind] = {NoGrid: "corners", NoScale: "lines"}
-        return [Question(remedies.get(type(opened.refusal), "hopeless"))]
+        is_tiny = bool(item.pages) and all(max(pictures.size_of(page)) < LEAST_SIDE_PX for page in item.pages)
+        return [Question(remedies.get(type(opened.refusal), "hopeless"), is_poor=is_tiny)]
     left, asked = opened.scan_doubts, []
-    is_poor = any(doubt.code == TOO_POOR for doubt in left)
+    is_poor = _is_too_poor(left, opened.source.recording.duration_s)
     for kind, codes in SETTLES.items():
         raised = tuple(doubt for doubt in left if doubt.code in codes)
         if raised and not _is_answered(kind, opened.corrections):
@@ -62,6 +67,13 @@ def on_same_paper(item: Item, items: list[Item], kind: Kind) -> list[int]:
         and SETTLES["several"].isdisjoint(other.entry.doubts)
         and not _is_answered(kind, other.corrections.read())
     ]
+
+
+def _is_too_poor(doubts: list[ScanWarning], duration_s: float) -> bool:
+    codes = {doubt.code for doubt in doubts}
+    unsure_s = sum(end - start for doubt in doubts if doubt.code == "trace_uncertain" for start, end in doubt.spans_s)
+    is_illegible = bool(codes & {"scale_from_grid", "trace_sparse"}) or unsure_s > POOR_SHARE * duration_s
+    return "low_resolution" in codes and is_illegible
 
 
 def _is_answered(kind: Kind, given: Corrections) -> bool:

@@ -87,7 +87,9 @@ def draw_strip():
     def draw(path, minutes=12, baseline_bpm=140, seed=0, **monitor):
         recording = simulate(minutes, seed=seed, baseline_bpm=baseline_bpm, deceleration_share=0, losses_per_hour=0)
         path.parent.mkdir(parents=True, exist_ok=True)
-        Image.fromarray(render(recording, dpi=130, seed=seed, monitor=Monitor(**monitor))).save(path, quality=90)
+        Image.fromarray(render(recording, dpi=130, seed=seed, monitor=Monitor(marks_per_10_cm=0, **monitor))).save(
+            path, quality=90
+        )
         return path
 
     return draw

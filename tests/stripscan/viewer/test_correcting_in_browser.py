@@ -1,5 +1,6 @@
+import json
 import shutil
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
 import fhrcore
+import stripscan
 from fhrcore.simulate import simulate
 from stripscan import corrections_file
 from stripscan.render import Monitor, render
+from stripscan.scan import TimeAxis
 
 PANE = ":picture"
 CALM = {"accelerations_per_hour": 0, "deceleration_share": 0, "losses_per_hour": 0, "variability_bpm": 6}
@@ -22,7 +25,9 @@ def unlabelled(tmp_path_factory):
     other = np.full(len(recording), np.nan)
     other[4 * 240 : 7 * 240] = simulate(3, seed=4, baseline_bpm=90, **CALM).fhr1
     path = tmp_path_factory.mktemp("scans") / "strip.jpg"
-    picture = render(replace(recording, fhr2=other, separate_hearts=True), dpi=150, monitor=Monitor(caption=""))
+    picture = render(
+        replace(recording, fhr2=other, separate_hearts=True), dpi=150, monitor=Monitor(caption="", marks_per_10_cm=0)
+    )
     Image.fromarray(picture).save(path, quality=90)
     return path
 
@@ -160,3 +165,46 @@ def test_a_refused_scan_is_calibrated_by_clicking_its_corners(tmp_path, serve, v
 
     expect(tab.page.locator("#title")).to_contain_text("16 min")
     assert [rate_shown(tab, time_s) for time_s in (120, 480)] == pytest.approx(rate[[480, 1920]], abs=4)
+
+
+def test_two_lines_and_two_points_give_the_scale_and_the_time(scan, serve, visit):
+    found = stripscan.digitize(scan)
+    low, high = found.calibration.bpm_range
+    tab = visit(serve(scan))
+
+    def click(along, bpm):
+        box = tab.page.locator("#page").bounding_box()
+        corners = np.reshape(found.corrections.frames[0].points, (4, 2))
+        up = (bpm - low) / (high - low)
+        x, y = np.array([(1 - along) * up, along * up, along * (1 - up), (1 - along) * (1 - up)]) @ corners
+        tab.page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"])
+
+    tab.button("Measure between two points…").click()
+    expect(tab.page.locator("#page")).not_to_have_js_property("naturalWidth", 0)
+    click(0.25, 100)
+    click(0.75, 100)
+    tab.page.keyboard.type("2\n")
+    expect(tab.page.locator("#title")).to_contain_text("4 min")
+
+    tab.button("Measure on the page…").click()
+    for bpm in (80, 180):
+        click(0.5, bpm)
+        tab.page.keyboard.type(str(bpm - 20))
+    tab.page.keyboard.press("Enter")
+    settle(tab)
+    assert rate_shown(tab, 30) == pytest.approx(120, abs=9)
+    assert [line.bpm for line in corrections_file.find(scan).rate_lines] == [60, 160]
+
+
+def test_the_page_places_times_on_a_bent_axis_as_the_digitizer_does(signal_file, serve, visit):
+    axis = TimeAxis(20, 1020, 60, 1260, bends=((420, 660), (420, 960), (720, 1060)))
+    times_s, columns_px = [0, 60, 300, 800, 1000, 1200, 1300], [0, 200, 500, 900, 1100]
+    found = visit(serve(signal_file)).page.evaluate(
+        """async ([axis, times_s, columns_px]) => {
+            const { atFraction, pxOf, valueAt } = await import("./js/strips.js");
+            const times = columns_px.map((px) => valueAt(axis, px));
+            return [...times_s.map((time_s) => pxOf(axis, time_s)), ...times, atFraction(axis, 0.7)];
+        }""",
+        json.loads(json.dumps([asdict(axis), times_s, columns_px])),
+    )
+    assert found == pytest.approx([*axis.px_of(times_s), *axis.value_at(columns_px), 1060])

@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+from datetime import datetime
 from zipfile import ZipFile
 
 import pytest
@@ -38,7 +39,7 @@ def read_blind(tab, reader, answers):
         tab.page.keyboard.press("Tab")
         tab.page.keyboard.type(note)
         tab.page.keyboard.press("Enter")
-    expect(tab.page.locator("#notice")).to_contain_text("You have read them all")
+    expect(tab.page.get_by_text("You have read them all")).to_be_visible()
 
 
 def test_a_study_goes_from_an_empty_start_page_to_a_shared_data_set(tmp_path, draw_strip, serve, visit):
@@ -135,7 +136,7 @@ def test_a_study_goes_from_an_empty_start_page_to_a_shared_data_set(tmp_path, dr
 
 def test_an_answer_can_be_taken_back_and_a_skipped_scan_stays_in_the_queue(tmp_path, draw_strip, serve, visit):
     for seed, name in enumerate(("a.jpg", "b.jpg")):
-        draw_strip(tmp_path / "archive" / name, seed=seed + 1, caption="")
+        draw_strip(tmp_path / "archive" / name, minutes=6, seed=seed + 1, caption="", speed_cm_min=3)
     run_batch([tmp_path / "archive"], tmp_path / "results", jobs=1)
     served = serve(tmp_path / "results")
     tab = visit(served)
@@ -146,7 +147,8 @@ def test_an_answer_can_be_taken_back_and_a_skipped_scan_stays_in_the_queue(tmp_p
     expect(title).to_have_text("b.jpg")
     tab.button("Take back").click()
     expect(title).to_have_text("a.jpg")
-    tab.button("2 cm/min").click()
+    assert corrections_file.load(tmp_path / "results" / "a.jpg.corrections.json").speed_cm_min is None
+    tab.button("3 cm/min").click()
     expect(title).to_have_text("b.jpg")
     tab.button("Skip for now").click()
     expect(tab.page.locator("#queue-end")).to_contain_text("1 recording is still marked")
@@ -178,6 +180,32 @@ def test_a_reader_carries_on_under_their_name_and_a_namesake_is_asked_first(sign
     expect(tab.page.get_by_label("Baseline")).to_have_value("145")
     expect(tab.page.locator("#read")).to_have_attribute("aria-busy", "false")
     tab.page.keyboard.type("x\n")
-    expect(tab.page.locator("#notice")).to_contain_text("You have read them all")
+    expect(tab.page.get_by_text("You have read them all")).to_be_visible()
     [read] = blind_reads.load(open_results(tmp_path / "results"), "AB").values()
     assert (read.baseline_bpm, read.category) == (None, None)
+
+
+def test_the_strips_of_a_sheet_become_recordings_of_their_own_and_can_be_joined_again(
+    tmp_path, draw_strip, serve, visit
+):
+    rows = [
+        Image.open(draw_strip(tmp_path / f"{bpm}.jpg", baseline_bpm=bpm, start=datetime(2011, 5, day, 9, 16)))
+        for bpm, day in ((120, 3), (165, 23))
+    ]
+    sheet = Image.new("RGB", (max(row.width for row in rows), sum(row.height for row in rows)), "white")
+    sheet.paste(rows[0])
+    sheet.paste(rows[1], (0, rows[0].height))
+    (tmp_path / "archive").mkdir()
+    sheet.save(tmp_path / "archive" / "sheet.png", compress_level=1)
+    run_batch([tmp_path / "archive"], tmp_path / "results", jobs=1)
+    served = serve(tmp_path / "results")
+    tab = visit(served)
+
+    for is_mistake in (True, False):
+        tab.button("2 separate recordings").click()
+        expect(tab.page.locator("#items b")).to_have_text(["sheet.png#1", "sheet.png#2"])
+        if is_mistake:
+            tab.button("Take back").click()
+    served.stop()
+    found = {row["file"]: float(row["baseline_bpm"]) for row in rows_of(tmp_path / "results" / "summary.csv")}
+    assert found == pytest.approx({"sheet.png#1": 120, "sheet.png#2": 165}, abs=4)

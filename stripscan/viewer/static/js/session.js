@@ -82,11 +82,12 @@ async function fetchRecord() {
   return record;
 }
 
-/** A scan is shown as it was printed, and a signal on a scale that holds its highest and lowest rates. */
+/** A scan is shown as it was printed, unless its scale would cut off the recording's highest or lowest rates. */
 function paperOf({ scan, bpm_range: needed }) {
   if (!scan) return needed ? { bpmRange: needed } : {};
-  const { speed_cm_min, bpm_range } = scan.calibration;
-  return { speed_cm_min, bpmRange: bpm_range };
+  const { speed_cm_min, bpm_range: printed } = scan.calibration;
+  const holdsAll = printed[0] <= needed[0] && needed[1] <= printed[1];
+  return { speed_cm_min, bpmRange: holdsAll ? printed.map(Math.round) : needed };
 }
 
 function modeFor(record) {

@@ -69,6 +69,6 @@ export function resize(width_px, pxPerSecond) {
 }
 
 watch(
-  ["record", "analyses", "annotation", "corrections", "draft", "guideline", "mode", "panes", "traceHidden"],
+  ["record", "analyses", "annotation", "corrections", "draft", "guideline", "mode", "panes", "traceHidden", "waived"],
   repaint,
 );

@@ -115,9 +115,7 @@ function heartChooser() {
 function gridChoosers() {
   const paper = state.record.scan?.calibration;
   const speeds = [...new Set([1, 3, state.speed_cm_min, paper?.speed_cm_min ?? 1])].sort((a, b) => a - b);
-  const ranges = new Set(
-    [[50, 210], [30, 240], state.bpmRange, paper?.bpm_range ?? state.record.bpm_range].map(String),
-  );
+  const ranges = new Set([[50, 210], [30, 240], state.bpmRange, state.record.bpm_range].map(String));
   return [
     element("span", { class: "note" }, "Display only:"),
     chooser(

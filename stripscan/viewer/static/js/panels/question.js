@@ -97,9 +97,9 @@ const QUESTIONS = {
     ],
   }),
 
-  trace: () => ({
+  trace: ({ signals }) => ({
     title: "Was this scan read correctly?",
-    help: "The blue line should follow the trace. If it does not, correct it below.",
+    help: `The blue line should follow the baby’s trace${signals.other ? ", and the orange one a second heart" : ""}. If it does not, correct it below.`,
     answers: [[nextToReview() ? "Accept and next" : "Accept", "", accept, "Enter"]],
   }),
 

@@ -3,7 +3,7 @@
 import { figure } from "../format.js";
 import { contains } from "../marks.js";
 import { band, box, onScreen, stroke, text, trace } from "../paint.js";
-import { state } from "../state.js";
+import { askedNow, state } from "../state.js";
 import { axisOf, piecesOf, pointsOfGuide, pxOf, spanOfErasure, spanOfStrip, stripAt, valueAt } from "../strips.js";
 import { GUTTER_PX, repaint, view, xOf } from "../viewport.js";
 import { clearGutter, drawNumbers, fhrScale, TOCO_SCALE } from "./paper.js";
@@ -72,7 +72,8 @@ function drawScaleEnds(context, strip, height) {
     context.lineTo(right, y);
     stroke(context, "accent", 1.5, [7, 5]);
     const [width, middle] = [context.measureText(words).width + 12, Math.max(y, LABEL_PX / 2)];
-    if (right - left < 2 * width) continue;
+    // A label could hide the very print that tells the time.
+    if (right - left < 2 * width || ["speed", "span"].includes(askedNow()?.kind)) continue;
     box(context, "accent", left, middle - LABEL_PX / 2, width, LABEL_PX);
     text(context, words, left + 6, middle, "surface");
   }
@@ -144,7 +145,10 @@ function drawAxes(context, height) {
     yOfStrip(strip, "fhr", height),
     height,
   );
-  if (strip.toco) drawNumbers(context, { ...TOCO_SCALE, heavy: 25 }, yOfStrip(strip, "toco", height), height);
+  if (!strip.toco) return;
+  // The scale of a panel that was only partly found may reach into the heart rate's.
+  const high = Math.min(TOCO_SCALE.high, valueAt(strip.toco, strip.bpm.low_px));
+  drawNumbers(context, { ...TOCO_SCALE, high, heavy: 25 }, yOfStrip(strip, "toco", height), height);
 }
 
 export function picturePane(tool = null) {
