@@ -1,4 +1,7 @@
-"""Take the pictures of docs/viewer.md, from simulated recordings. Needs Chromium on PATH or in STRIPSCAN_BROWSER."""
+"""Take the pictures of docs/viewer.md and docs/study.md, from simulated recordings.
+
+Needs Chromium on PATH or in STRIPSCAN_BROWSER.
+"""
 
 import io
 import os
@@ -15,105 +18,161 @@ from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import fhrcore
+from fhrcore.formats.tables import write_table
 from fhrcore.simulate import simulate
 from stripscan.batch.results import Options
-from stripscan.batch.run import run_batch
-from stripscan.render import Monitor, render
+from stripscan.render import Condition, Monitor, render
 from stripscan.viewer.library import open_library
 from stripscan.viewer.server import Viewer
+from stripscan.viewer.shelf import Shelf
 from stripscan.viewer.workspace import Workspace
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 OFFLINE_FLAGS = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 SETTLE_MS = 1000
-PHOTO_CORNERS_PX = ((351, 197), (1093, 196), (1088, 489), (386, 490))
+WINDOW_PX = (1180, 680)
+NARROW_WINDOW_PX = (880, 900)
+MEASURED_PX = ((306, 266), (872, 261))
+ERASED_PX = ((420, 250), (500, 250))
+# The baseline of each case, and the share of its contractions that bring a deceleration.
+CASES = [(138, 0.1), (128, 0), (168, 0.2), (144, 0.9), (134, 0), (150, 0.1), (122, 0), (104, 0.2)]
 
 
 @contextmanager
-def viewing(browser: Browser, path: Path) -> Iterator[Page]:
-    viewer = Viewer(Workspace(open_library([path], Options())))
+def viewing(browser: Browser, opened: Workspace | Shelf) -> Iterator[Page]:
+    viewer = Viewer(opened)
     thread = threading.Thread(target=viewer.run)
     thread.start()
     try:
-        with browser.new_page(viewport={"width": 1440, "height": 860}) as page:
-            page.set_default_timeout(120_000)
+        with browser.new_page() as page:
+            resize(page, WINDOW_PX)
+            page.set_default_timeout(150_000)
             page.goto(viewer.address)
-            page.locator(".verdict").wait_for()
             yield page
     finally:
         viewer.stop()
         thread.join()
 
 
-def photograph(page: Page, name: str) -> None:
+def resize(page: Page, size_px: tuple[int, int]) -> None:
+    page.set_viewport_size({"width": size_px[0], "height": size_px[1]})
+
+
+def press(page: Page, name: str) -> None:
+    page.get_by_role("button", name=name, exact=True).or_(page.get_by_role("link", name=name, exact=True)).click()
+
+
+def photograph(page: Page, name: str, down_to: str | None = None) -> None:
+    """`down_to` is the last element to be in it, since a page's footer names a folder of this computer."""
     page.wait_for_timeout(SETTLE_MS)
     page.locator("#busy").wait_for(state="hidden")
     page.wait_for_timeout(SETTLE_MS)
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    if box := down_to and page.locator(down_to).first.bounding_box():
+        picture = picture.crop((0, 0, picture.width, round(box["y"] + box["height"]) + 10))
     if name.endswith(".png"):
         picture = picture.quantize(method=Image.Quantize.MAXCOVERAGE)
-    picture.save(IMAGES / name, optimize=True, quality=80)
-
-
-def drag(page: Page, *places: tuple[int, int]) -> None:
-    page.mouse.move(*places[0])
-    page.mouse.down()
-    for place in places[1:]:
-        page.mouse.move(*place, steps=4)
-    page.mouse.up()
+    picture.save(IMAGES / name, optimize=True, quality=70)
 
 
 def show_signal(browser: Browser, folder: Path) -> None:
     recording = simulate(180, seed=7, deceleration_share=0.4)
     fhrcore.write(replace(recording, start_time=datetime(2021, 3, 14, 9, 30)), folder / "labour.fhr")
-    with viewing(browser, folder / "labour.fhr") as page:
+    with viewing(browser, Workspace(open_library([folder / "labour.fhr"], Options()))) as page:
         page.locator(".reasons button").first.click()
         page.mouse.move(620, 300)
         photograph(page, "viewer-read.png")
 
-        page.get_by_role("button", name="Annotate").click()
+        press(page, "Annotate")
         page.get_by_label("Start from").select_option("wmfb")
         page.locator(".timed li").first.wait_for()
         page.mouse.move(620, 300)
         photograph(page, "viewer-annotate.png")
 
-        page.get_by_role("button", name="Read", exact=True).click()
+        press(page, "Read")
         for source in (":annotation", "taylor"):
             page.get_by_label("Add a pane").select_option(source)
         page.locator("[data-source=taylor] .indices").wait_for()
         photograph(page, "viewer-compare.png")
 
 
-def show_scans(browser: Browser, folder: Path) -> None:
-    archive = folder / "archive"
+def draw_cases(archive: Path) -> None:
+    """The first two do not say how fast their paper ran, and the last is worn."""
     archive.mkdir()
-    unlabelled = Monitor(caption="")
-    pictures = {
-        "case-014.jpg": render(simulate(24, seed=11), dpi=200, seed=3, condition="aged", monitor=unlabelled),
-        "case-015.jpg": render(simulate(20, seed=12), dpi=150, seed=1, condition="photo", monitor=unlabelled),
-        "case-016.jpg": render(simulate(20, seed=13), dpi=200),
-        "case-017.jpg": render(simulate(20, seed=14), dpi=200),
-    }
-    for name, picture in pictures.items():
-        Image.fromarray(picture).save(archive / name, quality=90)
-    run_batch([archive], folder / "results", jobs=1)
-    with viewing(browser, folder / "results") as page:
-        page.keyboard.press("g")
-        drag(page, (405, 336), (480, 334), (565, 336))
-        page.keyboard.press("e")
-        drag(page, (275, 250), (385, 250))
-        page.mouse.move(790, 300)
-        photograph(page, "viewer-scan.jpg")
+    for number, (baseline_bpm, deceleration_share) in enumerate(CASES, 1):
+        recording = simulate(24, seed=number, baseline_bpm=baseline_bpm, deceleration_share=deceleration_share)
+        monitor = Monitor(caption="", marks_per_10_cm=0) if number <= 2 else Monitor()
+        condition: Condition = "aged" if number == len(CASES) else "flatbed"
+        picture = render(recording, dpi=150, seed=number, monitor=monitor, condition=condition)
+        Image.fromarray(picture).save(archive / f"case-{number:02}.jpg", quality=90)
 
-        page.get_by_role("button", name="case-015.jpg").click()
-        page.get_by_role("button", name="corners").click()
-        page.wait_for_timeout(2 * SETTLE_MS)
-        for corner in PHOTO_CORNERS_PX:
-            page.mouse.click(*corner)
-        page.get_by_label("Minutes across").fill("20")
-        page.mouse.down()
-        page.mouse.move(*PHOTO_CORNERS_PX[-1])
-        photograph(page, "viewer-corners.jpg")
+
+def show_study(browser: Browser, folder: Path) -> None:
+    draw_cases(archive := folder / "scans")
+    with viewing(browser, Shelf(folder / "studies")) as page:
+        resize(page, NARROW_WINDOW_PX)
+        page.get_by_label("Name of the study").fill("Labour ward audit")
+        photograph(page, "study-start.png", down_to=".card")
+        page.locator("input[type=file]").first.set_input_files(sorted(archive.iterdir()))
+        page.get_by_role("link", name="Start the review").wait_for()
+        photograph(page, "study-steps.png", down_to="#results")
+        resize(page, WINDOW_PX)
+        show_review(page)
+        press(page, "Open the overview")
+        photograph(page, "study-overview.png")
+        page.go_back()
+        show_blind_reading(page)
+        show_agreement(page, folder / "reads.csv")
+
+
+def show_review(page: Page) -> None:
+    press(page, "Start the review")
+    page.locator("#question[data-kind=speed]").wait_for()
+    photograph(page, "study-question.png")
+    press(page, "Measure between two points…")
+    page.locator("#page[style*=width]").wait_for()
+    for place in MEASURED_PX:
+        page.mouse.click(*place)
+    page.keyboard.type("20")
+    photograph(page, "viewer-measure.jpg")
+    press(page, "Cancel")
+    page.get_by_label("other waiting").check()
+    press(page, "1 cm/min")
+    page.locator("#question[data-kind=speed]").wait_for(state="hidden")
+
+    page.get_by_role("button", name=f"case-{len(CASES):02}.jpg").click()
+    press(page, "Check scan")
+    page.keyboard.press("e")
+    for place in ERASED_PX:
+        page.mouse.click(*place)
+    page.mouse.move(0, 0)
+    photograph(page, "viewer-scan.jpg")
+    page.keyboard.press("Control+z")
+    page.locator("#saving.saved").wait_for()
+    page.get_by_role("link", name="Back to the study").click()
+
+
+def show_blind_reading(page: Page) -> None:
+    press(page, "Read blind")
+    page.get_by_label("Your name").fill("Reader A")
+    press(page, "Start reading")
+    page.locator("#read[aria-busy=false]").wait_for()
+    page.keyboard.type("105s")
+    photograph(page, "study-blind.jpg")
+    press(page, "Leave")
+
+
+def show_agreement(page: Page, table: Path) -> None:
+    """The reads are made up, from what was simulated."""
+    rows = [
+        (f"case-{number:02}.jpg", 5 * round(bpm / 5), "N" if 110 <= bpm <= 160 and share < 0.5 else "S")
+        for number, (bpm, share) in enumerate(CASES, 1)
+    ]
+    write_table(table, ["file", "baseline", "category"], rows)
+    page.locator("#drop-reads input").set_input_files(table)
+    press(page, "Make the report")
+    press(page, "Open the agreement report")
+    photograph(page, "study-agreement.png")
 
 
 def main() -> None:
@@ -122,7 +181,7 @@ def main() -> None:
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE_FLAGS)
         show_signal(browser, Path(folder))
-        show_scans(browser, Path(folder))
+        show_study(browser, Path(folder))
 
 
 if __name__ == "__main__":
