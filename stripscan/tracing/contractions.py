@@ -53,7 +53,9 @@ def follow_contractions(
         path = best_path(runs, JUMP_COST)
     trace = as_trace(runs[path], runs.without(path), width)
     hidden = _half_hidden(trace, zero_px, full_px, floor_px)
-    confidence = np.where(hidden, np.maximum(trace.confidence, HIDDEN_CONFIDENCE), trace.confidence)
+    # Rival ink is no doubt in itself: a path that went over to it would have had to leap.
+    belief = trace.runs.per_column(trace.runs.belief, width, 0)
+    confidence = np.where(hidden, np.maximum(belief, HIDDEN_CONFIDENCE), belief)
     return _bridged(replace(trace, confidence=np.where(_detached(trace), confidence / 3, confidence)))
 
 
