@@ -109,7 +109,7 @@ def _channel_errors(
     low = ndimage.minimum_filter1d(np.nan_to_num(truth, nan=np.inf), window)
     stray = float(np.mean((read > high + stray_by) | (read < low - stray_by)))
     missed = np.count_nonzero(np.isnan(read) & (truth > lowest_visible))
-    found = 1 - missed / max(np.count_nonzero(~np.isnan(truth)), 1)
+    found = 1 - int(missed) / max(int(np.count_nonzero(~np.isnan(truth))), 1)
     if not len(error := (read - truth)[~np.isnan(read - truth)]):
         return np.inf, np.inf, stray, found
     return float(np.abs(error).mean()), float(np.median(error)), stray, found

@@ -51,7 +51,7 @@ def _look_closely(
     dark: Picture, context: NDArray[np.float32], traced: NDArray[np.bool_]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float32]]:
     """The row, column and logits of each inked pixel. The slabs go through the network stacked as one ribbon."""
-    wanted = traced.reshape(len(traced), -1, SLAB_CELLS).any(axis=2).T
+    wanted = np.asarray(traced.reshape(len(traced), -1, SLAB_CELLS).any(axis=2)).T
     if not wanted.any():
         return np.empty(0, np.intp), np.empty(0, np.intp), np.empty((3, 0), np.float32)
     around = np.pad(wanted, ((0, 0), (1, 1)))

@@ -66,7 +66,8 @@ def stretch_unevenly(light: Plane, rng: np.random.Generator, share: float) -> tu
     height, width = light.shape[:2]
     steps = np.exp(share * smooth_noise(rng, width, height / 2))
     source = ((np.cumsum(steps) - steps[0]) * (width - 1) / steps[1:].sum()).astype(np.float32)
-    return _sample(light, *np.meshgrid(source, np.arange(height, dtype=np.float32)), (1, 1, 1)), source
+    x, y = np.meshgrid(source, np.arange(height, dtype=np.float32))
+    return _sample(light, x, y, (1, 1, 1)), source
 
 
 def shrink(picture: Picture, factor: float, aspect: float = 1) -> Picture:
@@ -80,7 +81,7 @@ def to_grey(light: Plane) -> Plane:
 
 def expose(light: Plane, rng: np.random.Generator, blur_px: float = 0.6, noise: float = 0.008) -> Picture:
     grain = rng.standard_normal(light.shape[:2], np.float32) * np.float32(255 * noise)
-    levels = cv2.GaussianBlur(light, (0, 0), blur_px)
+    levels = np.asarray(cv2.GaussianBlur(light, (0, 0), blur_px), np.float32)
     levels *= np.float32(250)
     levels += cv2.cvtColor(grain, cv2.COLOR_GRAY2RGB)
     return np.asarray(np.clip(levels, 0, 255, out=levels), np.uint8)

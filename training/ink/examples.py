@@ -111,8 +111,8 @@ def degraded(
     shrink, small = min(1, taken_px_per_mm / sheet.px_per_mm), taken_px_per_mm < SMALL_PX_PER_MM
     taken = round(width * shrink), round(height * shrink)
     skew = cv2.getRotationMatrix2D((width / 2, height / 2), 0 if screen else rng.normal(0, 1), 1)
-    light = sheet.light if screen else cv2.warpAffine(sheet.light, skew, (width, height), borderValue=(1, 1, 1))
-    light = np.asarray(cv2.resize(light, taken, interpolation=cv2.INTER_AREA))
+    laid = sheet.light if screen else cv2.warpAffine(sheet.light, skew, (width, height), borderValue=(1, 1, 1))
+    light = np.asarray(cv2.resize(laid, taken, interpolation=cv2.INTER_AREA), np.float32)
     picture = _screenshot(light, rng) if screen else _exposed(light, rng, small)
 
     def rescaling(new: tuple[int, int]) -> NDArray[np.float64]:
