@@ -119,7 +119,7 @@ export function reload() {
   const before = JSON.stringify(paperOf(state.record ?? {}));
   const settings = (record) => ({
     ...(JSON.stringify(paperOf(record)) === before ? {} : paperOf(record)),
-    ...((record.error || record.questions[0]?.kind === "reading") && { mode: modeFor(record), draft: null }),
+    ...(record.error && { mode: modeFor(record), draft: null }),
   });
   return load("Reading it again…", fetchRecord, settings);
 }

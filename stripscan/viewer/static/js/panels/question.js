@@ -4,7 +4,7 @@ import { button, byId, choice, element, hint, section } from "../dom.js";
 import { length } from "../format.js";
 import { LightTable } from "../light-table.js";
 import { accept, answer, markUnusable, markUsable, nextToReview, separate, skip, waive } from "../review.js";
-import { itemAt, pageAddresses, report } from "../session.js";
+import { itemAt, pageAddresses, report, setMode } from "../session.js";
 import { askedNow, openItem, state, update } from "../state.js";
 import { calibrate } from "../tools/calibrate.js";
 import { counted, sentence } from "../words.js";
@@ -106,6 +106,7 @@ const QUESTIONS = {
   reading: () => ({
     title: "Can this reading stand?",
     help: "Accepting keeps the reading as it is, with its warning.",
+    ways: state.mode === "scan" ? [["See the reading", () => setMode("read")]] : [],
     answers: [[nextToReview() ? "Accept and next" : "Accept", "", accept, "Enter"]],
   }),
 
