@@ -1,4 +1,4 @@
-"""Corrections on disk: a small versioned JSON file named after the scan. docs/viewer.md gives its form."""
+"""Corrections on disk: a small versioned JSON file named after the scan. docs/maintainers/viewer.md has its form."""
 
 import hashlib
 import json

@@ -44,7 +44,8 @@ def _start_of_lines(flat: FlatStrip, numbers: list[Box], inwards: np.ndarray, wi
     bare = np.array([not any(box.top - 2 < row < box.bottom + 2 for box in numbers) for row in rows]) & (floor > 1)
     if bare.any() and np.mean(contrast[bare, :width_px] > floor[bare, None]) > 0.5:
         return None
-    lined = np.mean(contrast > floor[:, None], axis=0) > 0.5
+    # The thinner lines may be dotted.
+    lined = np.mean((contrast > floor[:, None])[floor >= np.percentile(floor, 75)], axis=0) > 0.5
     lined[: width_px - ON_LINE_PX] = False
     if not (lined := ndimage.binary_opening(lined, np.ones(SHORTEST_LINE_PX))).any():
         return None

@@ -118,7 +118,8 @@ def _whole(around: Surroundings) -> Box:
 def _cues_in(runs: list[Run], arrows: list[Length] | None = None) -> Cues:
     stamps = _fullest_line([stamp for run in runs for stamp in stamps_in(run)])
     speeds = [speed for run in runs for speed in speeds_in(run)]
-    numbers = [number for run in runs if (number := minutes_in(run))]
+    # Any speck is a little like some number, so one without a unit must be clear.
+    numbers = [number for run in runs if (number := minutes_in(run)) and (number[1] or number[0].clear)]
     marked = _fullest_line([stamp for stamp, has_unit in numbers if has_unit])
     in_line = [stamp for stamp, _ in numbers if not marked[1:] or abs(stamp.y_px - marked[0].y_px) < SAME_LINE_PX]
     minutes = _fullest_line(in_line)

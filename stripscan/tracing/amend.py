@@ -18,6 +18,7 @@ PLAIN_INK_DARKNESS = 45
 PLAIN_INK_BELIEF = (0.25, 0.45)
 """Ink that the network did not take for trace counts near a guide, but for less than ink that it did."""
 GUIDED_CONFIDENCE = 0.8
+SAME_INK_PX = NOMINAL_PX_PER_MM
 GRID_SAMPLE_PX = 50 * NOMINAL_PX_PER_MM
 
 
@@ -36,7 +37,20 @@ def amend(traces: Traces, strip: FoundStrip, index: int, corrections: Correction
 
     fhr = amended(traces.fhr, "fhr", flat.fhr_rows, strip.ink.hearts)
     toco = amended(traces.toco, "toco", flat.toco_rows, strip.ink.toco) if traces.toco and flat.toco_rows else None
-    return replace(traces, fhr=fhr, toco=toco)
+    return replace(traces, fhr=fhr, second=_apart_from(traces.second, fhr, traces.fhr), toco=toco)
+
+
+def _apart_from(second: Trace | None, guided: Trace, unguided: Trace) -> Trace | None:
+    """Ink that a guide has claimed for the fetus is no longer a second heart's, which could pass for the mother's."""
+    if second is None:
+        return None
+    claimed = (np.abs(second.rows - guided.rows) < SAME_INK_PX) & ~(np.abs(unguided.rows - guided.rows) < SAME_INK_PX)
+    rows = np.where(claimed, np.nan, second.rows)
+    if np.isnan(rows).all():
+        return None
+    return replace(
+        second, rows=rows, confidence=second.confidence * ~claimed, runs=second.runs[~claimed[second.runs.column]]
+    )
 
 
 def _columns(flat: FlatStrip, along: np.ndarray) -> np.ndarray:

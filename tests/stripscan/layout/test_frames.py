@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from fhrcore.simulate import simulate
 from stripscan import digitize
 from stripscan.corrections import Corrections, Erasure, Guide, RateLine, TimeSpan
 from stripscan.refusals import NoScale
-from stripscan.render import Monitor, Paper, capture, print_sheet
+from stripscan.render import Monitor, Paper, capture, print_sheet, render
 
 PX_PER_MM = 6
 UNNUMBERED = Paper(number_strength=0, numbers_break_lines=False)
@@ -93,3 +94,15 @@ def test_accepting_does_not_settle_a_speed_but_earlier_acceptances_stand(page):
     assert earlier.quality == "good"
     assert digitize(path, corrections=earlier.corrections).quality == "review"
     assert digitize(path, corrections=replace(earlier.corrections, speed_cm_min=1)).quality == "good"
+
+
+def test_ink_that_a_guide_claims_is_no_longer_the_second_heart(save):
+    first, second = (
+        simulate(16, seed=bpm, baseline_bpm=bpm, deceleration_share=0, losses_per_hour=0) for bpm in (160, 100)
+    )
+    path = save(render(replace(first, mhr=second.fhr1), dpi=150, monitor=Monitor(caption_every_min=5)))
+    points = tuple((minute / 16, (second.fhr1[round(240 * minute)] - 50) / 160) for minute in np.arange(4, 8, 0.2))
+    recording = digitize(path, corrections=Corrections(guides=(Guide(0, points),))).recording
+    guided = np.s_[round(4.2 * 240) : round(7.6 * 240)]
+    assert np.nanmedian(recording.fhr1[guided]) == pytest.approx(np.median(second.fhr1[guided]), abs=2)
+    assert np.isnan(recording.fhr2[guided]).mean() > 0.9 > np.isnan(recording.fhr2).mean()
