@@ -7,6 +7,7 @@ from fhrcore.events import runs
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
 from stripscan.ink.find import Ink, traced_columns
+from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.scan import MM_PER_INCH, SURE_CONFIDENCE, Axis, ScanWarning
 from stripscan.tracing.path import Trace
 from stripscan.tracing.resample import Samples
@@ -23,7 +24,9 @@ BLANK_WINDOW_PX = 6 * MM
 """So much with neither lines nor trace may be the space between two pieces, and no time at all."""
 UNMEASURED_PX = 25 * MM
 """How far the time axis may be carried on past the last vertical line that was seen."""
-INKED_MARGIN_SHARE = 0.8
+INKED_MARGIN_SHARE, LEAST_OVERRUN_PX, OVERRUN_SHARE = 0.8, 3 * MM, 0.015
+"""A trace past the grid's end counts if it fills the margin, or is so long and such a share of the strip."""
+BELOW_PANEL_PX, LEAST_TRACED_BELOW_PX = 2 * MM, 5 * MM
 MIN_FOUND_SHARE = 0.5
 MIN_PX_PER_MM = 2.4
 MATERNAL_BPM, MATERNAL_MARGIN_BPM = 120, 15
@@ -58,6 +61,12 @@ def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> lis
     if _runs_past_ends(flat, ink):
         message = "The trace runs on past the end of the grid that was found, so part of the strip is left out."
         warnings.append(ScanWarning("trace_beyond_grid", message))
+    if traces.toco is None and _traced_below(flat, ink):
+        message = (
+            "There is a trace below the heart rate, but no panel of contractions was found, so they are left out. "
+            "If the scan shows that panel, click the grid's corners in `stripscan view`."
+        )
+        warnings.append(ScanWarning("toco_uncertain", message))
     if traces.twin_offset_bpm:
         warnings.append(_twin_offset(traces))
     return warnings
@@ -126,7 +135,16 @@ def _runs_past_ends(flat: FlatStrip, ink: Ink) -> bool:
     """Whether the heart rate carries on through a side margin, where the grid was thought to have ended."""
     clear = traced_columns(flat, ink)
     beyond = (clear[outside] for outside in (clear < flat.left, clear > flat.right))
-    return any(len(columns) > INKED_MARGIN_SHARE * SIDE_MARGIN_PX for columns in beyond)
+    limit_px = np.clip(OVERRUN_SHARE * (flat.right - flat.left), LEAST_OVERRUN_PX, INKED_MARGIN_SHARE * SIDE_MARGIN_PX)
+    return any(len(columns) > limit_px for columns in beyond)
+
+
+def _traced_below(flat: FlatStrip, ink: Ink) -> bool:
+    """Whether a trace shows under the heart-rate panel, as the peaks of a TOCO panel that was missed do."""
+    below = (ink.toco.belief > CLEAR_BELIEF) & (ink.toco.centre > flat.fhr_rows.positions[-1] + BELOW_PANEL_PX)
+    rows, columns = ink.toco.centre[below], ink.toco.column[below]
+    off_level = np.abs(rows - np.median(rows)) > MM if below.any() else []  # the sheet's own edge is level
+    return len(np.unique(columns[off_level])) > LEAST_TRACED_BELOW_PX
 
 
 def _grid_lost(flat: FlatStrip) -> Mask:

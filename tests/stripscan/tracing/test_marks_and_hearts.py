@@ -23,7 +23,7 @@ def sheet_of(recording, paper=None, **monitor):
     return print_sheet(recording, paper or Paper(), replace(BARE, **monitor), MM, np.random.default_rng(0))
 
 
-def read(sheet, twin_offset_bpm=0):
+def read(sheet, twin_offset_bpm=0, toco_found=True):
     picture = capture.expose(sheet.light, np.random.default_rng(0))
     left, right, top, bottom, toco_top, toco_bottom = (
         MM
@@ -47,7 +47,7 @@ def read(sheet, twin_offset_bpm=0):
         columns=SimpleNamespace(positions=np.array([left, right])),
         lines_seen=np.ones(picture.shape[1]),
     )
-    bpm, toco = Axis(bottom, top, *sheet.paper.bpm_range), Axis(toco_bottom, toco_top, 0, 100)
+    bpm, toco = Axis(bottom, top, *sheet.paper.bpm_range), Axis(toco_bottom, toco_top, 0, 100) if toco_found else None
     time, ink = Axis(left, right, 0, 6 * sheet.grid_mm), find_ink(picture)
     traces = find_traces(flat, ink, bpm, toco, twin_offset_bpm)
     samples = resample(traces, traces.fhr.confidence, time, bpm, toco)
@@ -130,6 +130,11 @@ def test_marks_of_movement_are_found_where_they_are(marks):
     meet = (found[:, None, 0] < drawn[:, 1] + 4) & (found[:, None, 1] > drawn[:, 0] - 4)
     assert meet.any(axis=0).mean() > 0.75
     assert meet.any(axis=1).mean() > 0.9
+
+
+def test_a_trace_below_a_lone_panel_is_doubted():
+    assert read(sheet_of(simulate(8, **STEADY)), toco_found=False).codes == {"toco_uncertain"}
+    assert read(sheet_of(simulate(8, **STEADY), Paper(toco_mm=0)), toco_found=False).codes == set()
 
 
 def test_a_strip_without_marks_has_no_movements():
