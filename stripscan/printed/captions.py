@@ -18,6 +18,7 @@ LIKELY_CLOCK = 0.15
 """The least chance that some characters are a time of day at all."""
 COLON_PITCHES = 1.25
 """Digits this far apart may have a colon between them that was too faint to see."""
+LOST_TENS = 0.05
 LONGEST_BARE_STAMP, CLEAR_COLON = 5, 0.97
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
@@ -73,7 +74,8 @@ def stamps_in(run: Run) -> list[Stamp]:
         # The mark before a stamp is often read as a digit, but an hour has two unless a space comes before it.
         tens = digits[hour - 1, :3] if hour else np.zeros(3)
         if run.spaced_before(hour) or digits[hour - 1].sum() < 0.3:
-            tens = np.array([0.0 if hidden else 1.0, 0, 0])
+            # The tens may have been lost under other ink, so they stay as second guesses.
+            tens = np.array([1.0, LOST_TENS, LOST_TENS]) * (not hidden)
         hours = np.outer(tens, digits[hour]).ravel()[:24]
         chances = np.outer(hours, np.outer(digits[minute, :6], digits[minute + 1])).ravel()
         if chances.sum() * (0.3 if hidden else colon[minute - 1]) < LIKELY_CLOCK:

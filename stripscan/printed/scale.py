@@ -24,7 +24,7 @@ MAX_COLUMNS = 6
 FRAME_PX, MARGIN_PX = 2, 26 * NOMINAL_PX_PER_MM
 MARGIN_ZOOMS = (1.0, 0.55)
 RIVALS = 7
-HEAVIER = 1.12
+HEAVIER, HALFWAY_SHARE = 1.12, 0.35
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
 FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
 BETWEEN_LINES_PX = 3 * NOMINAL_PX_PER_MM
@@ -158,12 +158,15 @@ def _offset_from_lines(boxes: list[Box], rows: Lattice) -> tuple[float, bool]:
         return float(own.mean() / rows.strengths.mean())
 
     nearest = float(np.angle(np.exp(2j * np.pi * place).mean()) / (2 * np.pi))
-    if abs(nearest) * rows.pitch > FURTHEST_FROM_LINE_PX:
-        if rows.pitch > VANISHED_LINES_PX:
-            return 0, False
+    if abs(nearest) * rows.pitch > FURTHEST_FROM_LINE_PX and rows.pitch > VANISHED_LINES_PX:
+        return 0, False
+    # So near the middle of a wide space, being a little nearer to one line says nothing.
+    if abs(nearest) > HALFWAY_SHARE and (1 - abs(nearest)) * rows.pitch > FURTHEST_FROM_LINE_PX:
         above, below = nearest % 1 - 1, nearest % 1
-        heavy_above, heavy_below = (heaviness(offset) for offset in (above, below))
-        return above * rows.pitch, heavy_above < HEAVIER * heavy_below
+        own = below if heaviness(below) > HEAVIER * heaviness(above) else above
+        return own * rows.pitch, heaviness(above) < HEAVIER * heaviness(below)
+    if abs(nearest) * rows.pitch > FURTHEST_FROM_LINE_PX:
+        return nearest * rows.pitch, True
 
     def merit(offset: float) -> float:
         return float(6 * heaviness(offset) - (offset * rows.pitch / NOMINAL_PX_PER_MM) ** 2 * (2 if offset < 0 else 3))

@@ -99,8 +99,11 @@ def test_clicked_corners_stand_in_for_a_grid_that_cannot_be_seen(drawn, save, as
     assert_faithful(digitize(path, corrections=Corrections(bpm_range=(50, 210), corners=(corners,))), drawn)
 
 
-def test_numbers_that_a_monitor_prints_above_their_lines(drawn, save, assert_faithful):
-    paper = Paper(line_bpm=10, colour=(0.1, 0.1, 0.1), font="5x7", number_mm=1.8, number_rise_mm=2.5, kpa_axis=False)
+@pytest.mark.parametrize("rise_mm", [2.1, 2.5, 2.9])
+def test_numbers_that_a_monitor_prints_above_their_lines(rise_mm, drawn, save, assert_faithful):
+    paper = Paper(
+        line_bpm=10, colour=(0.1, 0.1, 0.1), font="5x7", number_mm=1.8, number_rise_mm=rise_mm, kpa_axis=False
+    )
     scan = digitize(save(render(drawn, dpi=200, paper=paper, monitor=Monitor(caption_every_min=5))))
     assert (scan.calibration.bpm_range, scan.strips[0].toco.low) == ((50, 210), 0)
     assert_faithful(scan, drawn)
