@@ -24,6 +24,9 @@ def pair_by_look(marks: Picture, look: Look, ruled: list[Panel]) -> list[PanelPa
     hearts, contractions = look.panels(FHR), look.panels(TOCO)
     panels = [panel for panel in ruled if not _spans_both(panel, hearts, contractions)]
     for box in (*hearts, *contractions):
+        # The look is rough at the border of two panels that touch, where the lines of the upper one are exact.
+        ends = [round(panel.bottom) for panel in panels if panel.top < box.top < panel.bottom < box.y]
+        box = replace(box, top=max(ends)) if ends and box in contractions else box
         own = [panel for panel in panels if _shared_rows(panel, box) > min(panel.height, box.height) / 2]
         tallest = max((panel.height for panel in own), default=0)
         if (
@@ -110,6 +113,6 @@ def _sharing_a_line(panel: Panel, others: list[Panel]) -> Panel | None:
     """A panel whose first lines were also counted as the last of the one above, without those."""
     for other in others:
         below = int(np.searchsorted(other.rows.positions, panel.bottom - other.rows.pitch / 4))
-        if other.top > panel.top and 0 < below <= 2 < len(other.rows) - below:
+        if other.top > panel.top and 0 < below < len(other.rows) / 2:
             return replace(other, rows=other.rows[below:])
     return None

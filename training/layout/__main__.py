@@ -14,6 +14,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from stripscan.layout.recognise import FHR, KINDS, TOCO
+from training.descent import Descent
 from training.layers import block
 from training.layout.examples import UNKNOWN, draw_strip, make_page
 
@@ -72,8 +73,7 @@ def train(output: Path, steps: int) -> None:
     cv2.setNumThreads(1)
     rng = np.random.default_rng(SEED)
     network = LayoutNetwork().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(network.parameters(), LEARNING_RATE, weight_decay=0.03, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.05)
+    descent = Descent(network, steps, LEARNING_RATE, decay=0.03, warm_up=0.05)
     strips, recent = [draw_strip(rng) for _ in range(FIRST_STRIPS)], []
     pool = deque((make_page(rng, strips) for _ in range(100)), POOL_PAGES)
     for step in range(1, steps + 1):
@@ -85,11 +85,7 @@ def train(output: Path, steps: int) -> None:
         with torch.autocast("cpu", torch.bfloat16):
             logits = network(pages.contiguous(memory_format=torch.channels_last))
         parts = losses(logits.float(), kinds.long(), turns)
-        optimiser.zero_grad()
-        parts.sum().backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 2.0)
-        optimiser.step()
-        schedule.step()
+        descent.step(parts.sum(), steepest=2.0)
         recent.append(parts.detach().numpy())
         if step % 250 == 0 or step == steps:
             print(step, "kinds, turns:", np.mean(recent, axis=0).round(3), flush=True)

@@ -17,6 +17,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from stripscan.printed.alphabet import ALPHABET, BAND_PX, CENTRE, CLASSES, DROP, HEIGHT
+from training.descent import Descent
 from training.small_print.examples import LINES, NO_CHARACTER, make_bands, make_blank_bands
 from training.small_print.typefaces import find_typefaces
 
@@ -89,8 +90,7 @@ def train(output: Path, font_folder: Path, steps: int) -> None:
     cv2.setNumThreads(1)
     rng, faces = np.random.default_rng(SEED), find_typefaces(font_folder)
     network = CharacterNetwork().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(network.parameters(), LEARNING_RATE, weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.04)
+    descent = Descent(network, steps, LEARNING_RATE, decay=0.05, warm_up=0.04)
     pool = deque((astuple(make_bands(rng, faces)) for _ in range(100)), POOL_SHEETS)
     recent = []
     for step in range(1, steps + 1):
@@ -105,11 +105,7 @@ def train(output: Path, font_folder: Path, steps: int) -> None:
         with torch.autocast("cpu", torch.bfloat16):
             outputs = network(dark.permute(0, 3, 1, 2) * gain)
         parts = losses(outputs[:, 0].float(), *answers)
-        optimiser.zero_grad()
-        parts.sum().backward()
-        nn.utils.clip_grad_norm_(network.parameters(), 2.0)
-        optimiser.step()
-        schedule.step()
+        descent.step(parts.sum(), steepest=2.0)
         recent.append(parts.detach().numpy())
         if step % 500 == 0 or step == steps:
             print(step, "found, read, placed:", np.mean(recent, axis=0).round(3), flush=True)

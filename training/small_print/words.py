@@ -15,6 +15,7 @@ from torch.nn import functional
 
 from stripscan.printed.words import CLOCK, CROP_PX, EMPTY, NUMBER, OTHER, SLOTS, word_crop
 from stripscan.render.chance import pick
+from training.descent import Descent
 from training.layers import block
 from training.small_print.texts import random_line
 from training.small_print.typefaces import DIGIT_PX, Typefaces, find_typefaces, glyph
@@ -105,8 +106,7 @@ def train(output: Path, font_folder: Path) -> None:
     cv2.setNumThreads(1)
     rng, faces = np.random.default_rng(SEED), find_typefaces(font_folder)
     network = WordNetwork().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(network.parameters(), LEARNING_RATE, weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, STEPS, pct_start=0.08)
+    descent = Descent(network, STEPS, LEARNING_RATE, decay=0.05, warm_up=0.08)
     pool, recent = [make_word(rng, faces) for _ in range(20 * BATCH)], []
     for step in range(1, STEPS + 1):
         pool = [*pool[-POOL_WORDS:], *(make_word(rng, faces) for _ in range(NEW_WORDS))]
@@ -116,10 +116,7 @@ def train(output: Path, font_folder: Path) -> None:
             kinds, slots = network(crops[:, None])
         loss = functional.cross_entropy(kinds.float(), answers[:, 0], label_smoothing=0.01)
         loss = loss + 3 * functional.cross_entropy(slots.float().transpose(1, 2), answers[:, 1:], label_smoothing=0.01)
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
+        descent.step(loss)
         recent.append(
             float(((slots.argmax(2) == answers[:, 1:]) | (answers[:, 1:] < 0)).all(1)[:NEW_WORDS].float().mean())
         )
