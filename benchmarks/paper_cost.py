@@ -22,7 +22,6 @@ import stripscan
 from fhrcore.analysis import Analysis
 from fhrcore.errors import InputError
 from fhrcore.evaluation.pairing import EventCounts, can_pair, count_pairs
-from fhrcore.formats import SIGNAL_SUFFIXES
 from fhrcore.preprocess import heart_rate
 from fhrcore.recording import SAMPLES_PER_MINUTE, Recording
 from stripscan.paper_cost import fidelity_of
@@ -117,7 +116,7 @@ def main() -> None:
     parser.add_argument("--only", type=int, nargs=2, metavar=("SPEED", "DPI"))
     parser.add_argument("--cache", type=Path)
     arguments = parser.parse_args()
-    files = sorted(path for path in arguments.folder.rglob("*") if path.suffix in set(SIGNAL_SUFFIXES) - {".csv"})
+    files = sorted(path for path in arguments.folder.rglob("*") if path.suffix in (".fhr", ".fhrm", ".hea"))
     print(f"| {HEADINGS} |\n{'|---' * (HEADINGS.count('|') + 1)}|")
     with tempfile.TemporaryDirectory() as scratch:
         cache = arguments.cache or Path(scratch)
