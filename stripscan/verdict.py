@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from stripscan.corrections import Corrections
-from stripscan.scan import SURE_CONFIDENCE as SURE_CONFIDENCE
 from stripscan.scan import ScanWarning
 
 SPANS_NAMED = 5

@@ -32,14 +32,14 @@ def mm_per_row(strip: FoundStrip, bpm: Axis) -> float:
     return OTHER_PANEL_MM / strip.flat.fhr_rows.length
 
 
-def stretches(strip: FoundStrip, bpm: Axis) -> Signal:
-    """For each of SPACINGS_MM, how many times too wide the picture would be."""
-    return strip.flat.columns.pitch * mm_per_row(strip, bpm) / SPACINGS_MM
+def stretch_at(strip: FoundStrip, bpm: Axis, spacing_mm: Signal) -> Signal:
+    """How many times too wide the picture would be if its lines were so far apart."""
+    return strip.flat.columns.pitch * mm_per_row(strip, bpm) / spacing_mm
 
 
 def spacing_odds(strip: FoundStrip, bpm: Axis) -> Signal:
     """For each of SPACINGS_MM, against the likeliest."""
-    flat, stretch = strip.flat, np.log(stretches(strip, bpm))
+    flat, stretch = strip.flat, np.log(stretch_at(strip, bpm, SPACINGS_MM))
     spread = KNOWN_PAPER_SPREAD if is_us_paper(bpm) or bpm.low == 50 else OTHER_PAPER_SPREAD
     odds = SPACING_ODDS + np.logaddexp(
         np.log((1 - STRETCHED_SHARE) / spread) - (stretch / spread) ** 2 / 2,

@@ -8,7 +8,7 @@ from fhrcore.recording import Signal
 from stripscan.calibration import evidence
 from stripscan.calibration.course import Break, Course, follow_clock
 from stripscan.calibration.paces import SAME_PACE, SPEED_ODDS, Hypotheses, weigh
-from stripscan.calibration.ruler import mm_per_row
+from stripscan.calibration.ruler import mm_per_row, stretch_at
 from stripscan.layout.strips import FoundStrip
 from stripscan.printed.captions import CLEAR_CHANCE, Stamp
 from stripscan.printed.marks import Length
@@ -51,7 +51,7 @@ def fit_time(
     best = int(field.odds.argmax())
     timing = (
         _followed(strip, field, best)
-        if _margin(field, best) >= READ_MARGIN or _has_breaks(strip, field, best)
+        if _margin(field, best) >= READ_MARGIN or _changes_speed(strip, field, best)
         else None
     )
     if given_cm_min:
@@ -95,13 +95,13 @@ def _course(strip: FoundStrip, field: Hypotheses, index: int, steady: bool = Fal
     return _course(strip, field, index, steady=True) if throughout else course
 
 
-def _has_breaks(strip: FoundStrip, field: Hypotheses, index: int) -> bool:
+def _changes_speed(strip: FoundStrip, field: Hypotheses, index: int) -> bool:
     """A strip that was run at two speeds shows as much for the one as for the other."""
     return any(one.kind == "change" for one in _course(strip, field, index).breaks)
 
 
-def _followed(strip: FoundStrip, field: Hypotheses, index: int, steady: bool = False) -> Timing:
-    course, right = _course(strip, field, index, steady), strip.flat.right
+def _followed(strip: FoundStrip, field: Hypotheses, index: int) -> Timing:
+    course, right = _course(strip, field, index), strip.flat.right
     bends = tuple((x_px, time_s) for x_px, time_s in course.knots[1:] if x_px < right)
     axis = TimeAxis(strip.flat.left, right, 0, course.time_at(right), bends)
     sources: dict[SpeedSource, Signal] = {"printed": field.printed, "timestamps": field.stamps, "marks": field.marks}
@@ -162,7 +162,7 @@ def _with_speed_given(strip: FoundStrip, field: Hypotheses, read: Timing | None,
 def _doubts(strip: FoundStrip, bpm: Axis, field: Hypotheses, best: int, timing: Timing) -> list[ScanWarning]:
     runner_up = int(np.where(field.unlike(best), field.odds, -np.inf).argmax())
     measured = max(field.stamps[best], field.marks[best]) > SURE_MARGIN
-    stretch = strip.flat.columns.pitch * mm_per_row(strip, bpm) / field.spacing_mm[best]
+    stretch = stretch_at(strip, bpm, field.spacing_mm[best])
     changes = any(warning.code == "speed_changed" for warning in timing.warnings)
     same_speed = np.isclose(field.speed_cm_min, field.speed_cm_min[best])
     if (not timing.sure and (same_speed[runner_up] or changes)) or (

@@ -12,8 +12,7 @@ from fhrcore.events import runs
 from fhrcore.files import AnyPath, write_atomically
 from fhrcore.recording import Signal
 from stripscan.imaging.resize import resized
-from stripscan.scan import Axis, Picture, Scan, Strip
-from stripscan.verdict import SURE_CONFIDENCE
+from stripscan.scan import SURE_CONFIDENCE, Axis, Picture, Scan, Strip
 
 Colour = tuple[int, int, int]
 
