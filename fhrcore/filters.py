@@ -58,10 +58,18 @@ def hold(values: Signal, length: int) -> Signal:
     return np.pad(values[:length], (0, max(0, length - len(values))), mode="edge")
 
 
+def local_maxima(values: Signal) -> Indices:
+    """Each value that is above the one before and at least the one after, so the first of a flat top, and no end.
+
+    scipy.signal.find_peaks takes longer to import than a recording takes to read.
+    """
+    return 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
+
+
 def peaks(values: Signal) -> Indices:
-    """Both ends, and each value that is at least the one before and above the one after."""
-    inner = (values[1:-1] >= values[:-2]) & (values[1:-1] > values[2:])
-    return np.flatnonzero(np.pad(inner, 1, constant_values=True))
+    """As the toolbox finds them: the last of a flat top, and both ends."""
+    last = len(values) - 1
+    return np.union1d(last - local_maxima(values[::-1]), [0, last])
 
 
 def extrema(values: Signal) -> Indices:

@@ -37,3 +37,10 @@ def test_windows_are_cut_short_at_the_ends():
     assert filters.block_mean(values, 2).tolist() == [1.5, 7.5]
     assert filters.window_starts(25, 10, 10) == [0, 10, 15]
     assert filters.window_starts(5, 10, 10) == [0]
+
+
+def test_a_flat_top_is_one_peak():
+    values = np.array([5.0, 1, 3, 3, 3, 0, 2, 1, 4])
+    assert filters.local_maxima(values).tolist() == [2, 6]
+    assert filters.peaks(values).tolist() == [0, 4, 6, 8]
+    assert filters.peaks(values[:1]).tolist() == [0]
