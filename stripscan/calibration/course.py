@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from stripscan.calibration.evidence import CUT_MINUTE_S, breaking_odds, reading_odds, slip_s, step_odds
+from stripscan.calibration.ruler import S_PER_MM_AT_1_CM_MIN
 from stripscan.printed.captions import CLEAR_CHANCE, Speed, Stamp
 from stripscan.printed.cues import Cues
 
@@ -48,8 +49,12 @@ class Course:
     confirmed_px: float = 0
     """Up to here the speed is known to hold."""
 
+    @property
+    def changes_speed(self) -> bool:
+        return any(one.kind == "change" for one in self.breaks)
+
     def pace(self, speed_cm_min: float | None = None) -> float:
-        return 6 / (speed_cm_min or self.speed_cm_min) / self.px_per_mm
+        return S_PER_MM_AT_1_CM_MIN / (speed_cm_min or self.speed_cm_min) / self.px_per_mm
 
     def time_at(self, x_px: float) -> float:
         """Beyond the last knot."""

@@ -1,12 +1,13 @@
 """Every way in which a strip could be timed, scored against all that it shows. Odds are natural logarithms."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fhrcore.recording import Signal
 from stripscan.calibration import evidence
-from stripscan.calibration.ruler import SPACINGS_MM, is_us_paper, spacing_odds
+from stripscan.calibration.ruler import S_PER_MM_AT_1_CM_MIN, SPACINGS_MM, is_us_paper, spacing_odds
 from stripscan.layout.strips import FoundStrip
 from stripscan.printed.marks import Length
 from stripscan.scan import Axis
@@ -18,10 +19,12 @@ US_SPEED_ODDS = {**SPEED_ODDS, 3.0: 0, 1.0: -1.2, 2.0: -2.2}
 OTHER_SPEED_ODDS, CHART_SPEED_ODDS, UNROUND_ODDS = -6, -1.5, -3
 """Paper runs at a monitor's speeds, a chart at any; and on both the lines are nearly always a round time apart."""
 POSSIBLE_SPACING_ODDS = -14
-SPEED_LIMITS_CM_MIN = (0.2, 6.5)
+COUNTED_SPEEDS_CM_MIN = (0.2, 6.5)
 """Beyond these, what counts up along the paper is its page numbers."""
 BARE_NUMBERS_WEIGHT = 0.5
 SAME_PACE = 0.05
+SURE_MARGIN, READ_MARGIN = 3.0, 1.5
+"""Odds of 20 to 1 against the runner-up need no review, and below 4.5 to 1 the time does not count as read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +40,19 @@ class Hypotheses:
     stamps: Signal
     marks: Signal
 
-    @property
+    @cached_property
     def odds(self) -> Signal:
         return self.ruler + self.usual + self.printed + self.stamps + self.marks
+
+    def likeliest(self, among: np.ndarray | bool = True) -> int:
+        return int(np.where(among, self.odds, -np.inf).argmax())
+
+    def margin(self, index: int, among: np.ndarray | bool = True) -> float:
+        """How far it leads the best of those that are unlike it."""
+        return float(self.odds[index] - self.odds.max(where=self.unlike(index) & among, initial=-np.inf))
+
+    def at_speed(self, speed_cm_min: float) -> np.ndarray:
+        return np.isclose(self.speed_cm_min, speed_cm_min)
 
     def unlike(self, index: int) -> np.ndarray:
         """The hypotheses that would give another length than this one."""
@@ -52,17 +65,16 @@ def weigh(strip: FoundStrip, bpm: Axis, given_cm_min: float | None, lent: list[L
     ruler = spacing_odds(strip, bpm)
     spacings_mm, ruler = SPACINGS_MM[ruler > POSSIBLE_SPACING_ODDS], ruler[ruler > POSSIBLE_SPACING_ODDS]
     speed_odds = (US_SPEED_ODDS if is_us_paper(bpm) else SPEED_ODDS) | ({given_cm_min: 0} if given_cm_min else {})
-    by_speed = np.divide.outer(6 * spacings_mm, list(speed_odds))
+    by_speed = np.divide.outer(S_PER_MM_AT_1_CM_MIN * spacings_mm, list(speed_odds))
     rounded = np.unique(np.r_[ROUND_SECONDS, by_speed.ravel()].round(9)) / pitch_px
     paces = np.r_[rounded, _unround(strip, rounded, lent)]
 
     spacing, pace = np.indices((len(spacings_mm), len(paces))).reshape(2, -1)
-    speeds = (6 * spacings_mm[spacing] / pitch_px / paces[pace]).round(6)
+    speeds = (S_PER_MM_AT_1_CM_MIN * spacings_mm[spacing] / pitch_px / paces[pace]).round(6)
     other = CHART_SPEED_ODDS if strip.bpm and strip.bpm.in_margin else OTHER_SPEED_ODDS
-    usual = np.array([speed_odds.get(speed, other) for speed in speeds.tolist()]) + UNROUND_ODDS * (
-        pace >= len(rounded)
-    )
-    possible = (speeds >= SPEED_LIMITS_CM_MIN[0]) & (speeds <= SPEED_LIMITS_CM_MIN[1]) & (pace < len(rounded))
+    unround = pace >= len(rounded)
+    usual = np.array([speed_odds.get(speed, other) for speed in speeds.tolist()]) + UNROUND_ODDS * unround
+    possible = (speeds >= COUNTED_SPEEDS_CM_MIN[0]) & (speeds <= COUNTED_SPEEDS_CM_MIN[1]) & ~unround
     minutes = evidence.sequence_odds(cues.minutes, paces)[pace] * (
         1 if cues.minutes_have_unit else BARE_NUMBERS_WEIGHT * possible
     )

@@ -6,6 +6,7 @@ from fhrcore.recording import Signal
 from stripscan.layout.strips import FoundStrip
 from stripscan.scan import MM_PER_INCH, Axis
 
+S_PER_MM_AT_1_CM_MIN = 6
 SPACINGS_MM = np.array([1.25, 2.5, 5, 10, 20, 30, 50])
 SPACING_ODDS = np.array([-1.5, -0.5, 0, 0, -1.5, -1.5, -1.5])
 """All odds are natural logarithms."""
