@@ -3,7 +3,7 @@
 from dataclasses import fields
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import ndimage
 
 from fhrcore.recording import SAMPLE_RATE_HZ, Signal
 from stripscan.tracing.resample import Samples
@@ -14,8 +14,9 @@ SMOOTHING_S, TREND_S = 2.5, 20
 MAX_DIFFERENCE_BPM = 2.0
 MAX_TOCO_DIFFERENCE = 3.0
 MIN_DETAIL_CORRELATION = 0.8
+OVERLAPS_TRIED = 5
 CHANCE_MATCH_S = 14
-"""The shorter an overlap, the closer to 1 its correlation must be: within this many seconds' share of it."""
+"""A short overlap can match by chance, so its correlation may fall short of 1 by only 1 % for each so many seconds."""
 
 
 def overlap(earlier: Samples, later: Samples) -> int:
@@ -31,7 +32,7 @@ def overlap(earlier: Samples, later: Samples) -> int:
     correlation = _products(one, other) / energy
     needed = np.maximum(MIN_DETAIL_CORRELATION, 1 - shared_s / CHANCE_MATCH_S / 100)
     margin = np.where(shared_s >= MIN_OVERLAP_S, correlation - needed, -1)
-    for length in np.argsort(-margin)[:5] + 1:
+    for length in np.argsort(-margin)[:OVERLAPS_TRIED] + 1:
         pairs = ((earlier.fhr, later.fhr, MAX_DIFFERENCE_BPM), (earlier.toco, later.toco, MAX_TOCO_DIFFERENCE))
         if margin[length - 1] > 0 and all(_typical(a[-length:] - b[:length]) < limit for a, b, limit in pairs):
             return int(length)
@@ -61,8 +62,9 @@ def _detail(fhr: Signal) -> Signal:
 
 def _products(tail: Signal, head: Signal) -> Signal:
     """At index k, the sum of products of the last k + 1 values of `tail` with the first k + 1 of `head`."""
-    size = fft.next_fast_len(2 * len(tail))
-    return np.asarray(fft.irfft(fft.rfft(tail[::-1], size) * fft.rfft(head, size), size)[: len(tail)])
+    from scipy.signal import fftconvolve
+
+    return np.asarray(fftconvolve(tail[::-1], head)[: len(tail)])
 
 
 def _typical(difference: Signal) -> float:

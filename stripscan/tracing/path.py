@@ -1,6 +1,5 @@
 """The best path through runs of ink: at most one run in a column, with gaps allowed."""
 
-from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,24 +36,23 @@ def best_path(runs: Runs, jump_cost: float = JUMP_COST) -> NDArray[np.intp]:
     """The indices of the runs that together earn most, after the cost of each step between two of them."""
     columns, tops, bottoms = runs.column.tolist(), runs.top.tolist(), runs.bottom.tolist()
     earned, came_from = (runs.belief - WORTHLESS_BELIEF).tolist(), [-1] * len(runs)
-    recent: deque[int] = deque()
+    firsts, oldest = (np.searchsorted(runs.column, runs.column - back).tolist() for back in (0, LOOKBACK_PX))
     leader, leader_earned, ranked = -1, 0.0, 0
     for index, column in enumerate(columns):
-        while columns[ranked] < column:
+        while ranked < firsts[index]:
             if earned[ranked] > leader_earned:
                 leader, leader_earned = ranked, earned[ranked]
-            recent.append(ranked)
             ranked += 1
-        while recent and columns[recent[0]] < column - LOOKBACK_PX:
-            recent.popleft()
         source, best = leader, leader_earned - jump_cost
-        for earlier in reversed(recent):
+        for earlier in range(ranked - 1, oldest[index] - 1, -1):
             if earned[earlier] <= best:
                 continue
             apart = max(tops[index] - bottoms[earlier], tops[earlier] - bottoms[index], 0)
             total = earned[earlier] - COST_PER_PX * apart - (GAP_COST if column - columns[earlier] > 1 else 0)
             if total > best:
                 source, best = earlier, total
+            if best >= leader_earned:
+                break
         earned[index] += best
         came_from[index] = source
     path, index = [], int(np.argmax(earned)) if earned and max(earned) > 0 else -1
