@@ -93,7 +93,9 @@ def _path(heights: Signal) -> str:
     strokes = []
     for start, stop in zip(*runs(np.isfinite(heights)), strict=True):
         ys = np.round(heights[start:stop]).astype(int)
-        xs = np.unique(np.r_[0, np.flatnonzero(np.diff(ys, 2)) + 1, len(ys) - 1])
+        bends = np.ones(len(ys), bool)
+        bends[1:-1] = ys[:-2] + ys[2:] != 2 * ys[1:-1]
+        xs = np.flatnonzero(bends)
         steps = np.column_stack([np.diff(xs), np.diff(ys[xs])]).ravel().tolist() or [1, 0]
-        strokes.append(f"M{start} {ys[0]}l" + " ".join(map(str, steps)))
+        strokes.append(f"M{start} {ys[0]}l" + "%d " * len(steps) % tuple(steps))  # twice as fast as a join
     return "".join(strokes)

@@ -59,8 +59,8 @@ def _read_into(draft: Draft, item: Item) -> Outcome | Failure:
             remedy = "close it in any other program, or check the disk and its permissions, and run the batch again"
             return Failure(f"it could not be read ({cause.strerror or cause}); {remedy}")
         assert isinstance(error, StripscanError)
-        if page := pictures.first_page(inputs[0]):
-            pictures.save_thumbnail(page, draft.path("thumbnail"))
+        if (page := pictures.first_page(inputs[0])) is not None:
+            pictures.save(pictures.thumbnail(page), draft.path("thumbnail"))
         return _refusal(error, item)
     return _interpret(source, item, draft, accepted=corrections is not None and corrections.accepted)
 
@@ -122,7 +122,7 @@ def _interpret(source: Source, item: Item, draft: Draft, accepted: bool) -> Outc
         write_report_page(reading, stored, item, outcome, draft.path("report"))
     picture = pictures.overlay(source, analysis)
     pictures.save(picture, draft.path("overlay"))
-    pictures.save_thumbnail(picture, draft.path("thumbnail"))
+    pictures.save(pictures.thumbnail(picture), draft.path("thumbnail"))
     return outcome
 
 

@@ -151,7 +151,7 @@ class Item:
     def key(self) -> str:
         return hashlib.sha256(os.fsencode(self.job.name)).hexdigest()[:24]
 
-    @property
+    @cached_property
     def outputs(self) -> dict[str, Path]:
         """Where each kind of result goes. The outcome says which of them exist."""
         return {kind: self.folder / self.within_folder(kind) for kind in OUTPUT_KINDS}

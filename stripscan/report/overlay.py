@@ -18,7 +18,7 @@ Colour = tuple[int, int, int]
 
 SUFFIXES = (".png", ".jpg", ".jpeg")
 FHR, SECOND, TOCO, DOUBT = (225, 0, 60), (0, 150, 90), (130, 40, 220), (255, 150, 0)
-GRID, TEXT, WHITE = (0, 110, 220), (25, 25, 25), (255, 255, 255)
+GRID, TEXT = (0, 110, 220), (25, 25, 25)
 ROW_WIDTH_PX = 3200
 """A longer strip is folded into rows."""
 MIN_WIDTH_PX = 1400
@@ -30,9 +30,10 @@ FONT, FONT_SCALE, CHARACTER_PX = cv2.FONT_HERSHEY_SIMPLEX, 0.75, 12
 PAPER_STRENGTH, PAPER_COLOUR = 0.62, 0.15
 """The paper is paled and nearly drained of colour, so that a line stands out from ink and grids of its own hue."""
 SUBPIXEL_BITS = 3
+FINE_JPEG_QUALITY = 95
 
 
-def draw_overlay(scan: Scan, max_width_px: int | None = None) -> Picture:
+def draw_overlay(scan: Scan) -> Picture:
     """RGB. The paper is paled, and doubtful stretches are shaded amber."""
     pieces = []
     for strip in scan.strips:
@@ -42,14 +43,13 @@ def draw_overlay(scan: Scan, max_width_px: int | None = None) -> Picture:
     width = max(MIN_WIDTH_PX, *(right - left + GUTTER_PX for _, left, right in pieces))
     header = _header(scan, width)
     height = len(header) + sum(len(strip.picture) + RULER_PX for strip, _, _ in pieces)
-    zoom = min(1, (max_width_px or width) / width, (MAX_PIXELS / width / height) ** 0.5, MAX_HEIGHT_PX / height)
+    zoom = min(1, (MAX_PIXELS / width / height) ** 0.5, MAX_HEIGHT_PX / height)
 
     def fitted(part: Picture) -> Picture:
-        part = np.asarray(cv2.copyMakeBorder(part, 0, 0, 0, width - part.shape[1], cv2.BORDER_CONSTANT, value=WHITE))
         size = round(width * zoom), max(1, round(len(part) * zoom))
         return part if zoom == 1 else resized(part, size)
 
-    return np.vstack([fitted(header), *(fitted(_piece(scan, *piece)) for piece in pieces)])
+    return np.vstack([fitted(header), *(fitted(_piece(scan, *piece, width)) for piece in pieces)])
 
 
 def check_overlay_name(path: AnyPath) -> None:
@@ -59,9 +59,16 @@ def check_overlay_name(path: AnyPath) -> None:
 
 def write_overlay(scan: Scan, path: AnyPath) -> None:
     check_overlay_name(path)
-    done, encoded = cv2.imencode(Path(path).suffix.lower(), cv2.cvtColor(draw_overlay(scan), cv2.COLOR_RGB2BGR))
+    write_picture(draw_overlay(scan), path)
+
+
+def write_picture(picture: Picture, path: AnyPath, jpeg_quality: int = FINE_JPEG_QUALITY) -> None:
+    """An RGB picture, as the suffix says."""
+    suffix = Path(path).suffix.lower()
+    settings = [] if suffix == ".png" else [cv2.IMWRITE_JPEG_QUALITY, jpeg_quality]
+    done, encoded = cv2.imencode(suffix, cv2.cvtColor(picture, cv2.COLOR_RGB2BGR), settings)
     if not done:
-        raise OutputError("the overlay could not be encoded; end its name in .png", path)
+        raise OutputError("the picture could not be encoded; end its name in .png", path)
     write_atomically(path, encoded.tobytes())
 
 
@@ -82,11 +89,12 @@ def _header(scan: Scan, width: int) -> Picture:
     return header
 
 
-def _piece(scan: Scan, strip: Strip, left: int, right: int) -> Picture:
+def _piece(scan: Scan, strip: Strip, left: int, right: int, width: int) -> Picture:
     mixing = PAPER_COLOUR * np.eye(3) + (1 - PAPER_COLOUR) / 3
     paling = np.c_[PAPER_STRENGTH * mixing, np.full(3, 255 * (1 - PAPER_STRENGTH))]
     paper = cv2.transform(strip.picture[:, left:right], paling)
-    piece: Picture = np.asarray(cv2.copyMakeBorder(paper, 0, RULER_PX, GUTTER_PX, 0, cv2.BORDER_CONSTANT, value=WHITE))
+    piece = np.full((len(paper) + RULER_PX, width, 3), 255, np.uint8)
+    piece[: len(paper), GUTTER_PX : GUTTER_PX + right - left] = paper
     shift = GUTTER_PX - left
     for span in (span for warning in scan.warnings if warning.needs_review for span in warning.spans_s):
         start, end = strip.time.px_of(np.clip(span, strip.time.low, strip.time.high)).clip(left, right).astype(int)
