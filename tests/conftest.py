@@ -1,10 +1,16 @@
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-import stripscan  # noqa: F401 (it switches off telemetry, before any test loads onnxruntime)
+# Importing the package also switches off telemetry, before any test loads onnxruntime.
+from stripscan.batch.workers import ONE_THREAD, Pool
+
+# The tests run on every core already. The numerical libraries read these when they load.
+os.environ.update(ONE_THREAD)
 
 ROOT = Path(__file__).resolve().parents[1]
 BROWSER_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
@@ -31,6 +37,18 @@ def shared_data():
     if not path.is_dir():
         pytest.skip("the public data sets are not in ../shared/data")
     return path
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """A batch works in this process, since a worker takes longer to start than most tests do."""
+
+    @contextmanager
+    def pool(*_):
+        with ThreadPoolExecutor(1) as thread:
+            yield Pool(thread.submit, backlog=1)
+
+    monkeypatch.setattr("stripscan.batch.run.local_pool", pool)
 
 
 # Not for the session: Playwright keeps an event loop running in this thread, which other tests must not meet.

@@ -1,5 +1,6 @@
 """`stripscan analyze`."""
 
+import gc
 import json
 import shutil
 import sys
@@ -11,11 +12,13 @@ import typer
 
 from stripscan_cli import options, signals
 from stripscan_cli.scan_options import CorrectionsFile, Part, corrections_for, print_warnings
+from stripscan_cli.terminal import printable
 
 if TYPE_CHECKING:
-    from stripscan.report.summary import Summary
+    from stripscan.reading import Reading
 
 MOST_REASONS, MOST_DOUBTS = 6, 3
+ALLOCATIONS_PER_COLLECTION = 100_000
 LABEL_WIDTH, PIPED_WIDTH = 17, 120
 COLOURS = {"NORMAL": "green", "SUSPICIOUS": "yellow", "PATHOLOGICAL": "red"}
 
@@ -55,6 +58,9 @@ def analyze(
     toco: signals.TocoFile = None,
 ) -> None:
     """Read a scan or a signal: baseline, variability, events, and the category with its reasons."""
+    if not reports:
+        # Loading the libraries makes many objects and no garbage. Drawing a report makes much.
+        gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
     from fhrcore.analysis import parse_gestation
     from fhrcore.clock import Clock
     from fhrcore.files import protect_inputs
@@ -62,7 +68,6 @@ def analyze(
     from fhrcore.methods import get_method
     from stripscan.reading import interpret, is_signal_file, read_input
     from stripscan.report import check_report_name, write_report
-    from stripscan.report.summary import summarise
 
     # A mistyped name is refused before the scan is read.
     get_guideline(guideline)
@@ -88,12 +93,11 @@ def analyze(
     )
     signals.print_notes(source.recording)
     if source.scan is not None:
-        print_warnings(source.scan)
-    elif (speed, bpm_range, corrections, part) != (None, None, None, None):
-        print(
-            "stripscan: note: a signal file has no use for --speed, --bpm-range, --part or --corrections",
-            file=sys.stderr,
-        )
+        print_warnings(source.scan.warnings)
+        _note_unused("a scan", {"--sample-rate": sample_rate, "--columns": columns, "--toco": toco})
+    else:
+        for_scans = {"--speed": speed, "--bpm-range": bpm_range, "--part": part, "--corrections": corrections}
+        _note_unused("a signal file", for_scans)
 
     clock, duration_s = Clock(source.recording.start_time), source.recording.duration_s
     window = (
@@ -111,22 +115,27 @@ def analyze(
         gestation_weeks=gestation_weeks,
         keep_false_signal=keep_false_signal,
     )
-    for warning in reading.warnings:
-        print(f"stripscan: {'review' if warning.needs_review else 'note'}: {warning.message}", file=sys.stderr)
+    print_warnings(reading.warnings)
     written = [f"{'replaced' if report.exists() else 'wrote'} {report}" for report in reports]
     for report in reports:
         write_report(reading, report)
     if as_json:
         print(json.dumps(reading.to_dict(), indent=2))
     else:
-        _print_summary(summarise(reading))
+        _print_summary(reading)
     for line in written:
         print(f"stripscan: {line}", file=sys.stderr)
 
 
-def _print_summary(summary: "Summary") -> None:
-    from stripscan.report.summary import DISCLAIMER
+def _note_unused(kind: str, values: dict[str, object]) -> None:
+    if given := [flag for flag, value in values.items() if value is not None]:
+        print(f"stripscan: note: {kind} has no use for {', '.join(given)}", file=sys.stderr)
 
+
+def _print_summary(reading: "Reading") -> None:
+    from stripscan.report.summary import DISCLAIMER, summarise
+
+    summary = summarise(reading)
     _show(f"{summary.title}: {summary.subtitle}", bold=True)
     print()
     if summary.caution:
@@ -149,8 +158,7 @@ def _print_summary(summary: "Summary") -> None:
 
 def _show(text: str, label: str = "", **style: Any) -> None:
     """Wrapped under its label, in what the terminal can encode."""
-    encoding = sys.stdout.encoding or "utf-8"
-    text = text.replace("–", "-").encode(encoding, "replace").decode(encoding)
+    text = printable(text.replace("–", "-"), sys.stdout.encoding or "utf-8")
     width = max(2 * LABEL_WIDTH, shutil.get_terminal_size((PIPED_WIDTH, 0)).columns - 1)
     indent = " " * len(label)
     typer.secho(

@@ -47,7 +47,7 @@ def digitize(
     fhrcore.write(scan.recording, output)
     if overlay:
         stripscan.write_overlay(scan, overlay)
-    print_warnings(scan)
+    print_warnings(scan.warnings)
     duration_s = scan.recording.duration_s
     if as_json:
         described = scan.to_dict() | {"corrected": saved is not None}

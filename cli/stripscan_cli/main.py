@@ -1,35 +1,32 @@
 """The `stripscan` command. Command modules import the numerical libraries only when they run, so help is instant."""
 
+import atexit
+import gc
 import sys
-from collections.abc import Callable
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand, TyperGroup
 
 from fhrcore.errors import StripscanError
-from stripscan_cli.analyze import analyze
-from stripscan_cli.batch import agreement, batch
-from stripscan_cli.digitize import digitize
-from stripscan_cli.evaluate import evaluate, methods
-from stripscan_cli.share import share
-from stripscan_cli.signals import convert, export
 from stripscan_cli.terminal import on_windows
-from stripscan_cli.view import view
 from stripscan_cli.wildcards import expand_wildcards
 
-COMMANDS: tuple[Callable[..., None], ...] = (
-    analyze,
-    digitize,
-    view,
-    batch,
-    agreement,
-    share,
-    methods,
-    evaluate,
-    export,
-    convert,
-)
+# The module of each command, in the order of the help.
+COMMANDS = {
+    "analyze": "analyze",
+    "digitize": "digitize",
+    "view": "view",
+    "batch": "batch",
+    "agreement": "batch",
+    "share": "share",
+    "methods": "evaluate",
+    "evaluate": "evaluate",
+    "export": "signals",
+    "convert": "signals",
+}
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:
@@ -58,12 +55,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in COMMANDS:
-    app.command(cls=_Command)(command)
-
-
-@app.callback()
 def stripscan(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
@@ -72,8 +63,20 @@ def stripscan(
     """Turn scans of paper CTG strips into signals, and read them. For research and audit; not a medical device."""
 
 
+def _app(commands: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(stripscan)
+    for name in commands:
+        app.command(cls=_Command)(getattr(import_module(f"stripscan_cli.{COMMANDS[name]}"), name))
+    return app
+
+
 def run() -> None:
+    # Spares a last search of every loaded library for garbage, which the system is about to take back anyway.
+    atexit.register(gc.freeze)
     arguments = sys.argv[1:]
+    # Typer builds every command that it is given, so it gets only the one that was named.
+    app = _app(COMMANDS.keys() & arguments[:1] or COMMANDS)
     try:
         # Given the arguments, Typer leaves their wildcards alone.
         app(args=expand_wildcards(arguments) if on_windows() else arguments)

@@ -1,7 +1,7 @@
 """Finding a scan's saved corrections and passing on its warnings, for the commands that read one scan."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,8 +10,9 @@ import typer
 from stripscan_cli.options import PAPER
 
 if TYPE_CHECKING:
+    from fhrcore.doubts import ReadingWarning
     from stripscan.corrections import Corrections
-    from stripscan.scan import Scan
+    from stripscan.scan import ScanWarning
 
 CorrectionsFile = Annotated[
     Path | None,
@@ -36,6 +37,6 @@ def corrections_for(paths: Sequence[Path], named: Path | None) -> "Corrections |
     return corrections_file.find(paths) if named is None else corrections_file.load(named, paths)
 
 
-def print_warnings(scan: "Scan") -> None:
-    for warning in scan.warnings:
+def print_warnings(warnings: "Iterable[ScanWarning | ReadingWarning]") -> None:
+    for warning in warnings:
         print(f"stripscan: {'review' if warning.needs_review else 'note'}: {warning.message}", file=sys.stderr)

@@ -9,7 +9,7 @@ import typer
 
 from fhrcore.errors import InputError, UsageError
 from fhrcore.files import protect_inputs
-from stripscan_cli.terminal import SOME_REFUSED_STATUS, console, say
+from stripscan_cli.terminal import SOME_REFUSED_STATUS, console, printable, say
 
 if TYPE_CHECKING:
     from fhrcore.recording import Recording
@@ -50,7 +50,7 @@ TocoFile = Annotated[
 def print_notes(recording: "Recording") -> None:
     """What in a signal file was taken for what."""
     if recording.notes:
-        note = "".join(letter if letter.isprintable() else "?" for letter in " ".join(recording.notes))
+        note = printable(" ".join(recording.notes), sys.stderr.encoding or "utf-8")
         print(f"stripscan: note: {note}", file=sys.stderr)
 
 

@@ -24,15 +24,15 @@ def console(stderr: bool = False) -> "Console":
     return made
 
 
-def printable(target: "Console", text: str) -> str:
+def printable(text: str, encoding: str) -> str:
     """A file's name may hold control characters, or ones that the terminal cannot encode."""
     text = "".join(character if character.isprintable() else "?" for character in text)
-    return text.encode(target.encoding, "replace").decode(target.encoding)
+    return text.encode(encoding, "replace").decode(encoding)
 
 
 def say(line: str, stderr: bool = False) -> None:
     target = console(stderr)
-    target.print(printable(target, line), soft_wrap=True)
+    target.print(printable(line, target.encoding), soft_wrap=True)
 
 
 def on_windows() -> bool:
@@ -60,8 +60,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_colum
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for place, heading in enumerate(header):
         grid.add_column(
-            printable(target, heading), justify="left" if place < text_columns else "right", overflow="fold"
+            printable(heading, target.encoding), justify="left" if place < text_columns else "right", overflow="fold"
         )
     for row in rows:
-        grid.add_row(*(printable(target, cell) for cell in row))
+        grid.add_row(*(printable(cell, target.encoding) for cell in row))
     target.print(grid)

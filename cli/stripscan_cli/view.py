@@ -44,9 +44,7 @@ def view(
     join: Annotated[
         bool, typer.Option("--join", metavar="", help="The files are the pages of one recording, in order.")
     ] = False,
-    port: Annotated[
-        int, typer.Option(metavar="N", min=0, max=65535, show_default="any free one", help="The port to listen on.")
-    ] = 0,
+    port: Annotated[int, typer.Option(metavar="N", show_default="any free one", help="The port to listen on.")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", metavar="", help="Only print the address.")] = False,
     speed: Speed = None,
     bpm_range: BpmRange = None,

@@ -20,7 +20,7 @@ class Viewer:
     def __init__(self, workspace: Workspace | Shelf, port: int = 0) -> None:
         try:
             self._socket = socket.create_server((LOOPBACK, port))
-        except OSError as error:
+        except (OSError, OverflowError) as error:
             raise UsageError(f"port {port} is in use or not allowed; choose another, or leave out --port") from error
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         port = self._socket.getsockname()[1]

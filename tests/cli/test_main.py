@@ -29,11 +29,12 @@ def test_the_version(command):
     assert command("--version")[:2] == (0, f"stripscan {metadata.version('stripscan')}\n")
 
 
-@pytest.mark.parametrize("name", ["", *(each.__name__ for each in main.COMMANDS)])
+@pytest.mark.parametrize("name", ["", *main.COMMANDS])
 def test_help_shows_no_python_types(command, name):
     status, shown, _ = command(f"{name} --help")
     assert (status, "Usage" in shown) == (0, True)
     assert not re.findall(r"<[\w\[\],| ]+>", shown)
+    assert "<=" not in shown
 
 
 def test_on_windows_brackets_are_part_of_a_name_and_a_star_is_a_pattern(command, windows):
@@ -51,7 +52,7 @@ def test_hints_are_quoted_for_the_shell(monkeypatch):
     assert [*map(terminal.quoted, ["my results", "R&D", r"C:\ctg\out"])] == ['"my results"', '"R&D"', r"C:\ctg\out"]
 
 
-def test_a_summary_that_is_open_in_excel_is_named_at_the_end(command, windows, monkeypatch):
+def test_a_summary_that_is_open_in_excel_is_named_at_the_end(command, no_workers, windows, monkeypatch):
     real = Path.replace
 
     def replace(path, target):

@@ -25,11 +25,13 @@ def test_view_prints_its_address_and_stops_quietly_on_ctrl_c(tmp_path):
     assert (library["first_methods"], library["guideline"]) == (["maeda", "lu"], "nichd")
 
 
-def test_view_refuses_a_missing_file_in_one_line(tmp_path):
-    result = subprocess.run([*VIEW, tmp_path / "absent.jpg"], capture_output=True, text=True, timeout=60)
-    assert (result.returncode, result.stdout) == (3, "")
-    [line] = result.stderr.splitlines()
-    assert "absent.jpg: no such file" in line
+@pytest.mark.parametrize(
+    ("line", "status", "words"), [("absent.jpg", 3, "absent.jpg: no such file"), ("--port 70000", 2, "port 70000")]
+)
+def test_view_refuses_in_one_line(command, line, status, words):
+    found, out, err = command(f"view --no-browser {line}")
+    assert (found, out, err.count("\n")) == (status, "", 1)
+    assert words in err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl+C cannot be sent to one process there")
