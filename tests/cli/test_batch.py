@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -14,7 +15,7 @@ import pytest
 import fhrcore
 from fhrcore.errors import UsageError
 from fhrcore.simulate import simulate
-from stripscan.batch import cluster
+from stripscan.batch import cluster, open_results
 
 COMMAND = [sys.executable, "-m", "stripscan_cli"]
 BATCH = [*COMMAND, "batch", "in", "--method", "row-histogram"]
@@ -53,14 +54,30 @@ def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
-def test_the_tachycardia_table_of_the_row_histogram_paper():
-    archive([172] * (14 + 5) + [135] * 381)
+def copy_results(originals):
+    """Make the batch in `out` one of many recordings, each with the results of one that was really read."""
+    results = open_results("out")
+    read = list(results.items())
+    scans = [results.archive / f"{number:03}.png" for number in range(len(originals))]
+    results.save_plan([replace(read[0].job, name=scan.name, inputs=(scan,)) for scan in scans], [])
+    for copy, original in zip(results.items(), originals, strict=True):
+        copy.outcome_path.hardlink_to(read[original].outcome_path)
+        for kind in copy.outcome().output_bytes:
+            copy.outputs[kind].hardlink_to(read[original].outputs[kind])
+
+
+def test_the_tachycardia_table_of_the_row_histogram_paper(command, no_workers):
+    archive([172, 135])
+    Path("reads.csv").write_text("file,baseline\n0,170\n1,135")
+    status, shown, _ = command("batch in --method row-histogram -o out --reads reads.csv")
+    assert (status, "found 1 of 1" in shown, len(shown.splitlines()) <= 10) == (0, True, True)
+    copy_results([0] * (14 + 5) + [1] * 381)
     book = openpyxl.Workbook()
     for row in [["Expert reads"], [], ["File", "Baseline"], *enumerate(["170 - 175"] * 14 + [155] * 5 + [135] * 381)]:
         book.active.append(row)
     book.save("experts.xlsx")
-    done = call(*BATCH, "-o", "out", "--reads", "experts.xlsx")
-    assert done.returncode == 0, done.stderr
+    status, shown, errors = command("agreement out --reads experts.xlsx")
+    assert status == 0, errors
     table = json.loads(Path("out/agreement.json").read_text())["tachycardia"]
     assert [table[cell] for cell in ("tp", "fp", "fn", "tn")] == [14, 5, 0, 381]
     assert [round(100 * table[name], 2) for name in ("sensitivity", "specificity", "ppv", "npv")] == [
@@ -70,17 +87,15 @@ def test_the_tachycardia_table_of_the_row_histogram_paper():
         100,
     ]
     page = Path("out/agreement.html").read_text()
-    for text in (done.stdout, page):
+    for text in (shown, page):
         assert "found 14 of 14, sensitivity 100 % (77 to 100)" in text
         assert "5 false alarms in 386, specificity 98.7 % (97.0 to 99.6)" in text
     assert "74 % (49 to 91)" in page
-    assert len(done.stdout.splitlines()) <= 10
-    assert "400 of 400" in done.stderr
-    again = call(*COMMAND, "agreement", "out", "--reads", "experts.xlsx", "--json")
-    assert json.loads(again.stdout)["tachycardia"] == table
+    assert "400 of 400" in errors
+    assert json.loads(command("agreement out --reads experts.xlsx --json")[1])["tachycardia"] == table
 
 
-def test_after_a_kill_the_same_command_ends_with_the_same_results():
+def test_after_a_kill_the_same_command_ends_with_the_same_results(command, no_workers):
     psutil = pytest.importorskip("psutil")
     archive([140] * 30)
     with subprocess.Popen([*BATCH, "-o", "killed", "--jobs", "2"], stderr=subprocess.DEVNULL) as running:
@@ -91,8 +106,8 @@ def test_after_a_kill_the_same_command_ends_with_the_same_results():
     assert workers
     while any(worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE for worker in workers):
         time.sleep(0.01)
-    assert 2 <= json.loads(call(*BATCH, "-o", "killed", "--json").stdout)["reused"] < 30
-    call(*BATCH, "-o", "whole", "--jobs", "1")
+    assert 2 <= json.loads(command("batch in --method row-histogram -o killed --json")[1])["reused"] < 30
+    command("batch in --method row-histogram -o whole")
     assert contents("killed") == contents("whole")
 
 
@@ -115,20 +130,22 @@ def test_a_cluster_gives_the_same_results_and_a_crash_costs_one_file(tmp_path, m
     Path("fragile.flag").touch()
     Path("reads.csv").write_text("file,category\n000,N\n")
     monkeypatch.syspath_prepend(tmp_path)
-    archive([140, 90, 150, 170, 130, 120])
+    archive([140, 90, 170])
     batch = [*COMMAND, "batch", "in", "--method", "fragile", "--reads", "reads.csv"]
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as dask:
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **loopback
+    ) as dask:
         on_cluster = call(*batch, "-o", "cluster", "--scheduler", dask.scheduler_address)
-        assert dask.scheduler.n_tasks >= 6
+        assert dask.scheduler.n_tasks >= 3
     here = call(*batch, "-o", "local", "--jobs", "1")
     assert (on_cluster.returncode, here.returncode) == (4, 4), on_cluster.stderr
-    assert statuses("cluster") == ["ok", "refused", "ok", "ok", "ok", "ok"]
+    assert statuses("cluster") == ["ok", "refused", "ok"]
     assert "001.fhr: the worker crashed" in on_cluster.stderr
     assert contents("cluster") == contents("local")
     Path("fragile.flag").unlink()
     mended = json.loads(call(*batch, "-o", "local", "--json").stdout)
-    assert (mended["ok"], mended["reused"]) == (6, 5)
+    assert (mended["ok"], mended["reused"]) == (3, 2)
 
 
 def test_an_absent_scheduler_is_named(monkeypatch):

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SIZE_IN, DPI = (10, 4.4), 200
+# As shares of the figure. Matplotlib would draw it all twice to find them.
+PANEL_EDGES = {"left": 0.05, "right": 0.99, "bottom": 0.12, "top": 0.91, "wspace": 0.17}
 MARGIN_BPM = 5
 POINT, LINE, GUIDE = "#0b6bcb", "#b3261e", "#8a949e"
 
@@ -26,8 +28,8 @@ def baseline_plots(pairs: Sequence[tuple[float, float]], figures: Figures, metho
     from matplotlib.figure import Figure
 
     read, found = np.transpose(pairs)
-    figure = Figure(SIZE_IN, DPI, layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=[1, 1.25])
+    figure = Figure(SIZE_IN, DPI)
+    left, right = figure.subplots(1, 2, width_ratios=[1, 1.25], gridspec_kw=PANEL_EDGES)
     dots = {"s": 16, "color": POINT, "alpha": 0.7 if len(pairs) < 200 else 0.3, "linewidths": 0}
     left.scatter(read, found, **dots)
     right.scatter((read + found) / 2, found - read, **dots)

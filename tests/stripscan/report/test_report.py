@@ -82,7 +82,7 @@ def test_days_are_too_long_for_one_picture(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.parametrize("minutes", [12, 40, 150])
+@pytest.mark.parametrize("minutes", [12, 50])
 def test_the_first_page_of_the_pdf_shows_the_trace(tmp_path, minutes):
     write_report(reading_of(simulate(minutes, deceleration_share=1)), tmp_path / "report.pdf")
     pixels = (

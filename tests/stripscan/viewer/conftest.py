@@ -21,6 +21,18 @@ from stripscan.viewer.workspace import Workspace
 PATIENCE_MS = 60_000
 
 
+@pytest.fixture(autouse=True)
+def workers(request):
+    """Only a test that asks for `real_workers` waits for them to start."""
+    if "real_workers" not in request.fixturenames:
+        request.getfixturevalue("no_workers")
+
+
+@pytest.fixture
+def real_workers():
+    """Keeps the batch's own worker processes."""
+
+
 @pytest.fixture
 def signal_file(tmp_path):
     """An hour at 140 bpm, without loss."""

@@ -229,7 +229,7 @@ def test_details_and_the_guideline_reach_the_results(read_study):
         assert (analysis["gestation_weeks"], analysis["guideline"]) == (34, "nichd")
 
 
-def test_a_recording_keeps_its_number_when_others_are_added(read_study):
+def test_a_recording_keeps_its_number_when_others_are_added(real_workers, read_study):
     add(read_study, "a damaged one.fhr", b"cut")
     assert run(read_study, "read")["statuses"]["refused"] == 1
     assert [item["name"] for item in read_study.get("api/library").json()["items"]] == [
