@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from fhrcore.doubts import ReadingWarning
-from fhrcore.errors import InputError, StripscanError
+from fhrcore.errors import InputError, StripscanError, UsageError
 from fhrcore.files import readable
 from fhrcore.methods import get_method
 from stripscan.batch.process import read_job
@@ -99,7 +99,7 @@ class Item:
         self.corrections = CorrectionsFile(entry)
         self.verdict = entry.status, entry.reason
         self._opened: Opened | None = None
-        self._read_at: list[tuple[int, int]] = []
+        self._read_at: list[tuple[int, ...]] = []
 
     @property
     def is_waiting(self) -> bool:
@@ -154,9 +154,9 @@ class Item:
         self._opened = None
         vars(self).pop("pages", None)
 
-    def _stamp(self) -> list[tuple[int, int]]:
+    def _stamp(self) -> list[tuple[int, ...]]:
         try:
-            return [(status.st_size, status.st_ctime_ns) for status in map(Path.stat, self.entry.inputs)]
+            return [(it.st_size, it.st_mtime_ns, it.st_ctime_ns) for it in map(Path.stat, self.entry.inputs)]
         except OSError:
             return []
 
@@ -165,7 +165,7 @@ class Item:
             return InputError(self.entry.reason)
         try:
             return read_job(self.entry.job, None if corrections == Corrections() else corrections)
-        except StripscanError as error:
+        except (InputError, UsageError) as error:  # any other is a fault of the computer, and not of this recording
             return error.with_traceback(None)
 
 
