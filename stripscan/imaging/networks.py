@@ -1,15 +1,23 @@
 """The networks, loaded once from files on this machine."""
 
 import os
+import warnings
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
+
+from fhrcore.errors import StripscanError
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
 MODELS = Path(__file__).parents[1] / "models"
 MAX_THREADS = 4
+NO_VISUAL_CPP = (
+    "scans cannot be read, since Microsoft's Visual C++ runtime is missing or too old; "
+    'install the latest "Visual C++ Redistributable" from Microsoft, and start stripscan again'
+)
 
 
 @cache
@@ -48,11 +56,22 @@ def word_network() -> "InferenceSession":
     return _load(MODELS / "words.onnx")
 
 
-def _load(path: Path) -> "InferenceSession":
+def _runtime() -> ModuleType:
     # Set when the package is imported too, but a program may have cleared its environment since.
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"
-    import onnxruntime
+    warnings.filterwarnings("ignore", r"Please install the \d+ Visual C\+\+ runtime")
+    try:
+        import onnxruntime
+    except ImportError as error:
+        if "DLL load failed" not in str(error):  # Python's words, on Windows only
+            raise
+        # Not an InputError: no scan is at fault, so a batch must stop and not refuse each in turn.
+        raise StripscanError(NO_VISUAL_CPP) from error
+    return onnxruntime
 
+
+def _load(path: Path) -> "InferenceSession":
+    onnxruntime = _runtime()
     onnxruntime.disable_telemetry_events()
     threads = os.environ.get("OMP_NUM_THREADS", "")
     options = onnxruntime.SessionOptions()
