@@ -8,7 +8,7 @@ import numpy as np
 from fhrcore.errors import InputError
 from fhrcore.formats.channels import Contents
 from fhrcore.formats.choices import Choices
-from fhrcore.formats.columns import could_be, timed_contents
+from fhrcore.formats.columns import could_be, only_rate_hz, timed_contents
 from fhrcore.formats.headings import CHANNELS, TIMES, exact_role, likely_channel
 from fhrcore.formats.roles import assign_roles, require_wanted, role_notes
 from fhrcore.formats.tables import MAX_SIGNAL_ROWS, Table
@@ -38,15 +38,14 @@ def has_heart_rate(arrays: Iterable[tuple[str, Signal]]) -> bool:
 
 def array_contents(arrays: Arrays, choices: Choices, path: Path) -> Contents:
     """Single numbers count for the sample rate alone."""
-    rates = {float(values[0]) for name, values in arrays if len(values) == 1 and exact_role(name) == "sample_rate"}
-    if len(rates) > 1 and choices.sample_rate_hz is None:
-        raise InputError("it states more than one sample rate; give the right one with --sample-rate", path)
+    rates = [values for name, values in arrays if exact_role(name) == "sample_rate"]
+    stated_hz = only_rate_hz(np.concatenate([[], *rates]), choices, path)
     arrays = [(name, values) for name, values in arrays if len(values) > 1]
     names = [name for name, _ in arrays]
-    places = assign_roles(
+    found = assign_roles(
         names, choices, path, lambda place, role: " column " not in names[place] and could_be(role, arrays[place][1])
     )
-    places = {role: place for role, place in places.items() if role in CHANNELS or role in TIMES}
+    places = {role: place for role, place in found.items() if role in CHANNELS or role in TIMES}
     require_wanted(places, names, choices, path, "variable")
     length = len(arrays[places[choices.wanted]][1])
     if length > MAX_SIGNAL_ROWS:
@@ -68,4 +67,5 @@ def array_contents(arrays: Arrays, choices: Choices, path: Path) -> Contents:
         separator=None,
     )
     values = {role: arrays[place][1] for role, place in places.items() if role in CHANNELS}
-    return timed_contents(values, table, min(rates, default=None), choices, role_notes(places, names))
+    used = {role: place for role, place in found.items() if role == "sample_rate"} | places
+    return timed_contents(values, table, stated_hz, choices, role_notes(used, names))

@@ -9,11 +9,16 @@ import numpy as np
 
 from fhrcore.errors import InputError
 from fhrcore.formats.hearts import are_separate_hearts
+from fhrcore.preprocess import JUMP_BPM
 from fhrcore.recording import SAMPLE_RATE_HZ, Recording, Signal, check_length
 
 SLOWEST_STEP_S = 5
 # Just short of a whole step, so that a single row that is left out stays missing.
 REACH_STEPS = 0.99
+# Rows come beat by beat if most of their steps are within this share of the beat's own length.
+BEAT_TOLERANCE = 0.1
+# Between samples this close, a change of over JUMP_BPM is a jump, and no slope.
+LONGEST_JUMP_S = 1.05
 LARGEST_VALUE = 1e6
 MISMATCH_S, MISMATCH_SHARE = 5, 0.005
 
@@ -108,7 +113,8 @@ def to_recording(contents: Contents, path: Path) -> Recording:
     for name, series in channels.items():
         known = (np.abs(series.values) < LARGEST_VALUE) & ((series.values > 0) | (name == "toco"))
         if known.any() or name == "fhr1":
-            found[name] = _resampled(replace(series, values=np.where(known, series.values, np.nan)), length)
+            values = np.where(known, series.values, np.nan)
+            found[name] = _resampled(replace(series, values=values), length, is_heart=name != "toco")
     return Recording(
         fhr1=found["fhr1"],
         toco=found.get("toco"),
@@ -121,8 +127,11 @@ def to_recording(contents: Contents, path: Path) -> Recording:
     )
 
 
-def _resampled(series: Series, length: int) -> Signal:
-    """Faster series are averaged, and others interpolated. Lost samples and skipped times stay missing."""
+def _resampled(series: Series, length: int, is_heart: bool) -> Signal:
+    """Faster series are averaged, and others interpolated. Lost samples and skipped times stay missing.
+
+    A heart rate's jumps stay jumps, since artefacts and false signal are known by them.
+    """
     values, times_s, step_s = series.values, series.times_s, series.step_s
     known = ~np.isnan(values)
     if not known.any():
@@ -133,5 +142,18 @@ def _resampled(series: Series, length: int) -> Signal:
         return np.bincount(slots, values[known], length) / np.where(counts, counts, np.nan)
     grid_s = np.arange(length) / SAMPLE_RATE_HZ
     nearest = np.searchsorted((times_s[:-1] + times_s[1:]) / 2, grid_s)
-    present = known[nearest] & (np.abs(times_s[nearest] - grid_s) < REACH_STEPS * step_s)
-    return np.where(present, np.interp(grid_s, times_s[known], values[known]), np.nan)
+    line, reach_s = np.interp(grid_s, times_s[known], values[known]), REACH_STEPS * step_s
+    if is_heart and step_s <= LONGEST_JUMP_S:
+        jumps = np.abs(np.diff(values[known], prepend=np.nan, append=np.nan)) > JUMP_BPM
+        line = np.where(jumps[np.searchsorted(times_s[known], grid_s)], values[nearest], line)
+    if is_heart and _is_beat_by_beat(series):
+        reach_s = REACH_STEPS * np.fmax(step_s, 60 / values[nearest])
+    return np.where(known[nearest] & (np.abs(times_s[nearest] - grid_s) < reach_s), line, np.nan)
+
+
+def _is_beat_by_beat(series: Series) -> bool:
+    """Such rows lie further apart when the heart is slow, and then no time has been skipped."""
+    steps_s = np.diff(series.times_s)
+    beats = steps_s * series.values[1:] / 60
+    uneven = np.count_nonzero(~np.isclose(steps_s, series.step_s)) > len(steps_s) / 2
+    return bool(uneven and np.mean(np.abs(beats - 1) < BEAT_TOLERANCE) > 0.5)

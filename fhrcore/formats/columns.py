@@ -1,6 +1,7 @@
 """From columns of one length to timed channels: by their times, by a rate that the file states, or at 4 Hz."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -23,6 +24,14 @@ def could_be(role: str, values: Signal) -> bool:
     if role == "toco":
         return bool(known.max() > 1 or len(np.unique(known)) > 1)
     return bool(HEART_RATES_BPM[0] <= np.median(known) <= HEART_RATES_BPM[1])
+
+
+def only_rate_hz(stated_hz: Signal, choices: Choices, path: Path) -> float | None:
+    """The sample rate of a file that may state it more than once, as in every row."""
+    rates_hz = np.unique(stated_hz[np.isfinite(stated_hz)])
+    if len(rates_hz) > 1 and choices.sample_rate_hz is None:
+        raise InputError("it states more than one sample rate; give the right one with --sample-rate", path)
+    return float(rates_hz[0]) if len(rates_hz) else None
 
 
 def timed_contents(

@@ -9,7 +9,7 @@ import numpy as np
 from fhrcore.errors import InputError
 from fhrcore.formats.channels import Contents, named_channels
 from fhrcore.formats.choices import Choices
-from fhrcore.formats.columns import could_be, timed_contents
+from fhrcore.formats.columns import could_be, only_rate_hz, timed_contents
 from fhrcore.formats.headings import CHANNELS, TIMES, counts_rows, speaks_of_time, time_unit
 from fhrcore.formats.roles import assign_roles, require_wanted, role_notes
 from fhrcore.formats.signal_header import Top, find_top, stated_rate_hz
@@ -33,7 +33,8 @@ def read(path: Path, choices: Choices) -> Contents:
         raise InputError("there are no rows below the headings; export the recording again", path)
     values = {role: table.numbers(role) for role in CHANNELS if role in table}
     notes = [] if OWN_HEADINGS.issuperset(top.names) and not choices.columns else role_notes(places, top.names)
-    contents = timed_contents(values, table, _rate_in_column(table) or stated_rate_hz(top), choices, notes)
+    stated_hz = only_rate_hz(table.numbers("sample_rate"), choices, path) or stated_rate_hz(top)
+    contents = timed_contents(values, table, stated_hz, choices, notes)
     return replace(contents, start_time=contents.start_time or _start_time(table))
 
 
@@ -104,11 +105,6 @@ def _check_no_stamps(top: Top, taken: set[int], path: Path) -> None:
                 "write them as seconds or as 10:05:30, or give --sample-rate",
                 path,
             )
-
-
-def _rate_in_column(table: Table) -> float | None:
-    rates = table.numbers("sample_rate")
-    return next((float(rate) for rate in rates[np.isfinite(rates)]), None)
 
 
 def _start_time(table: Table) -> datetime | None:

@@ -192,3 +192,21 @@ def test_only_recordings_are_found_in_a_folder(record, tmp_path):
 def test_record_names_in_a_table_of_events_keep_their_letters(name, code_page, tmp_path):
     (tmp_path / "events.csv").write_bytes(f"record,kind,start_s,end_s\n{name},dec,1,40".encode(code_page))
     assert list(event_table.read_marks(tmp_path / "events.csv", [f"{name}.fhr"])) == [name]
+
+
+def read_json(stored, folder):
+    (folder / "a.json").write_text(json.dumps(stored))
+    return fhrcore.read(folder / "a.json")
+
+
+def test_json_rows_may_each_state_the_rate_and_a_channel_may_begin_late(tmp_path):
+    found = read_json([{"fhr": 140, "fs": 2} | ({"uc": 20} if row >= 200 else {}) for row in range(300)], tmp_path)
+    assert found.duration_s == 150
+    assert (found.toco[400:] == 20).all()
+
+
+def test_a_json_channel_is_never_lost_without_a_word(tmp_path):
+    found = read_json({"fhr": [140, "", 142], "uc": [5, "n/a", 7], "mhr": [80, "off", 82]}, tmp_path)
+    np.testing.assert_equal([found.fhr1, found.toco], [[140, np.nan, 142], [5, np.nan, 7]])
+    assert found.mhr is None
+    assert "Left out, since it is not all numbers: 'mhr'." in found.notes

@@ -299,3 +299,22 @@ def test_times_that_are_not_understood_are_not_passed_over(form, read):
     with pytest.raises(InputError, match="'x' may hold times"):
         read("x,FHR,UC", clock(form), FHR, TOCO)
     assert_read_at(1, read("x,FHR,UC", clock(form), FHR, TOCO, sample_rate_hz=1))
+
+
+def test_rows_that_come_beat_by_beat_keep_a_bradycardia_and_their_true_gaps(read):
+    bpm = np.r_[np.full(600, 150), np.full(120, 55), np.full(600, 150)] + np.arange(1320) % 5
+    times_s = np.cumsum(60 / bpm) + 10 * (np.arange(1320) >= 1000)
+    recording = read("time_s,fhr", times_s.round(3), bpm)
+    assert (recording.fhr1 < 70).sum() / 4 == pytest.approx(126, abs=2)
+    assert np.isnan(recording.fhr1).sum() / 4 == pytest.approx(10, abs=1)
+
+
+def test_a_jump_of_the_heart_rate_between_slow_rows_stays_a_jump(read):
+    recording = read("time_s,fhr,toco", range(5), [140, 144, 72, 72, 72], [0, 0, 80, 80, 80])
+    assert recording.fhr1[:9].tolist() == [140, 141, 142, 143, 144, 144, 144, 72, 72]
+    assert recording.toco[4:9].tolist() == [0, 20, 40, 60, 80]
+
+
+def test_a_column_of_two_sample_rates_is_refused(read):
+    with pytest.raises(InputError, match="more than one sample rate"):
+        read("fhr,fs", FHR, np.where(np.arange(ROWS) < 100, 4, 2))
