@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fhrcore.plausibility.pace import likely_stretch
+from fhrcore.preprocess import heart_rate
 from fhrcore.recording import Recording
 
 POSSIBLE_MEDIAN_BPM = (45, 260)
@@ -30,12 +31,11 @@ def doubts(recording: Recording, speed_cm_min: float | None = None, speed_was_re
 
     A speed that was read from the paper's own print is better evidence than the pace of its trace, and is not doubted.
     """
-    fhr = recording.fhr1
-    if recording.fhr2 is not None and not recording.separate_hearts:
-        fhr = np.fmax(fhr, recording.fhr2)
-    if not np.isfinite(fhr).any():
+    fhr = heart_rate(recording)
+    measured = fhr[np.isfinite(fhr) & (fhr > 0)]
+    if not len(measured):
         return ()
-    median_bpm = float(np.median(fhr[np.isfinite(fhr)]))
+    median_bpm = float(np.median(measured))
     if not POSSIBLE_MEDIAN_BPM[0] <= median_bpm <= POSSIBLE_MEDIAN_BPM[1]:
         suspect = "the paper's scale" if speed_cm_min else "that the right column was read, and that it is in bpm"
         message = f"The heart rate is mostly near {median_bpm:.0f} bpm, which is hardly possible. Check {suspect}."

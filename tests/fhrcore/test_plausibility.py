@@ -82,3 +82,7 @@ def test_a_smooth_heart_rate_on_paper_is_not_taken_for_a_stretched_one(with_toco
 
 def test_a_printed_speed_outweighs_the_pace(labour):
     assert doubts(stretched(labour, 3), speed_cm_min=1, speed_was_read=True) == ()
+
+
+def test_lost_signal_that_is_written_as_0_is_no_heart_rate(labour):
+    assert doubts(replace(labour, fhr1=np.where(np.arange(len(labour)) < 5000, 0, labour.fhr1))) == ()
