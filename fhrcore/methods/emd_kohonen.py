@@ -15,6 +15,7 @@ from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import Signal
 
 PAPER = "Wei, Lu and Liu 2012"
+TRAINED_ON = "44 of the FHRMA training recordings"
 
 MAP_SIDE = 5
 TREND_MIN = 40

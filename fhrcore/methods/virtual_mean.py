@@ -7,6 +7,7 @@ from fhrcore.preprocess import Preprocessed
 from fhrcore.recording import SAMPLE_RATE_HZ, SAMPLES_PER_MINUTE, Signal
 
 PAPER = "Jaenul, Rahmawati and Alyousif"
+TRAINED_ON = "44 of the FHRMA training recordings"
 
 WINDOW = 30 * SAMPLES_PER_MINUTE
 SMOOTHING_S = 2
