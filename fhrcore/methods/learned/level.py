@@ -1,5 +1,7 @@
 """The baseline: a running mean of the heart rate, weighted by how surely each step is at rest."""
 
+from functools import cache
+
 import numpy as np
 from scipy.ndimage import convolve1d
 
@@ -13,6 +15,7 @@ NEAR_S, FAR_S, FAR_SHARE = 60, 240, 0.02
 LEAST_WEIGHT = 1e-5
 
 
+@cache
 def kernel() -> Signal:
     """One value per block. The peak follows drift; the tails carry the level across a long event."""
     reach = REACH_S // (BLOCK * STEP_S)

@@ -29,38 +29,46 @@ class Scores:
 
 
 def score(members: Sequence[Member], signal: Preprocessed) -> Scores:
-    """The members' mean. Each is shifted against the others, so that it hardly matters where a recording starts."""
+    """The members' mean."""
     bpm, seen = to_steps(signal.bridged), to_steps(signal.measured)
     inputs = channels(bpm, seen)
-    votes = [_vote(member, inputs, bpm, seen, index * COARSEST // len(members)) for index, member in enumerate(members)]
+    votes = [_vote(member, inputs, bpm, seen, shift) for member, shift in with_shifts(members)]
     return Scores(*np.mean(votes, axis=0))
 
 
+def with_shifts(members: Sequence[Member]) -> list[tuple[Member, int]]:
+    """Each member with a shift of its own, in steps, so that it hardly matters where a recording starts."""
+    return [(member, index * COARSEST // len(members)) for index, member in enumerate(members)]
+
+
 def _vote(member: Member, inputs: Channels, bpm: Signal, seen: Signal, shift: int) -> Signal:
-    def run(name: str, values: Channels) -> Channels:
-        padded = np.pad(values, ((0, 0), (shift, -(shift + len(bpm)) % COARSEST)))
-        return expit(u_net(member, name, padded)[:, shift : shift + len(bpm)])
-
-    rest = run("rest", inputs)[-1] ** 2 * seen
+    rest = expit(u_net(member, "rest", inputs, shift)[-1]) ** 2 * seen
     deviation = (bpm - resting_level(bpm, rest)) * seen
-    return np.vstack([rest, run("events", np.vstack([inputs, deviation_channels(deviation)]))])
+    events = u_net(member, "events", np.vstack([inputs, deviation_channels(deviation)]), shift)
+    return np.vstack([rest, expit(events)])
 
 
-def u_net(member: Member, name: str, values: Channels) -> Channels:
-    """Log-odds from channels whose length can be halved as often as the U-Net does it."""
-    depth = sum(key.startswith(f"{name}.up.") and key.endswith(".bias") for key in member)
+def u_net(member: Member, name: str, inputs: Channels, shift: int = 0) -> Channels:
+    """Log-odds at each step. The inputs get `shift` zeros before them, and enough after them to be halved evenly."""
 
     def layer(part: str, values: Channels) -> Channels:
-        return _convolve(values, member[f"{name}.{part}.weight"]) + member[f"{name}.{part}.bias"][:, None]
+        total = _convolve(values, member[f"{name}.{part}.weight"])
+        total += member[f"{name}.{part}.bias"][:, None]
+        return total if part == "out" else np.maximum(total, 0, out=total)
 
-    values = np.maximum(layer("down.0", values), 0)
-    finer = []
-    for index in range(depth):
+    stop = shift + inputs.shape[1]
+    values = np.zeros((len(inputs), stop + -stop % COARSEST), np.float32)
+    values[:, shift:stop] = inputs
+    values = layer("down.0", values)
+    finer: list[Channels] = []
+    while f"{name}.up.{len(finer)}.bias" in member:
         finer.append(values)
-        values = np.maximum(layer(f"down.{index + 1}", (values[:, ::2] + values[:, 1::2]) / np.float32(2)), 0)
-    for index in range(depth):
-        values = np.maximum(layer(f"up.{index}", values.repeat(2, axis=1) + finer.pop()), 0)
-    return layer("out", values)
+        values = layer(f"down.{len(finer)}", (values[:, ::2] + values[:, 1::2]) * np.float32(0.5))
+    for index, merged in enumerate(reversed(finer)):
+        merged[:, ::2] += values
+        merged[:, 1::2] += values
+        values = layer(f"up.{index}", merged)
+    return layer("out", values)[:, shift:stop]
 
 
 def _convolve(values: Channels, weight: Channels) -> Channels:
