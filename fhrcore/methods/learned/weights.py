@@ -1,4 +1,4 @@
-"""The file of trained weights: plain arrays in an .npz, in the form that docs/default-method.md gives."""
+"""The file of trained weights: plain arrays in an .npz, as docs/maintainers/default-method.md describes."""
 
 from dataclasses import dataclass
 from pathlib import Path
