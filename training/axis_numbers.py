@@ -4,8 +4,9 @@ apt-get install fonts-liberation fonts-urw-base35 fonts-roboto-unhinted fonts-op
 python -m training.axis_numbers stripscan/models/numbers.onnx --fonts /usr/share/fonts
 """
 
-import argparse
+import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -18,14 +19,17 @@ from stripscan.printed.numbers import CROP_SIZE_PX, NO_NUMBER, NUMBERS, TWO_NUMB
 from stripscan.render.chance import FONTS, pick, random_paper
 from stripscan.render.sheet import Sheet
 from stripscan.render.style import BLACK, Paper, diluted
+from training.descent import Descent, Lesson, command_line, export, seeded, sum_of
 from training.ink.examples import degraded, random_resolution
 from training.layers import block
+from training.small_print.typefaces import SLANTED
 
-SEED = 0
-COLUMNS = 7000
+COLUMNS_PER_STEP = 1
+HELD_OUT_SHARE = 0.02
 STEPS = 7000
 BATCH = 64
-LEARNING_RATE = 4e-3
+DESCENT = Descent(rate=4e-3, decay=0.05, warm_up=0.1)
+FREE_AXES = {"crops": {0: "count"}, "logits": {0: "count"}}
 SLOTS = 14
 WIDTH_MM = 22
 TEXT_FONTS = re.compile(r"Liberation|Nimbus|URW|C059|P052|Roboto|OpenSans|OCRB\.|Free")
@@ -119,39 +123,40 @@ class NumberNetwork(nn.Module):
         return self.layers(crops) @ self.spelling.T
 
 
-def train(output: Path, font_folder: Path) -> None:
-    torch.manual_seed(SEED)
-    torch.set_flush_denormal(True)
-    rng = np.random.default_rng(SEED)
-    found = sorted(path for path in font_folder.rglob("*.?tf") if TEXT_FONTS.search(path.name))
-    fonts = [*FONTS, *(str(path) for path in found if not re.search("Italic|Oblique", path.name))]
-    columns = [make_column(rng, fonts) for _ in range(COLUMNS)]
-    crops, classes = (np.concatenate(part) for part in zip(*columns, strict=True))
-    held_out = len(crops) // 50
-    network = NumberNetwork().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(network.parameters(), LEARNING_RATE, weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, STEPS, pct_start=0.1)
-    for step in range(1, STEPS + 1):
-        chosen = rng.integers(held_out, len(crops), BATCH)
+def find_fonts(folder: Path) -> list[str]:
+    found = sorted(path for path in folder.rglob("*.?tf") if TEXT_FONTS.search(path.name))
+    if not found:
+        raise SystemExit(f"{folder} has none of the fonts; install those that --help names")
+    return [*FONTS, *(str(path) for path in found if not SLANTED.search(path.name))]
+
+
+def lessons(
+    network: NumberNetwork, rng: np.random.Generator, crops: np.ndarray, classes: np.ndarray
+) -> Iterator[Lesson]:
+    while True:
+        chosen = rng.integers(len(crops), size=BATCH)
         batch = torch.from_numpy(normalised(crops[chosen][..., rng.permutation(3)]))
         logits = network(batch.contiguous(memory_format=torch.channels_last))
-        optimiser.zero_grad()
-        nn.functional.cross_entropy(logits, torch.from_numpy(classes[chosen]), label_smoothing=0.01).backward()
-        optimiser.step()
-        schedule.step()
-        if step % 1000 == 0:
-            with torch.no_grad():
-                read = network.eval()(torch.from_numpy(normalised(crops[:held_out]))).argmax(1).numpy()
-            print(step, f"held-out crops read right: {np.mean(read == classes[:held_out]):.3f}", flush=True)
-            free = {"crops": {0: "count"}, "logits": {0: "count"}}
-            names = {"input_names": ["crops"], "output_names": ["logits"]}
-            torch.onnx.export(network, (batch,), output, **names, dynamic_axes=free, dynamo=False)
-            network.train()
+        loss = nn.functional.cross_entropy(logits, torch.from_numpy(classes[chosen]), label_smoothing=0.01)
+        yield sum_of({"loss": loss})
+
+
+def train(output: Path, font_folder: Path, steps: int) -> None:
+    rng, fonts = seeded(), find_fonts(font_folder)
+    columns = [make_column(rng, fonts) for _ in range(steps * COLUMNS_PER_STEP)]
+    crops, classes = (np.concatenate(part) for part in zip(*columns, strict=True))
+    held_out = math.ceil(len(crops) * HELD_OUT_SHARE)
+    unseen = torch.from_numpy(normalised(crops[:held_out]))
+    network = NumberNetwork().to(memory_format=torch.channels_last)
+
+    def save() -> None:
+        with torch.no_grad():
+            read = network(unseen).argmax(1).numpy()
+        print(f"held-out crops read right: {np.mean(read == classes[:held_out]):.3f}", flush=True)
+        export(network, unseen[:BATCH], output, FREE_AXES)
+
+    DESCENT.run(network, lessons(network, rng, crops[held_out:], classes[held_out:]), steps, save)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("output", type=Path)
-    parser.add_argument("--fonts", type=Path, required=True)
-    arguments = parser.parse_args()
-    train(arguments.output, arguments.fonts)
+    train(**vars(command_line(__doc__, STEPS, fonts=True)))

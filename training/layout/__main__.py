@@ -3,26 +3,28 @@
 python -m training.layout stripscan/models/layout.onnx
 """
 
-import argparse
 from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
 from pathlib import Path
 
-import cv2
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from stripscan.layout.recognise import FHR, KINDS, TOCO
-from training.descent import Descent
+from training.descent import Descent, Lesson, command_line, export, seeded, sum_of
 from training.layers import block
 from training.layout.examples import UNKNOWN, draw_strip, make_page
 
-SEED = 0
 STEPS = 6000
-BATCH, NEW_PAGES, POOL_PAGES = 8, 4, 1000
+BATCH, FIRST_PAGES, NEW_PAGES, POOL_PAGES = 8, 100, 4, 1000
 FIRST_STRIPS, STEPS_PER_NEW_STRIP = 100, 5
-LEARNING_RATE = 5e-3
+DESCENT = Descent(rate=5e-3, decay=0.03, warm_up=0.05, steepest=2.0)
+KIND_WEIGHTS = (1, 1, 1, 3.0)  # the last is the seam, which few cells have
+FREE_AXES = {"page": {2: "height", 3: "width"}, "logits": {2: "rows", 3: "columns"}}
 TURNS = 4
 
 
@@ -54,29 +56,17 @@ class LayoutNetwork(nn.Module):
         return self.head(features)
 
 
-def losses(logits: Tensor, kinds: Tensor, turns: Tensor) -> Tensor:
-    kind = functional.cross_entropy(logits[:, : len(KINDS)], kinds, torch.tensor([1, 1, 1, 3.0]), ignore_index=UNKNOWN)
+def losses(logits: Tensor, kinds: Tensor, turns: Tensor) -> dict[str, Tensor]:
+    kind = functional.cross_entropy(logits[:, : len(KINDS)], kinds, torch.tensor(KIND_WEIGHTS), ignore_index=UNKNOWN)
     turns = torch.where((kinds == FHR) | (kinds == TOCO), turns[:, None, None], UNKNOWN)
-    return torch.stack([kind, 0.5 * functional.cross_entropy(logits[:, len(KINDS) :], turns, ignore_index=UNKNOWN)])
+    turn = functional.cross_entropy(logits[:, len(KINDS) :], turns, ignore_index=UNKNOWN)
+    return {"kinds": kind, "turns": 0.5 * turn}
 
 
-def export(network: LayoutNetwork, path: Path) -> None:
-    free = {"page": {2: "height", 3: "width"}, "logits": {2: "rows", 3: "columns"}}
-    names = {"input_names": ["page"], "output_names": ["logits"]}
-    torch.onnx.export(network.eval(), (torch.zeros(1, 2, 64, 64),), path, **names, dynamic_axes=free, dynamo=False)
-    network.train()
-
-
-def train(output: Path, steps: int) -> None:
-    torch.manual_seed(SEED)
-    torch.set_flush_denormal(True)
-    cv2.setNumThreads(1)
-    rng = np.random.default_rng(SEED)
-    network = LayoutNetwork().to(memory_format=torch.channels_last)
-    descent = Descent(network, steps, LEARNING_RATE, decay=0.03, warm_up=0.05)
-    strips, recent = [draw_strip(rng) for _ in range(FIRST_STRIPS)], []
-    pool = deque((make_page(rng, strips) for _ in range(100)), POOL_PAGES)
-    for step in range(1, steps + 1):
+def lessons(network: LayoutNetwork, rng: np.random.Generator) -> Iterator[Lesson]:
+    strips = [draw_strip(rng) for _ in range(FIRST_STRIPS)]
+    pool = deque((make_page(rng, strips) for _ in range(FIRST_PAGES)), POOL_PAGES)
+    for step in count(1):
         if step % STEPS_PER_NEW_STRIP == 0:
             strips.append(draw_strip(rng))
         pool.extend(make_page(rng, strips) for _ in range(NEW_PAGES))
@@ -84,18 +74,15 @@ def train(output: Path, steps: int) -> None:
         pages, kinds, turns = (torch.from_numpy(np.stack(part)) for part in zip(*made, strict=True))
         with torch.autocast("cpu", torch.bfloat16):
             logits = network(pages.contiguous(memory_format=torch.channels_last))
-        parts = losses(logits.float(), kinds.long(), turns)
-        descent.step(parts.sum(), steepest=2.0)
-        recent.append(parts.detach().numpy())
-        if step % 250 == 0 or step == steps:
-            print(step, "kinds, turns:", np.mean(recent, axis=0).round(3), flush=True)
-            recent.clear()
-            export(network, output)
+        yield sum_of(losses(logits.float(), kinds.long(), turns))
+
+
+def train(output: Path, steps: int) -> None:
+    rng = seeded()
+    network = LayoutNetwork().to(memory_format=torch.channels_last)
+    save = partial(export, network, torch.zeros(1, 2, 64, 64), output, FREE_AXES)
+    DESCENT.run(network, lessons(network, rng), steps, save)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("output", type=Path)
-    parser.add_argument("--steps", type=int, default=STEPS)
-    arguments = parser.parse_args()
-    train(arguments.output, arguments.steps)
+    train(**vars(command_line(__doc__, STEPS, fonts=False)))

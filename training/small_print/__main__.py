@@ -5,28 +5,29 @@ apt-get install fonts-dejavu fonts-crosextra-carlito fonts-ipafont fonts-wqy-mic
 python -m training.small_print stripscan/models/characters.onnx --fonts /usr/share/fonts
 """
 
-import argparse
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import astuple
+from functools import partial
+from itertools import count
 from pathlib import Path
 
-import cv2
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
 from stripscan.printed.alphabet import ALPHABET, BAND_PX, CENTRE, CLASSES, DROP, HEIGHT
-from training.descent import Descent
+from training.descent import Descent, Lesson, command_line, export, seeded, sum_of
 from training.small_print.examples import LINES, NO_CHARACTER, make_bands, make_blank_bands
-from training.small_print.typefaces import find_typefaces
+from training.small_print.typefaces import Typefaces, find_typefaces
 
-SEED = 0
 STEPS = 22_000
 STEPS_PER_NEW_SHEET, STEPS_PER_BLANK_STRIP = 2, 36
 BATCH = 16
-POOL_SHEETS = 3000
-LEARNING_RATE = 4e-3
+FIRST_SHEETS, POOL_SHEETS = 100, 3000
+DESCENT = Descent(rate=4e-3, decay=0.05, warm_up=0.04, steepest=2.0)
+FREE_AXES = {"dark": {2: "height", 3: "width"}, "characters": {1: "bands", 2: "columns"}}
 
 
 def layer(
@@ -63,37 +64,17 @@ class CharacterNetwork(nn.Module):
         )
 
 
-def losses(outputs: Tensor, centre: Tensor, character: Tensor, drop: Tensor, height: Tensor) -> Tensor:
+def losses(outputs: Tensor, centre: Tensor, character: Tensor, drop: Tensor, height: Tensor) -> dict[str, Tensor]:
     inked = character != NO_CHARACTER
     found = functional.binary_cross_entropy_with_logits(outputs[..., CENTRE], centre)
     read = functional.cross_entropy(outputs[..., CLASSES][inked], character[inked], label_smoothing=0.002)
     placed = ((outputs[..., DROP] - drop[:, None]).abs() + 2 * (outputs[..., HEIGHT] - height[:, None]).abs())[inked]
-    return torch.stack([6 * found, read, 0.3 * placed.mean()])
+    return {"found": 6 * found, "read": read, "placed": 0.3 * placed.mean()}
 
 
-def export(network: CharacterNetwork, path: Path) -> None:
-    torch.onnx.export(
-        network.eval(),
-        (torch.zeros(1, 3, BAND_PX, 64),),
-        path,
-        input_names=["dark"],
-        output_names=["characters"],
-        dynamic_axes={"dark": {2: "height", 3: "width"}, "characters": {1: "bands", 2: "columns"}},
-        dynamo=False,
-    )
-    network.train()
-
-
-def train(output: Path, font_folder: Path, steps: int) -> None:
-    torch.manual_seed(SEED)
-    torch.set_flush_denormal(True)
-    cv2.setNumThreads(1)
-    rng, faces = np.random.default_rng(SEED), find_typefaces(font_folder)
-    network = CharacterNetwork().to(memory_format=torch.channels_last)
-    descent = Descent(network, steps, LEARNING_RATE, decay=0.05, warm_up=0.04)
-    pool = deque((astuple(make_bands(rng, faces)) for _ in range(100)), POOL_SHEETS)
-    recent = []
-    for step in range(1, steps + 1):
+def lessons(network: CharacterNetwork, rng: np.random.Generator, faces: Typefaces) -> Iterator[Lesson]:
+    pool = deque((astuple(make_bands(rng, faces)) for _ in range(FIRST_SHEETS)), POOL_SHEETS)
+    for step in count(1):
         if step % STEPS_PER_NEW_SHEET == 0:
             pool.append(astuple(make_bands(rng, faces)))
         if step % STEPS_PER_BLANK_STRIP == 1:
@@ -104,19 +85,15 @@ def train(output: Path, font_folder: Path, steps: int) -> None:
         gain = torch.empty(BATCH, 1, 1, 1).uniform_(0.4, 1.15) / 255
         with torch.autocast("cpu", torch.bfloat16):
             outputs = network(dark.permute(0, 3, 1, 2) * gain)
-        parts = losses(outputs[:, 0].float(), *answers)
-        descent.step(parts.sum(), steepest=2.0)
-        recent.append(parts.detach().numpy())
-        if step % 500 == 0 or step == steps:
-            print(step, "found, read, placed:", np.mean(recent, axis=0).round(3), flush=True)
-            recent.clear()
-            export(network, output)
+        yield sum_of(losses(outputs[:, 0].float(), *answers))
+
+
+def train(output: Path, font_folder: Path, steps: int) -> None:
+    rng = seeded()
+    network = CharacterNetwork().to(memory_format=torch.channels_last)
+    save = partial(export, network, torch.zeros(1, 3, BAND_PX, 64), output, FREE_AXES)
+    DESCENT.run(network, lessons(network, rng, find_typefaces(font_folder)), steps, save)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("output", type=Path)
-    parser.add_argument("--fonts", type=Path, required=True)
-    parser.add_argument("--steps", type=int, default=STEPS)
-    arguments = parser.parse_args()
-    train(arguments.output, arguments.fonts, arguments.steps)
+    train(**vars(command_line(__doc__, STEPS, fonts=True)))

@@ -14,6 +14,7 @@ from stripscan.scan import Picture
 
 DIGIT_PX, CELL_PX = 32, 64
 """Every glyph is CELL_PX tall, with a digit of DIGIT_PX in its middle, and as wide as the pen advances."""
+OUTLINE_PX = 48
 OUTLINE_FONTS = re.compile(r"Liberation|Nimbus|URW|C059-(Roman|Bold)|Roboto|OpenSans|OCRB\.|Free|DejaVuS|Carlito|^ipa")
 SCREEN_FONTS = re.compile(r"tahoma|LiberationSans-|DejaVuSans\.|DejaVuSansMono|microhei|^ipag")
 DOT_FONTS = re.compile(r"(\d+x\d+B?|cl[RB][5-9]x\d+)\.pcf")
@@ -46,11 +47,14 @@ def find_typefaces(folder: Path) -> Typefaces:
         if DOT_FONTS.match(path.name):
             sized = [Typeface(path, px, True) for px in range(7, 25)]
             dotted += [face for face in sized if _opens(face)][:1]
-    return Typefaces(
-        [Typeface(path, 48) for path in outlines if OUTLINE_FONTS.search(path.name)],
+    faces = Typefaces(
+        [Typeface(path, OUTLINE_PX) for path in outlines if OUTLINE_FONTS.search(path.name)],
         dotted,
-        [Typeface(path, 48) for path in outlines if EAST_ASIAN_FONTS.search(path.name)],
+        [Typeface(path, OUTLINE_PX) for path in outlines if EAST_ASIAN_FONTS.search(path.name)],
     )
+    if not (faces.outline and faces.dotted and faces.east_asian):
+        raise SystemExit(f"{folder} lacks some of the fonts; install those that `training.small_print --help` names")
+    return faces
 
 
 def _opens(face: Typeface) -> bool:

@@ -4,7 +4,8 @@ It takes the same fonts as `training.small_print`.
 python -m training.small_print.words stripscan/models/words.onnx --fonts /usr/share/fonts
 """
 
-import argparse
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import cv2
@@ -15,15 +16,15 @@ from torch.nn import functional
 
 from stripscan.printed.words import CLOCK, CROP_PX, EMPTY, NUMBER, OTHER, SLOTS, word_crop
 from stripscan.render.chance import pick
-from training.descent import Descent
+from training.descent import Descent, Lesson, command_line, export, seeded
 from training.layers import block
 from training.small_print.texts import random_line
 from training.small_print.typefaces import DIGIT_PX, Typefaces, find_typefaces, glyph
 
-SEED = 0
 STEPS = 6000
-BATCH, NEW_WORDS, POOL_WORDS = 64, 32, 30_000
-LEARNING_RATE = 4e-3
+BATCH, FIRST_WORDS, NEW_WORDS, POOL_WORDS = 64, 1280, 32, 30_000
+DESCENT = Descent(rate=4e-3, decay=0.05, warm_up=0.08)
+FREE_AXES = {name: {0: "count"} for name in ("crops", "kinds", "slots")}
 IGNORED = -100
 PAD_PX = 24
 
@@ -100,37 +101,27 @@ class WordNetwork(nn.Module):
         return logits[:, :3], logits[:, 3:].reshape(-1, SLOTS, EMPTY + 1)
 
 
-def train(output: Path, font_folder: Path) -> None:
-    torch.manual_seed(SEED)
-    torch.set_flush_denormal(True)
-    cv2.setNumThreads(1)
-    rng, faces = np.random.default_rng(SEED), find_typefaces(font_folder)
-    network = WordNetwork().to(memory_format=torch.channels_last)
-    descent = Descent(network, STEPS, LEARNING_RATE, decay=0.05, warm_up=0.08)
-    pool, recent = [make_word(rng, faces) for _ in range(20 * BATCH)], []
-    for step in range(1, STEPS + 1):
+def lessons(network: WordNetwork, rng: np.random.Generator, faces: Typefaces) -> Iterator[Lesson]:
+    pool = [make_word(rng, faces) for _ in range(FIRST_WORDS)]
+    while True:
         pool = [*pool[-POOL_WORDS:], *(make_word(rng, faces) for _ in range(NEW_WORDS))]
         chosen = [*pool[-NEW_WORDS:], *(pool[index] for index in rng.integers(len(pool), size=BATCH - NEW_WORDS))]
         crops, answers = (torch.from_numpy(np.array(part)) for part in zip(*chosen, strict=True))
+        kind, digits = answers[:, 0], answers[:, 1:]
         with torch.autocast("cpu", torch.bfloat16):
             kinds, slots = network(crops[:, None])
-        loss = functional.cross_entropy(kinds.float(), answers[:, 0], label_smoothing=0.01)
-        loss = loss + 3 * functional.cross_entropy(slots.float().transpose(1, 2), answers[:, 1:], label_smoothing=0.01)
-        descent.step(loss)
-        recent.append(
-            float(((slots.argmax(2) == answers[:, 1:]) | (answers[:, 1:] < 0)).all(1)[:NEW_WORDS].float().mean())
-        )
-        if step % 500 == 0:
-            print(step, f"new words read right: {np.mean(recent[-500:]):.3f}", flush=True)
-            names = {"input_names": ["crops"], "output_names": ["kinds", "slots"]}
-            free = {name: {0: "count"} for name in ("crops", "kinds", "slots")}
-            torch.onnx.export(network.eval(), (crops[:, None],), output, **names, dynamic_axes=free, dynamo=False)
-            network.train()
+        loss = functional.cross_entropy(kinds.float(), kind, label_smoothing=0.01)
+        loss = loss + 3 * functional.cross_entropy(slots.float().transpose(1, 2), digits, label_smoothing=0.01)
+        right = (kinds.argmax(1) == kind) & ((slots.argmax(2) == digits) | (digits == IGNORED)).all(1)
+        yield loss, {"new words read right": right[:NEW_WORDS].float().mean().item()}
+
+
+def train(output: Path, font_folder: Path, steps: int) -> None:
+    rng = seeded()
+    network = WordNetwork().to(memory_format=torch.channels_last)
+    save = partial(export, network, torch.zeros(2, 1, *CROP_PX[::-1]), output, FREE_AXES)
+    DESCENT.run(network, lessons(network, rng, find_typefaces(font_folder)), steps, save)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("output", type=Path)
-    parser.add_argument("--fonts", type=Path, required=True)
-    arguments = parser.parse_args()
-    train(arguments.output, arguments.fonts)
+    train(**vars(command_line(__doc__, STEPS, fonts=True)))
