@@ -26,7 +26,7 @@ class Event:
     @property
     def samples(self) -> slice:
         """The 4 Hz samples that it covers."""
-        return slice(*(max(0, int(time_s * SAMPLE_RATE_HZ + 0.5)) for time_s in (self.start, self.end)))
+        return slice(max(0, int(self.start * SAMPLE_RATE_HZ + 0.5)), max(0, int(self.end * SAMPLE_RATE_HZ + 0.5)))
 
 
 class Events(NamedTuple):
@@ -38,7 +38,10 @@ class Events(NamedTuple):
 
 def runs(mask: Mask) -> tuple[Indices, Indices]:
     """The first index of each run of True, and the index after its last."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    # Ten times as quick as np.diff with prepend and append, and a reading asks for this hundreds of times.
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 

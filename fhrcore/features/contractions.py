@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, mi
 
 from fhrcore.events import Event
 from fhrcore.features.spans import MINUTE_S, joined
-from fhrcore.filters import bridge
+from fhrcore.filters import bridge, local_maxima
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 
 # The work is done on one value a second, so lengths in seconds are lengths in values.
@@ -76,9 +76,9 @@ def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
 
 def _distinct_peaks(values: Signal, least: Signal) -> list[int]:
     """Peaks that stand `least` high, and are parted from the one before by a valley half as deep as that."""
-    rising = np.diff(values, prepend=np.inf) > 0
+    maxima = local_maxima(values)
     peaks: list[int] = []
-    for peak in np.flatnonzero(rising[:-1] & ~rising[1:] & (values >= least)[:-1]).tolist():
+    for peak in maxima[values[maxima] >= least[maxima]].tolist():
         if peaks:
             last = peaks[-1]
             lower = min(values[last], values[peak])

@@ -15,7 +15,7 @@ from fhrcore.features.overlooked import parted_at_recoveries, shallow_dips, with
 from fhrcore.features.shapes import Acceleration, Deceleration, Trace, measure_acceleration, measure_deceleration
 from fhrcore.features.sinusoid import Waves, measure_waves
 from fhrcore.features.spans import MINUTE_S, episodes, minute_episodes, minutes_in, overlap_s, spans_of, within
-from fhrcore.features.unseen import OpenFall, drawn_span, open_falls
+from fhrcore.features.unseen import OpenFall, drawn_span, lost_contractions, open_falls
 from fhrcore.features.variability import (
     band_per_minute,
     flat,
@@ -56,6 +56,7 @@ class Features:
     accelerations: tuple[Acceleration, ...]
     decelerations: tuple[Deceleration, ...]
     contractions: tuple[Contraction, ...]
+    lost_contractions: frozenset[Contraction]
     waves: Waves
     open_falls: tuple[OpenFall, ...]
     level_doubts: tuple[LevelDoubt, ...]
@@ -114,9 +115,10 @@ def extract_features(
     variability_gain, variation_gain = fidelity.variability_gain or np.nan, fidelity.variation_gain or np.nan
     level = event_level(baseline, signal)
     deviation = signal.bridged - level
-    wiggle = ripple(signal.bridged) * (fidelity.variability_gain or 1)
+    wiggle = ripple(signal.bridged)
     course = boxcar(median_filter(deviation, COURSE_SAMPLES, mode="nearest"), SAMPLE_RATE_HZ // 2)
-    trace = Trace(level, deviation, course, wiggle, flat(signal.bridged, variability_gain), signal.measured)
+    is_flat = flat(signal.bridged, wiggle, variability_gain)
+    trace = Trace(level, deviation, course, wiggle * (fidelity.variability_gain or 1), is_flat, signal.measured)
     accelerations = [event for event in accelerations if len(deviation[event.samples])]
     decelerations = [event for event in decelerations if len(deviation[event.samples])]
     decelerations = parted_at_recoveries(with_missed_falls(decelerations, trace, signal.missing), course)
@@ -155,6 +157,7 @@ def extract_features(
             measure_deceleration(event, trace, _near(event, contractions), toco_usable) for event in decelerations
         ),
         contractions=contractions,
+        lost_contractions=lost_contractions(contractions, signal.measured),
         waves=measure_waves(deviation, signal.measured),
         open_falls=open_falls(trace, signal.missing, drawn),
         level_doubts=level_doubts(signal, level, resting),

@@ -7,7 +7,7 @@ from fhrcore.detection import EVENT_DURATION_S, EVENT_HEIGHT_BPM
 from fhrcore.events import Event, covered
 from fhrcore.features.limits import LOW_BPM
 from fhrcore.features.shapes import Trace
-from fhrcore.features.spans import MINUTE_S, overlap_s, spans_of
+from fhrcore.features.spans import MINUTE_S, longest_s, overlap_s, spans_of
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 
 SHALLOW_DEPTH_BPM, SHALLOW_S = 10, 30
@@ -29,7 +29,7 @@ def with_missed_falls(decelerations: Sequence[Event], trace: Trace, missing: Mas
         samples = fall.samples
         course, seen = trace.course[samples], trace.measured[samples]
         below = course < -EVENT_HEIGHT_BPM
-        below_s, lost_s = _longest_s(below), (~seen).sum() / SAMPLE_RATE_HZ
+        below_s, lost_s = longest_s(below), (~seen).sum() / SAMPLE_RATE_HZ
         if below_s <= EVENT_DURATION_S or not (below & seen).any() or lost_s > max(LONG_FALL_S, fall.duration_s / 2):
             return False
         if below_s >= LONG_FALL_S or missing[samples].any():
@@ -77,7 +77,3 @@ def shallow_dips(decelerations: Sequence[Event], course: Signal, measured: Mask)
         and measured[dip.samples].mean() >= 0.5
         and not taken[dip.samples].any()
     )
-
-
-def _longest_s(mask: Mask) -> float:
-    return max((span.duration_s for span in spans_of(mask)), default=0.0)

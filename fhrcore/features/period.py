@@ -20,6 +20,7 @@ LEAST_RESTING_S = 2 * MINUTE_S
 FEWEST_MINUTES = 2
 LEAST_USABLE_TOCO = 0.5
 MOST_LOSS = 0.5
+HALF_HOUR_S = 30 * MINUTE_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +124,11 @@ class Period:
     def triangle_beats(self) -> float:
         """That area as papers approximate it, by half of each one's depth times its length."""
         return sum(each.depth_bpm * each.duration_s / 2 for each in self.decelerations) / MINUTE_S
+
+    @cached_property
+    def half_hours(self) -> tuple["Period", ...]:
+        """Kept, so that the guidelines share their figures."""
+        return tuple(Period(self.features, span) for span in divide(self.span, HALF_HOUR_S))
 
     def last(self, length_s: float) -> "Period":
         return Period(self.features, Event(max(self.span.start, self.span.end - length_s), self.span.end))

@@ -74,6 +74,10 @@ class Deceleration(Event):
     contraction: Contraction | None
     toco_adequate: bool
 
+    def __hash__(self) -> int:
+        """Every rule looks up its type, and hashing all the fields would take a tenth of their time."""
+        return hash(self.start)
+
 
 def measure_acceleration(event: Event, trace: Trace) -> Acceleration:
     height, course = trace.deviation[event.samples], trace.course[event.samples]

@@ -39,12 +39,21 @@ def divide(window: Event, length_s: float) -> tuple[Event, ...]:
 
 def spans_of(mask: Mask, step_s: float = 1 / SAMPLE_RATE_HZ) -> tuple[Event, ...]:
     """The runs of True in a series that has a value every `step_s`."""
-    return tuple(Event(float(start * step_s), float(stop * step_s)) for start, stop in zip(*runs(mask), strict=True))
+    starts, stops = runs(mask)
+    return tuple(map(Event, (starts * float(step_s)).tolist(), (stops * float(step_s)).tolist()))
+
+
+def longest_s(mask: Mask) -> float:
+    """The longest run of True at 4 Hz."""
+    starts, stops = runs(mask)
+    return int((stops - starts).max(initial=0)) / SAMPLE_RATE_HZ
 
 
 def episodes(holds: Mask, known: Mask, step_s: float = 1 / SAMPLE_RATE_HZ) -> tuple[Event, ...]:
     """The stretches in which something holds, joined across short stretches in which it is not known."""
     holds = holds & known
+    if not holds.any():
+        return ()
     for start, stop in zip(*runs(~known), strict=True):
         if start > 0 and stop < len(holds) and (stop - start) * step_s <= LONGEST_BRIDGED_S:
             holds[start:stop] = holds[start - 1] and holds[stop]
@@ -53,9 +62,10 @@ def episodes(holds: Mask, known: Mask, step_s: float = 1 / SAMPLE_RATE_HZ) -> tu
 
 def minute_episodes(holds: Mask, known: Mask, duration_s: float) -> tuple[Event, ...]:
     """Episodes from a verdict on each minute."""
+    if not holds[known].any():
+        return ()
     voted = np.zeros_like(holds)
-    if known.any():
-        voted[known] = median_filter(holds[known].astype(np.uint8), VOTING_MINUTES, mode="mirror")
+    voted[known] = median_filter(holds[known].astype(np.uint8), VOTING_MINUTES, mode="mirror")
     return within(episodes(voted, known, MINUTE_S), Event(0.0, duration_s))
 
 

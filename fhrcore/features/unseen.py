@@ -1,18 +1,21 @@
 """Where the trace begins and ends, and the falls whose whole course is not seen."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from fhrcore.detection import EVENT_HEIGHT_BPM
 from fhrcore.events import Event
+from fhrcore.features.contractions import Contraction
 from fhrcore.features.limits import BRADYCARDIA_BPM, LOW_BPM
 from fhrcore.features.overlooked import RECOVERED_BPM
 from fhrcore.features.shapes import Trace
-from fhrcore.features.spans import spans_of
+from fhrcore.features.spans import longest_s, spans_of
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask
 
 LEAST_SEEN_S, LEAST_LOST_S = 2, 15
+HIDING_LOSS_S = 30
 # At an end of the recording, a dip that is none of under 110 bpm, this deep or this long is taken for variability.
 END_DEPTH_BPM, END_LENGTH_S = 30, 60
 
@@ -27,6 +30,11 @@ class OpenFall(Event):
     longest_gap_s: float
     begins_recording: bool
     ends_recording: bool
+
+
+def lost_contractions(contractions: Sequence[Contraction], measured: Mask) -> frozenset[Contraction]:
+    """Those of which a gap long enough to hold a deceleration takes up much. Many brief gaps hide none."""
+    return frozenset(each for each in contractions if longest_s(~measured[each.samples]) >= HIDING_LOSS_S)
 
 
 def drawn_span(measured: Mask, toco_live: Mask) -> Event:
@@ -59,6 +67,6 @@ def open_falls(trace: Trace, missing: Mask, drawn: Event) -> tuple[OpenFall, ...
         begins, ends = (bool(plain and samples.start <= end < samples.stop) for end in (first, last))
         lost_s = float((~trace.measured[samples]).sum()) / SAMPLE_RATE_HZ
         if begins or ends or lost_s >= LEAST_LOST_S:
-            gap_s = max((gap.duration_s for gap in spans_of(~trace.measured[samples])), default=0)
+            gap_s = longest_s(~trace.measured[samples])
             falls.append(OpenFall(span.start, span.end, first_seen_s, lowest_bpm, lost_s, gap_s, begins, ends))
     return tuple(falls)

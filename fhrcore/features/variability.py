@@ -36,13 +36,13 @@ def ripple(fhr: Signal) -> Signal:
     return fhr - convolve1d(fhr, np.linalg.pinv(np.vander(offsets, 3))[-1], mode="mirror")
 
 
-def flat(fhr: Signal, gain: float) -> Mask:
+def flat(fhr: Signal, its_ripple: Signal, gain: float) -> Mask:
     """The samples of every whole minute, wherever it starts, that stays within a band of under 5 bpm about its course.
 
     A parabola rings beside a steep side, the more the deeper the fall, so a running median may give the course instead.
     """
     size = SAMPLES_PER_MINUTE + 1
-    rests = ripple(fhr), fhr - median_filter(fhr, 2 * COURSE_REACH + 1, mode="nearest")
+    rests = its_ripple, fhr - median_filter(fhr, 2 * COURSE_REACH + 1, mode="nearest")
     narrowest = np.minimum(*(maximum_filter1d(rest, size) - minimum_filter1d(rest, size) for rest in rests))
     return maximum_filter1d(gain * narrowest < REDUCED_BPM, size)
 

@@ -8,12 +8,11 @@ from fhrcore.events import Event
 from fhrcore.features import Deceleration, Period
 from fhrcore.features.limits import LOW_BPM
 from fhrcore.features.period import LEAST_RESTING_S, MOST_LOSS
-from fhrcore.features.spans import MINUTE_S, divide, overlap_s
+from fhrcore.features.spans import MINUTE_S, overlap_s
 from fhrcore.fidelity import Fidelity
 from fhrcore.guidelines.conditions import Baseline
 from fhrcore.guidelines.table import Chart, Grade, Guideline
 
-PERIOD_S = 30 * MINUTE_S
 # Ten minutes, less what the edge of a scan may cost.
 SHORTEST_NORMAL_S = 9.5 * MINUTE_S
 WHOLE_TRACE = "trace"
@@ -87,7 +86,7 @@ def classify(guideline: Guideline, whole: Period, clock: Clock, fidelity: Fideli
     """The category of a window is that of its worst half hour."""
     features, window = whole.features, whole.span
     chart = Chart(features, {each: guideline.type_of(each, features) for each in features.decelerations})
-    periods = [Period(features, span) for span in divide(window, PERIOD_S)]
+    periods = whole.half_hours
     timeline = tuple(_judge(guideline, chart, period, clock, fidelity) for period in periods)
     baseline = _grade_baseline(guideline, whole.baseline_bpm)
     seen = [verdict for verdict, period in zip(timeline, periods, strict=True) if not _is_merely_lost(verdict, period)]

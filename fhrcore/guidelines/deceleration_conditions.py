@@ -18,7 +18,7 @@ from fhrcore.guidelines.table import Chart, Sighting
 FEWEST_REPEATS = 2
 LONGEST_PAUSE_S = 10 * MINUTE_S
 RECURRENCE_S = 20 * MINUTE_S
-HIDING_LOSS_S, PROBE_OFF_S = 30, 4 * MINUTE_S
+PROBE_OFF_S = 4 * MINUTE_S
 # Where TOCO does not show the contractions, they are taken to come as often as is normal at most: 5 in 10 minutes.
 PRESUMED_SPACING_S = 2 * MINUTE_S
 
@@ -83,9 +83,7 @@ class Repetitive:
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         found = _paired_in(chart, self.types, period)
         # A contraction in which the heart is not heard is no evidence of one without a deceleration.
-        heard = {each.contraction for each in found} | {
-            each for each in period.contractions if not _is_lost_in(each, chart)
-        }
+        heard = {each.contraction for each in found} | (set(period.contractions) - chart.features.lost_contractions)
         if len(found) >= FEWEST_REPEATS and len(found) > len(heard) / 2:
             note = "" if len(heard) == len(period.contractions) else " in which the heart is heard"
             yield Sighting(_share(chart, found, len(heard)) + note, period.span)
@@ -195,7 +193,7 @@ class Hidden:
         # A probe that is off for many minutes does not lose contractions more than the time between them.
         off = [gap for gap in chart.once(_gaps) if gap.duration_s > PROBE_OFF_S]
         listened = [each for each in period.contractions if not any(contains(gap, each.peak_s) for gap in off)]
-        lost = {each for each in listened if each in uncertain or _is_lost_in(each, chart)} - seen
+        lost = {each for each in listened if each in uncertain or each in chart.features.lost_contractions} - seen
         count = len(listened)
         if lost and len(lost | seen) >= max(FEWEST_REPEATS, count // 2 + 1):
             text = f"signal lost in {len(lost)} of {count} contractions may hide repetitive decelerations"
@@ -213,12 +211,6 @@ def _by_contraction(decelerations: Sequence[Deceleration]) -> dict[Contraction, 
 
 def _gaps(chart: Chart) -> tuple[Event, ...]:
     return spans_of(chart.features.missing)
-
-
-def _is_lost_in(contraction: Contraction, chart: Chart) -> bool:
-    """Whether a gap long enough to hold a deceleration takes up much of it. Many brief gaps hide none."""
-    gaps = spans_of(~chart.features.measured[contraction.samples])
-    return any(gap.duration_s >= HIDING_LOSS_S for gap in gaps)
 
 
 def _is_paired(deceleration: Deceleration) -> bool:
