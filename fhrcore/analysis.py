@@ -15,7 +15,7 @@ from fhrcore.events import Event
 from fhrcore.false_signal import Stretch
 from fhrcore.fidelity import Fidelity
 from fhrcore.interpretation import SHORTEST_WINDOW_S, Interpretation
-from fhrcore.methods import DEFAULT_METHOD, run_method
+from fhrcore.methods import DEFAULT_METHOD, Morphology, run_method
 from fhrcore.methods.registry import Baseline
 from fhrcore.preprocess import Preprocessed, heart_rate
 from fhrcore.preprocess import preprocess as clean
@@ -57,22 +57,13 @@ def analyze(
     """
     _check_gestation(gestation_weeks)
     whole = clean(recording, preprocess, channel=channel)
-    window, fidelity, movements = (
-        _checked_window(window, recording.duration_s),
-        fidelity or Fidelity(),
-        tuple(movements),
-    )
+    window = _checked_window(window, recording.duration_s)
+    fidelity, movements = fidelity or Fidelity(), tuple(movements)
     false = () if preprocess == "toolbox" else _false_signal(recording, channel)
 
     def read(signal: Preprocessed, fidelity: Fidelity = fidelity) -> Analysis:
         found = run_method(signal, method, detector)
-        active: tuple[Event, ...] = ()
-        # A published method is left as it was published.
-        if movements and found.method == DEFAULT_METHOD:
-            from fhrcore.activity import under_activity
-
-            found, active = under_activity(found, signal, movements)
-        return Analysis(
+        plain = Analysis(
             recording=recording,
             signal=signal,
             method=found.method,
@@ -87,8 +78,9 @@ def analyze(
             keep_false_signal=keep_false_signal,
             false_signal=false,
             movements=movements,
-            active=active,
         )
+        # A published method is left as it was published.
+        return _with_activity(plain, found) if movements and found.method == DEFAULT_METHOD else plain
 
     def read_without(stretches: Sequence[Event]) -> Analysis:
         if not stretches:
@@ -121,6 +113,22 @@ def analyze(
             by_speed[speed_cm_min] = read_at(speed_cm_min, fidelity.speeds_cm_min[0] / speed_cm_min)
     kept = read_without(firm) if len(firm) < len(left_out) else None
     return replace(analysis, with_false_signal=kept, by_speed=by_speed)
+
+
+def _with_activity(plain: Analysis, found: Morphology) -> Analysis:
+    from fhrcore.activity import under_activity
+
+    lowered, active = under_activity(found, plain.signal, plain.movements)
+    if not active:
+        return plain
+    return replace(
+        plain,
+        baseline=lowered.baseline,
+        accelerations=lowered.accelerations,
+        decelerations=lowered.decelerations,
+        active=active,
+        without_movements=plain,
+    )
 
 
 def _false_signal(recording: Recording, channel: str | None) -> tuple[Stretch, ...]:

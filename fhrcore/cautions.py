@@ -9,7 +9,9 @@ from fhrcore.false_signal import Stretch
 from fhrcore.features import Period
 from fhrcore.features.contractions import TEN_MINUTES_S
 from fhrcore.features.level import LOW_FOR_REST_BPM
-from fhrcore.features.spans import within
+from fhrcore.features.limits import REDUCED_BPM
+from fhrcore.features.spans import joined, within
+from fhrcore.fidelity import Fidelity
 from fhrcore.guidelines import Classification
 
 NOTABLE_FALSE_SIGNAL_S = 120
@@ -44,6 +46,20 @@ def _may_be_activity(period: Period) -> bool:
     dips = [each for each in period.decelerations if each.nadir_bpm >= LOW_FOR_REST_BPM and each.contraction is None]
     frequent = len(dips) * ACTIVITY_SPACING_S >= max(period.span.duration_s, TEN_MINUTES_S)
     return bool(period.tachycardia and frequent and len(dips) > len(period.decelerations) / 2)
+
+
+def about_variability(period: Period, fidelity: Fidelity, clock: Clock) -> Iterator[ReadingWarning]:
+    """For the half hours whose variability is normal by less than paper may have added to it."""
+    doubtful_bpm = REDUCED_BPM * (1 + fidelity.variability_excess)
+    spans = joined(
+        [each.span for each in period.half_hours if REDUCED_BPM <= (each.variability_bpm or 0) < doubtful_bpm]
+    )
+    if spans:
+        message = (
+            f"At {', '.join(map(clock.span, spans))} variability is only just over {REDUCED_BPM} bpm, and a scan can "
+            f"read {100 * fidelity.variability_excess:.0f} % too high. Check on the paper that it is not reduced."
+        )
+        yield ReadingWarning("variability_in_doubt", message, spans=spans)
 
 
 def about_false_signal(stretches: tuple[Stretch, ...], chosen: Classification, kept: bool) -> Iterator[ReadingWarning]:

@@ -27,9 +27,9 @@ class Interpretation:
     """`baseline`, `accelerations` and `decelerations` are the method's, over the whole recording.
 
     So are `false_signal`, which `signal` lacks unless it was to be kept, and `movements`. `summary`, `classification`
-    and `non_stress_test` are of the window. Two kinds of second reading bear on those: `with_false_signal` keeps the
-    stretches that are not firmly false, and `by_speed` has one for each speed that a scan may have had.
-    In the stretches that are `active`, marks of movement have lowered the baseline.
+    and `non_stress_test` are of the window. Second readings bear on those: `with_false_signal` keeps the stretches
+    that are not firmly false, `by_speed` has one for each speed that a scan may have had, and `without_movements`
+    ignores the marks of movement that have lowered the baseline in the stretches that are `active`.
     """
 
     recording: Recording
@@ -49,6 +49,7 @@ class Interpretation:
     active: tuple[Event, ...] = ()
     with_false_signal: "Interpretation | None" = None
     by_speed: "Mapping[float, Interpretation]" = field(default_factory=dict)
+    without_movements: "Interpretation | None" = None
 
     @property
     def clock(self) -> Clock:
@@ -81,9 +82,11 @@ class Interpretation:
 
     def _classify(self, name: str) -> "Classification":
         from fhrcore.guidelines import GUIDELINES, classify
-        from fhrcore.guidelines.second_readings import across_speeds, against_kept_signal
+        from fhrcore.guidelines.second_readings import across_speeds, against_kept_signal, against_unmarked
 
         found = classify(GUIDELINES[name], self.summary, self.clock, self.fidelity)
+        if self.without_movements is not None:
+            found = against_unmarked(found, self.without_movements.classification[name])
         if self.with_false_signal is not None:
             found = against_kept_signal(found, self.with_false_signal.classification[name])
         if self.by_speed:
@@ -101,6 +104,8 @@ class Interpretation:
         results = [each.non_stress_test.result for each in self.by_speed.values()]
         if self.fidelity.all_false:
             return replace(test, result="inconclusive", reason="the heart rate seems not to be the fetus's")
+        if self.without_movements is not None and self.without_movements.non_stress_test.result != test.result:
+            return replace(test, result="inconclusive", reason="the result turns on the marks of movement")
         if self.fidelity.speed_assumed and results != [test.result] * max(1, len(self.fidelity.speeds_cm_min)):
             return replace(test, result="inconclusive", reason="the result turns on the paper speed, which is assumed")
         return test
@@ -124,7 +129,11 @@ class Interpretation:
         from fhrcore import cautions
         from fhrcore.guidelines import get_guideline
 
-        doubts = (*self._implausible, *cautions.about_level(self.summary, self.active, self.clock))
+        doubts = (
+            *self._implausible,
+            *cautions.about_level(self.summary, self.active, self.clock),
+            *cautions.about_variability(self.summary, self.fidelity, self.clock),
+        )
         if self.fidelity.all_false:
             return (*doubts, cautions.ALL_FALSE)
         chosen = self.classification[get_guideline(guideline).name]

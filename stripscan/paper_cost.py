@@ -9,6 +9,10 @@ from stripscan.scan import MM_PER_INCH
 # Each lies between a resolution at which the figure was measured to fail and one at which it held.
 LEAST_DPI_FOR_VARIABILITY = 62
 LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN = 140
+# These cover the 5th and 95th percentiles of every row in which the figure is given. Slower paper was measured at 1.
+VARIABILITY_ERROR_PERCENT = {"slow": (-15, 35), "fast": (-10, 5)}
+FAST_CM_MIN = 3
+VARIATION_ERROR_PERCENT = (-10, 20)
 
 
 def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
@@ -30,8 +34,16 @@ def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
         return on_paper(
             variability_gain=None, variability_note=too_coarse, variation_gain=None, variation_note=too_coarse
         )
+    lowest, highest = VARIABILITY_ERROR_PERCENT["fast" if min((speed, *others)) >= FAST_CM_MIN else "slow"]
+    with_variability = partial(
+        on_paper, variability_note=_error_note(lowest, highest), variability_excess=highest / 100
+    )
     if paper["speed_source"] == "assumed":
-        return on_paper(variation_gain=None, variation_note="withheld until the speed is known")
+        return with_variability(variation_gain=None, variation_note="withheld until the speed is known")
     if dpi * speed < LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN:
-        return on_paper(variation_gain=None, variation_note=too_coarse)
-    return on_paper(variation_note="from paper, so from 10 % too low to 20 % too high")
+        return with_variability(variation_gain=None, variation_note=too_coarse)
+    return with_variability(variation_note=_error_note(*VARIATION_ERROR_PERCENT))
+
+
+def _error_note(lowest_percent: int, highest_percent: int) -> str:
+    return f"from paper, so from {-lowest_percent} % too low to {highest_percent} % too high"

@@ -1,4 +1,4 @@
-"""What other readings of the same trace do to a category: with doubtful signal kept, or at another paper speed."""
+"""What other readings of the same trace do to a category: with doubtful signal or marks, or at another speed."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,6 +31,21 @@ def against_kept_signal(chosen: Classification, kept: Classification) -> Classif
         with_false_signal=kept.overall.category,
         without_false_signal=without,
     )
+
+
+def against_unmarked(chosen: Classification, unmarked: Classification) -> Classification:
+    """No half hour is normal by its marks of movement alone: other ink on a scan can pass for them."""
+
+    def doubted(here: Verdict, there: Verdict) -> Verdict:
+        if there.category <= here.category:
+            return here
+        text = f"this rests on the marks of movement, without which the trace is {chosen.words(there.category)}"
+        if here.category < Grade.SUSPICIOUS:
+            return _not_normal(here, text)
+        return replace(here, findings=(*here.findings, Finding(WHOLE_TRACE, here.category, text, here.span)))
+
+    timeline = tuple(map(doubted, chosen.timeline, unmarked.timeline))
+    return replace(chosen, overall=doubted(chosen.overall, unmarked.overall), timeline=timeline)
 
 
 def across_speeds(chosen: Classification, by_speed: Mapping[float, Classification | None]) -> Classification:

@@ -53,3 +53,12 @@ def test_without_marks_or_with_contractions_the_same_trace_stays_a_tachycardia(s
     assert unmarked["tachycardia"]
     assert any("may instead be an active fetus" in each["message"] for each in unmarked["warnings"])
     assert read(replace(recording, toco=toco), movements=marks)["tachycardia"]
+
+
+def test_marks_of_movement_alone_never_make_a_tachycardia_normal(seed):
+    recording, marks = patterns.active_fetus(seed=seed)
+    result = read(recording, movements=marks)
+    figo = result["classification"]["figo"]
+    assert {part["category"] for part in (figo, *figo["timeline"])} == {"unclassified"}
+    assert "marks of movement, without which the trace is" in figo["reasons"][0]
+    assert result["non_stress_test"]["result"] == "inconclusive"

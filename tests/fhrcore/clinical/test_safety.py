@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fhrcore
+from fhrcore.fidelity import Fidelity
 from fhrcore.guidelines import GUIDELINES
 from fhrcore.methods.registry import BUILT_IN
 from fhrcore.recording import Recording
@@ -146,3 +147,9 @@ def test_contractions_while_the_probe_is_off_count_neither_way(trace, count, exp
     for peak in planted.peaks[:count]:
         planted.set(peak - 0.3, peak + 0.3, lost=True)
     assert planted.by("figo")["category"] == expected
+
+
+@pytest.mark.parametrize(("band", "excess", "doubted"), [(4.8, 0.3, 0), (6.3, 0.3, 1), (6.7, 0.3, 0), (5.2, 0, 0)])
+def test_variability_that_paper_may_have_lifted_over_5_bpm_needs_review(trace, band, excess, doubted):
+    result = trace(band=band).read(fidelity=Fidelity(variability_excess=excess))
+    assert codes(result) == doubted * ["variability_in_doubt"]
