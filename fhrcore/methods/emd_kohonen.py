@@ -1,7 +1,8 @@
 """A spline through those extrema of the slow empirical modes that a self-organising map takes for baseline.
 
-The paper leaves open how an extremum is described, the size of the map and the moving average; docs/methods.md gives
-the measurements behind them. Unlike in the paper, the spline is the cubic one that does not overshoot its points.
+The paper leaves open how an extremum is described, the size of the map and the moving average; the measurements
+behind them are in docs/maintainers/methods.md. Unlike in the paper, the spline is the cubic one that does not
+overshoot its points.
 """
 
 import numpy as np
