@@ -60,7 +60,7 @@ def batch(
 ) -> None:
     """Read a whole archive of scans and signals. If it is interrupted, the same command carries on."""
     from fhrcore.analysis import parse_gestation
-    from stripscan.batch.results import Options
+    from stripscan.batch.jobs import Options
     from stripscan.batch.run import run_batch
 
     first_method, *other_methods = method or [""]

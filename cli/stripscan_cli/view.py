@@ -59,7 +59,7 @@ def view(
     import webbrowser
 
     from fhrcore.analysis import parse_gestation
-    from stripscan.batch.results import Options
+    from stripscan.batch.jobs import Options
     from stripscan.viewer.library import open_library
     from stripscan.viewer.server import Viewer
     from stripscan.viewer.shelf import Shelf

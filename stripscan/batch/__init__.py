@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from fhrcore.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from stripscan.batch.jobs import Options as Options
     from stripscan.batch.parts import split as split
-    from stripscan.batch.results import Options as Options
     from stripscan.batch.results import open_results as open_results
     from stripscan.batch.run import report_agreement as report_agreement
     from stripscan.batch.run import run_batch as run_batch
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 # Loaded on first use, since every worker and the viewer import this package for a small part of it.
 _HOMES = {
-    **dict.fromkeys(("Options", "open_results"), "results"),
+    "Options": "jobs",
+    "open_results": "results",
     **dict.fromkeys(("report_agreement", "run_batch", "update_results"), "run"),
     **dict.fromkeys(("mark_unusable", "mark_usable"), "unusable"),
     "split": "parts",

@@ -16,7 +16,7 @@ from fhrcore.formats.choices import RATE_LIMITS_HZ, check_choices
 from fhrcore.formats.table_numbers import MISSING_MARKS, parse_range
 from fhrcore.formats.tables import Table, read_table
 from fhrcore.formats.time_column import parse_start
-from stripscan.batch.results import Options
+from stripscan.batch.jobs import Options
 from stripscan.calibration.given import SPEED_LIMITS_CM_MIN, is_scale
 
 MAX_MANIFEST_ROWS = 500_000

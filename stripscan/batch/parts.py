@@ -8,7 +8,8 @@ from pathlib import Path
 
 from fhrcore.errors import InputError, UsageError
 from fhrcore.files import write_atomically
-from stripscan.batch.results import Item, Job, Results
+from stripscan.batch.jobs import Job
+from stripscan.batch.results import Item, Results
 from stripscan.batch.store import exclusive
 
 SCHEMA = 1

@@ -13,9 +13,10 @@ from fhrcore.guidelines import get_guideline
 from fhrcore.methods import get_method
 from fhrcore.preprocess import HEART_CHANNELS
 from stripscan.batch.discover import Archive
+from stripscan.batch.jobs import Job, Options
 from stripscan.batch.manifest import Entry, overridden
 from stripscan.batch.parts import part_name
-from stripscan.batch.results import Item, Job, Options, Results
+from stripscan.batch.results import Item, Results
 from stripscan.calibration.given import check_paper
 from stripscan.inputs import is_signal_file
 

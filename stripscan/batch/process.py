@@ -10,8 +10,9 @@ from fhrcore.errors import InputError, StripscanError, UsageError
 from fhrcore.files import write_atomically
 from stripscan import corrections_file
 from stripscan.batch import freshness, pictures
+from stripscan.batch.jobs import Job
 from stripscan.batch.report_page import write_report_page
-from stripscan.batch.results import Item, Job, Outcome, is_results
+from stripscan.batch.results import Item, Outcome, is_results
 from stripscan.batch.store import Draft, FileFault, drafting
 from stripscan.batch.summary import figures_of
 from stripscan.batch.unusable import drop_outdated_mark

@@ -19,12 +19,13 @@ from stripscan.batch.agreement.report import write_agreement
 from stripscan.batch.blind_reads import with_blind_reads
 from stripscan.batch.cluster import cluster_pool
 from stripscan.batch.discover import discover
+from stripscan.batch.jobs import Options
 from stripscan.batch.manifest import Entry, load_manifest
 from stripscan.batch.overview import write_overview
 from stripscan.batch.parts import split_as_found, with_parts
 from stripscan.batch.plan import checked, keep_apart, known_names, plan_jobs
 from stripscan.batch.process import process
-from stripscan.batch.results import SCHEMA, Item, Options, Outcome, Results, Status, open_results
+from stripscan.batch.results import SCHEMA, Item, Outcome, Results, Status, open_results
 from stripscan.batch.store import exclusive, record_failure
 from stripscan.batch.workers import Failure, Pool, Progress, local_pool, with_progress
 

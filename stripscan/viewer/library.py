@@ -7,9 +7,10 @@ from pathlib import Path
 from fhrcore.errors import UsageError
 from fhrcore.files import AnyPath, readable
 from stripscan.batch.discover import discover
+from stripscan.batch.jobs import Job, Options
 from stripscan.batch.parts import part_name
 from stripscan.batch.process import read_job
-from stripscan.batch.results import STATUSES, Item, Job, Options, is_results, open_results
+from stripscan.batch.results import STATUSES, Item, is_results, open_results
 from stripscan.pages import load_pages
 from stripscan.reading import is_signal_file
 from stripscan.viewer.study import Study, is_study

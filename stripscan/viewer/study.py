@@ -19,9 +19,10 @@ from fhrcore.errors import InputError, OutputError
 from fhrcore.files import AnyPath, atomic, write_atomically
 from fhrcore.guidelines import get_guideline
 from stripscan.batch.discover import discover
+from stripscan.batch.jobs import Options
 from stripscan.batch.manifest import load_manifest
 from stripscan.batch.plan import known_names
-from stripscan.batch.results import Options, Results, is_results
+from stripscan.batch.results import Results, is_results
 from stripscan.batch.workers import Progress
 
 SCHEMA = 1

@@ -13,8 +13,8 @@ from fhrcore.guidelines import get_guideline
 from fhrcore.methods import get_method
 from stripscan.batch import freshness
 from stripscan.batch.discover import discover
+from stripscan.batch.jobs import Options
 from stripscan.batch.parts import split
-from stripscan.batch.results import Options
 from stripscan.batch.workers import Progress
 from stripscan.corrections_file import path_for
 from stripscan.viewer.background import Background

@@ -14,7 +14,8 @@ import fhrcore
 from fhrcore.errors import InputError, OutputError, UsageError
 from stripscan import corrections_file
 from stripscan.batch import freshness, store
-from stripscan.batch.results import Options, open_results
+from stripscan.batch.jobs import Options
+from stripscan.batch.results import open_results
 from stripscan.batch.run import redo, report_agreement, run_batch
 from stripscan.corrections import Corrections
 from tests.stripscan.batch.archives import put, steady, summary, table

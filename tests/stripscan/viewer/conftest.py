@@ -11,7 +11,7 @@ from PIL import Image
 
 import fhrcore
 from fhrcore.simulate import simulate
-from stripscan.batch.results import Options
+from stripscan.batch.jobs import Options
 from stripscan.render import Monitor, render
 from stripscan.viewer.library import open_library
 from stripscan.viewer.server import Viewer

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from fhrcore.simulate import simulate
-from stripscan.batch.results import Options
+from stripscan.batch.jobs import Options
 from stripscan.corrections import Corrections
 from stripscan.scan import ScanWarning
 from stripscan.viewer.items import Item

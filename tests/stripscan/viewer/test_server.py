@@ -12,7 +12,8 @@ from fhrcore import annotation
 from fhrcore.errors import InputError, UsageError
 from fhrcore.formats.matlab import read_marks
 from fhrcore.recording import Recording
-from stripscan.batch.results import Job, Options, Results
+from stripscan.batch.jobs import Job, Options
+from stripscan.batch.results import Results
 from stripscan.batch.store import record_failure
 from stripscan.viewer.library import open_library
 from stripscan.viewer.server import Viewer
