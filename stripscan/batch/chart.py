@@ -1,6 +1,7 @@
 """A recording redrawn in SVG, in the proportions of paper at 1 cm/min and 20 bpm/cm.
 
-Every recording of a batch gets one, so it is plain text: the printed report takes longer to draw than to analyse.
+Every recording of a batch gets one, so it is plain text: the printed report (report/ctg.py) takes Matplotlib longer
+to draw than a scan takes to read.
 """
 
 from collections.abc import Iterator

@@ -12,6 +12,7 @@ from fhrcore.files import atomic
 from stripscan.batch import wording
 from stripscan.batch.plain import without_flags
 from stripscan.batch.results import Results
+from stripscan.report.wording import METHOD_WORDS
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -61,5 +62,5 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
     )
     environment.filters.update(link=_link, figure=wording.figure, plain=without_flags)
-    environment.globals.update(asset=_asset, plural=wording.plural, method_words=wording.METHOD_WORDS)
+    environment.globals.update(asset=_asset, plural=wording.plural, method_words=METHOD_WORDS)
     return environment

@@ -8,7 +8,7 @@ import numpy as np
 from stripscan.batch.chart import chart_of
 from stripscan.batch.html import fill
 from stripscan.batch.results import Item, Outcome
-from stripscan.batch.wording import CATEGORY_KINDS, METHOD_WORDS, UNCLASSIFIED
+from stripscan.batch.wording import CATEGORY_KINDS, UNCLASSIFIED
 from stripscan.reading import Reading
 from stripscan.report.summary import summarise
 
@@ -29,5 +29,4 @@ def write_report_page(reading: Reading, stored: dict[str, Any], item: Item, outc
         root="../" * item.job.name.count("/"),
         notes=reading.source.recording.notes,
         is_scan=reading.source.scan is not None,
-        methods={name: METHOD_WORDS[name] for name in (analysis.method, "row-histogram") if name in METHOD_WORDS},
     )

@@ -14,10 +14,6 @@ STATUS_TITLES = {
     "ok": "Read",
     "unusable": "Unusable",
 }
-METHOD_WORDS = {
-    "learned": "stripscan's own method, fitted to recordings in which experts had marked the events",
-    "row-histogram": "a simple check on the baseline, which takes the level that the trace lies on most often",
-}
 
 
 def figure(value: float | None, decimals: int = 1) -> str:

@@ -19,7 +19,7 @@ from stripscan.report.rows import Row
 from stripscan.report.sheet import GRADE_COLOURS, MARGIN_MM, Sheet
 from stripscan.report.summary import DISCLAIMER, Summary
 
-TEXT_PT = 9
+TEXT_PT, SMALL_PT = 9, 7
 LINE_MM_PER_PT, LETTER_MM_PER_PT = 0.5, 0.2
 LABEL_MM = 30
 OVERVIEW_MM, TALL_OVERVIEW_MM, OVERVIEW_POINTS = 28, 70, 3000
@@ -69,7 +69,7 @@ def legend_block(row: Row) -> Block:
     def draw(sheet: Sheet, top_mm: float) -> None:
         left_mm: float = MARGIN_MM
         for text, shade in (*ctg.LEGEND, (row.scale, colour.FAINT)):
-            sheet.text(left_mm, top_mm + 1, text, 7, color=shade)
+            sheet.text(left_mm, top_mm + 1, text, SMALL_PT, color=shade)
             left_mm += 1.35 * len(text) + 4
 
     return Block(6, draw)
@@ -89,7 +89,7 @@ def whole_trace_block(reading: Reading, row: Row, width_mm: float) -> Block:
     caption = "The whole trace, " + (f"at {row.scale}" if squeezed.speed_cm_min == row.speed_cm_min else "not to scale")
 
     def draw(sheet: Sheet, top_mm: float) -> None:
-        sheet.text(MARGIN_MM, top_mm + 1, caption, 7, color=colour.FAINT)
+        sheet.text(MARGIN_MM, top_mm + 1, caption, SMALL_PT, color=colour.FAINT)
         ctg.draw_row(sheet, top_mm + paper.CAPTION_MM, reading, squeezed)
 
     return Block(paper.CAPTION_MM + ctg.height_mm(squeezed), draw)
@@ -143,6 +143,7 @@ def detail_blocks(summary: Summary, width_mm: float) -> Iterator[Block]:
     for label, texts in (("Not judged", summary.not_judged), ("Warnings", summary.warnings)):
         for index, text in enumerate(texts):
             yield from lines(text, label="" if index else label, indent_mm=LABEL_MM)
+    yield from lines(summary.about_methods, size=SMALL_PT, color=colour.FAINT)
     yield space(3)
 
 

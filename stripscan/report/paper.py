@@ -26,13 +26,7 @@ def height_mm(scan: Scan, row: Row) -> float:
 
 
 def draw_row(sheet: Sheet, top_mm: float, scan: Scan, row: Row) -> None:
-    sheet.text(
-        colour.MARGIN_MM,
-        top_mm + 1,
-        CAPTION,
-        7,
-        color=colour.FAINT,
-    )
+    sheet.text(colour.MARGIN_MM, top_mm + 1, CAPTION, 7, color=colour.FAINT)
     axes = sheet.panel(top_mm + CAPTION_MM, row.width_mm, height_mm(scan, row) - CAPTION_MM - 1, row.limits_s)
     for strip in scan.strips:
         for part in within([Event(strip.time.low, strip.time.high)], row.span):

@@ -11,7 +11,9 @@ from fhrcore.events import Event
 from fhrcore.features.spans import MINUTE_S, within
 from fhrcore.guidelines import Classification, Grade
 from fhrcore.guidelines.nichd import acceleration_type
+from fhrcore.methods import DEFAULT_METHOD
 from stripscan.reading import ROW_HISTOGRAM, Reading, Source
+from stripscan.report.wording import METHOD_WORDS
 
 DISCLAIMER = "For research and audit. Not a medical device."
 MOST_SPANS = 3
@@ -33,6 +35,7 @@ class Summary:
     timeline: list[tuple[str, str]]
     not_judged: list[str]
     warnings: list[str]
+    about_methods: str
 
 
 def summarise(reading: Reading) -> Summary:
@@ -54,7 +57,13 @@ def summarise(reading: Reading) -> Summary:
         not_judged=[text for text in chosen.not_judged if text not in reasons],
         warnings=[each.message for each in (() if scan is None else scan.warnings)]
         + [each.message for each in reading.warnings],
+        about_methods=_about_methods(reading.analysis.method),
     )
+
+
+def _about_methods(method: str) -> str:
+    check = f"“{ROW_HISTOGRAM}” is {METHOD_WORDS[ROW_HISTOGRAM]}."
+    return f"The default method, “{method}”, is {METHOD_WORDS[method]}. {check}" if method == DEFAULT_METHOD else check
 
 
 def _caution(reading: Reading) -> str | None:
@@ -134,10 +143,11 @@ def _baseline(reading: Reading) -> str:
     analysis, by_rows = reading.analysis, reading.row_histogram_bpm
     if analysis.baseline_bpm is None:
         return "no signal"
-    text = f"{analysis.summary.whole_baseline_bpm} bpm ({analysis.method})"
+    method = "default method" if analysis.method == DEFAULT_METHOD else analysis.method
+    text = f"{analysis.summary.whole_baseline_bpm} bpm ({method})"
     if by_rows is None or analysis.method == ROW_HISTOGRAM:
         return text
-    return f"{text}, {by_rows:.0f} bpm ({ROW_HISTOGRAM})"
+    return f"{text}, most often {by_rows:.0f} bpm ({ROW_HISTOGRAM})"
 
 
 def _baseline_grade(reading: Reading, episodes: list[str]) -> list[str]:

@@ -8,7 +8,8 @@ from fhrcore.agreement.reads import UNNAMED_READER
 from fhrcore.guidelines import Guideline, get_guideline
 from stripscan.batch.agreement import digits
 from stripscan.batch.agreement.digits import Json, bpm, coefficient, percent, proportion, with_interval
-from stripscan.batch.wording import METHOD_WORDS, listed, plural
+from stripscan.batch.wording import listed, plural
+from stripscan.report.wording import METHOD_WORDS
 
 OPTION_WORDS = {
     "speed_cm_min": "the paper speed",
@@ -166,8 +167,9 @@ def _how_read(report: Json) -> Iterator[str]:
         yield f"We gave {listed(given)}; all other settings were the defaults."
     elif "keep_false_signal" not in study["options"]:
         yield "All settings were the defaults."
-    if "keep_false_signal" in study["options"]:
-        yield "Stretches that seemed not to be the fetus's heart were kept."
+    if kept := study["options"].get("keep_false_signal"):
+        recordings = plural(kept["recordings"], "recording")
+        yield f"Stretches that seemed not to be the fetus's heart were kept in {recordings}."
     if study["scans"]:
         yield f"A person corrected or confirmed {study['corrected'] or 'none'} of the scans."
     if waiting := report["counts"]["cases_to_review"]:

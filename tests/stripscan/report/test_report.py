@@ -41,6 +41,7 @@ def test_the_pdf_is_a4_with_text_that_can_be_searched(reading, tmp_path):
     text = page.get_textpage().get_text_range()
     assert "FIGO 2015: suspicious" in text
     assert "$x^$" in text
+    assert "is a simple check on the baseline" in text
 
 
 def test_the_trace_is_drawn_true_to_scale(tmp_path):
