@@ -29,7 +29,7 @@ def signal(recording: Recording, name: str) -> bytes:
 def report(reading: Reading, guideline: str | None) -> bytes:
     from stripscan.report import write_report
 
-    chosen = replace(reading, guideline=get_guideline(guideline).name)
+    chosen = replace(reading, guideline=get_guideline(guideline or reading.guideline).name)
     with heavy_work:
         return _written("report.pdf", lambda path: write_report(chosen, path))
 
@@ -47,15 +47,14 @@ def expert_file(workspace: Workspace, items: Iterable[Item]) -> bytes:
 
 
 def blind_reads_table(results: Results) -> bytes:
-    """In the form of a reads file, with the notes."""
+    """In the form of a reads file, with the notes. A category has its own guideline, since a study's can change."""
     rows = [
-        [name, reader, read.baseline_bpm, read.category, read.note]
+        [name, reader, read.baseline_bpm, read.category, read.note, read.guideline]
         for reader in blind_reads.readers(results)
         for name, read in sorted(blind_reads.load(results, reader).items())
     ]
-    return _written(
-        "reads.csv", lambda path: write_table(path, ["file", "reader", "baseline_bpm", "category", "note"], rows)
-    )
+    header = ["file", "reader", "baseline_bpm", "category", "note", "guideline"]
+    return _written("reads.csv", lambda path: write_table(path, header, rows))
 
 
 def lies_within(path: Path, folder: Path) -> bool:

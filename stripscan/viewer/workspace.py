@@ -184,7 +184,7 @@ class Workspace:
             names = discover([study.scans], study.results.folder).names if study.scans else []
         except InputError:
             return False
-        planned = {path for item in self.items for path in item.entry.inputs}
+        planned = {path for item in self.items for path in (*item.entry.inputs, item.entry.job.toco_path)}
         return any(study.scans / name not in planned for name in names if study.scans)
 
 
