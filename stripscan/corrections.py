@@ -80,7 +80,8 @@ class Corrections:
 
     Two `rate_lines` on a strip give its scale, and a `time_span` its time axis; they outrank `bpm_range` and
     `speed_cm_min`. `frames` has the grid of each strip as the person saw it, so that erasures, guides and `bpm_range`
-    stay on the same paper if its edges are later found elsewhere.
+    stay on the same paper if its edges are later found elsewhere. `channel` and `keep_false_signal` choose what is
+    analysed, and leave the tracing as it is.
     """
 
     speed_cm_min: float | None = None
@@ -92,3 +93,5 @@ class Corrections:
     rate_lines: tuple[RateLine, ...] = ()
     time_spans: tuple[TimeSpan, ...] = ()
     frames: tuple[Frame, ...] = ()
+    channel: Literal["fhr1", "fhr2", "mhr"] | None = None
+    keep_false_signal: bool | None = None

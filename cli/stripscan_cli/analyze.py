@@ -109,11 +109,11 @@ def analyze(
         method=method,
         detector=detector,
         preprocess=preprocess,
-        channel=channel,
+        channel=channel or (saved.channel if saved else None),
         window=window,
         guideline=guideline,
         gestation_weeks=gestation_weeks,
-        keep_false_signal=keep_false_signal,
+        keep_false_signal=keep_false_signal or bool(saved and saved.keep_false_signal),
     )
     print_warnings(reading.warnings)
     written = [f"{'replaced' if report.exists() else 'wrote'} {report}" for report in reports]

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from stripscan.batch.location import stored_path
+from stripscan.corrections import Corrections
 
 # These are stored even when they are None, as they were in the first release.
 FIRST_OPTIONS = ("speed_cm_min", "bpm_range", "start_time", "method", "channel", "guideline")
@@ -31,6 +32,11 @@ class Options:
     gestation_weeks: float | None = None
     part: int | None = None
     keep_false_signal: bool | None = None
+
+    def under(self, corrections: Corrections | None) -> "Options":
+        """With the heart, and the treatment of false signal, that a person chose for this one recording."""
+        chosen = {name: getattr(corrections, name, None) for name in ("channel", "keep_false_signal")}
+        return replace(self, **{name: value for name, value in chosen.items() if value is not None})
 
     def to_dict(self) -> dict[str, Any]:
         stored = asdict(self) | {"start_time": self.start_time.isoformat() if self.start_time else None}

@@ -63,7 +63,7 @@ def _read_into(draft: Draft, item: Item) -> Outcome | Failure:
         if (page := pictures.first_page(inputs[0])) is not None:
             pictures.save(pictures.thumbnail(page), draft.path("thumbnail"))
         return _refusal(error, item)
-    return _interpret(source, item, draft, accepted=corrections is not None and corrections.accepted)
+    return _interpret(source, item, draft, corrections or Corrections())
 
 
 def _corrections(item: Item) -> Corrections | None:
@@ -99,9 +99,9 @@ def read_job(job: Job, corrections: Corrections | None) -> Source:
     )
 
 
-def _interpret(source: Source, item: Item, draft: Draft, accepted: bool) -> Outcome:
+def _interpret(source: Source, item: Item, draft: Draft, corrections: Corrections) -> Outcome:
     """A scan that cannot be analysed keeps its signal and its overlay, which show why."""
-    options, analysis = item.job.options, None
+    options, analysis = item.job.options.under(corrections), None
     try:
         fhrcore.write(source.recording, draft.path("signal"))
         if source.recording.mhr is not None:
@@ -118,7 +118,7 @@ def _interpret(source: Source, item: Item, draft: Draft, accepted: bool) -> Outc
     except (InputError, UsageError) as error:
         outcome = _refusal(error, item)
     else:
-        analysis, outcome = reading.analysis, _verdict(stored, accepted)
+        analysis, outcome = reading.analysis, _verdict(stored, corrections.accepted)
         write_atomically(draft.path("analysis"), json.dumps(stored, allow_nan=False))
         write_report_page(reading, stored, item, outcome, draft.path("report"))
     picture = pictures.overlay(source, analysis)

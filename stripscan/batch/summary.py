@@ -23,7 +23,7 @@ LATER_COLUMNS = (
     *("why_unclassified", "category_by_speed", "gestation_weeks", "non_stress_test", "deceleration_area_beats"),
     "false_signal_min",
 )
-COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *LATER_COLUMNS, *GUIDELINES]))
+COLUMNS = tuple(dict.fromkeys([*FIRST_COLUMNS, *LATER_COLUMNS, *GUIDELINES, "channel", "false_signal_kept"]))
 YES_OR_NO = {True: "yes", False: "no", None: None}
 
 
@@ -32,7 +32,7 @@ def figures_of(analysis: dict[str, Any]) -> dict[str, Any]:
     categories = {name: verdict["category"] for name, verdict in analysis["classification"].items()}
     row_histogram_bpm = analysis["row_histogram_bpm"]
     figures = {
-        **{name: analysis[name] for name in ("baseline_bpm", "signal_loss", "start_time", "method")},
+        **{name: analysis[name] for name in ("baseline_bpm", "signal_loss", "start_time", "method", "channel")},
         **{name: YES_OR_NO[analysis[name]] for name in ("tachycardia", "bradycardia")},
         **{name: len(analysis[name]) for name in ("accelerations", "decelerations")},
         **categories,
@@ -69,6 +69,7 @@ def _later_figures(analysis: dict[str, Any]) -> dict[str, Any]:
         "non_stress_test": gestation_weeks and analysis["non_stress_test"]["result"],
         "deceleration_area_beats": analysis["deceleration_area"]["beats"],
         "false_signal_min": round(sum(span["end_s"] - span["start_s"] for span in false_signal) / 60, 1),
+        "false_signal_kept": YES_OR_NO[analysis["keep_false_signal"]],
     }
 
 

@@ -20,7 +20,7 @@ def against_expert(
     annotated = Marks.from_annotation(own, len(recording))
     given = reference.marks(opened.entry.inputs[0], len(recording)) if reference else None
     expert = given or annotated
-    channel = choices.channel or opened.entry.options.channel
+    channel = choices.channel or opened.options.channel
     try:
         signal = preprocess(recording, channel=channel, unreliable=expert.unreliable)
     except InputError:  # nothing is left that could be compared

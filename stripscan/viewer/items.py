@@ -10,6 +10,7 @@ from fhrcore.doubts import ReadingWarning
 from fhrcore.errors import InputError, StripscanError, UsageError
 from fhrcore.files import readable
 from fhrcore.methods import get_method
+from stripscan.batch.jobs import Options
 from stripscan.batch.process import read_job
 from stripscan.corrections import Corrections
 from stripscan.reading import Reading, Source, interpret
@@ -49,8 +50,12 @@ class Opened:
             raise self.outcome
         return self.outcome
 
+    @property
+    def options(self) -> Options:
+        return self.entry.options.under(self.corrections)
+
     def reading(self, choices: Choices) -> Reading:
-        options, keep = self.entry.options, choices.keep_false_signal
+        options, keep = self.options, choices.keep_false_signal
         choices = Choices(
             get_method(choices.method or options.method).name,
             choices.channel or options.channel,

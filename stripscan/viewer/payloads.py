@@ -81,7 +81,7 @@ def bare_record(opened: Opened) -> Json:
     """The signals as they were recorded, with nothing that was made of them."""
     if isinstance(opened.outcome, StripscanError):
         return {"page_count": 0}
-    recording, channel = opened.source.recording, opened.entry.options.channel
+    recording, channel = opened.source.recording, _shown_heart(opened, None)
     return {
         "duration_s": recording.duration_s,
         "clock_s": None,
@@ -94,7 +94,7 @@ def record(opened: Opened, reference: Reference | None, channel: str | None) -> 
     if isinstance(opened.outcome, StripscanError):
         return {"error": plain(opened.outcome.message)}
     recording, scan = opened.source.recording, opened.source.scan
-    channel = channel or opened.entry.options.channel
+    channel = _shown_heart(opened, channel)
     start = recording.start_time
     expert = reference.find(opened.entry.inputs[0]) if reference else None
     return {
@@ -156,6 +156,12 @@ def _hearts(recording: Recording) -> list[str]:
         "mhr": recording.mhr,
     }
     return [name for name, rate in present.items() if _has_signal(rate)]
+
+
+def _shown_heart(opened: Opened, asked: str | None) -> str | None:
+    """A heart that was chosen and is not there is refused by the analysis, and the recording must still be seen."""
+    channel = asked or opened.options.channel
+    return channel if channel and _has_signal(getattr(opened.source.recording, channel, None)) else None
 
 
 def _bridged(recording: Recording, channel: str | None) -> Signal:

@@ -31,7 +31,7 @@ def test_the_summary_is_short_and_shows_both_baselines(analyze):
     status, out, err = analyze("ctg.fhr --method cazares")
     assert (status, err) == (0, "")
     result = json.loads(analyze("ctg.fhr --method cazares --json")[1])
-    assert f"{result['baseline_bpm']:.0f} bpm (cazares), {result['row_histogram_bpm']:.0f} bpm (row-histogram)" in out
+    assert "{baseline_bpm:.0f} bpm (cazares), most often {row_histogram_bpm:.0f} bpm (row-h".format_map(result) in out
     for words in ("FIGO 2015: suspicious", "non-reassuring (RCOG)", "tachycardia at 12:10-13:10"):
         assert words in out
     assert len(out.splitlines()) < 25
@@ -102,11 +102,13 @@ def test_a_scan_is_read_with_no_options(analyze, picture):
 
 def test_corrections_beside_a_scan_are_honoured_and_said(analyze, picture):
     picture.save("strip.png")
-    corrections = Corrections(erasures=(Erasure(0, 0.25, 0.5),))
+    corrections = Corrections(erasures=(Erasure(0, 0.25, 0.5),), keep_false_signal=True)
     corrections_file.save(corrections, corrections_file.path_for("strip.png"), "strip.png")
-    result = json.loads(analyze("strip.png --json --speed 2")[1])
+    _, out, err = analyze("strip.png --json --speed 2 --sample-rate 4")
+    result = json.loads(out)
+    assert "a scan has no use for --sample-rate" in err
     assert (result["signal_loss"], result["duration_s"]) == pytest.approx((0.25, 360), rel=0.1)
-    assert result["scan"]["corrected"]
+    assert result["scan"]["corrected"] and result["keep_false_signal"]
 
 
 def test_every_report_that_is_named_is_written_and_one_that_is_replaced_is_said(analyze):

@@ -11,6 +11,7 @@ from fhrcore.agreement.findings import CATEGORIES, Findings
 from fhrcore.agreement.reads import Window
 from fhrcore.errors import InputError, UsageError
 from fhrcore.events import Event
+from fhrcore.features.spans import within
 from fhrcore.guidelines import GUIDELINES
 from stripscan.batch.freshness import product_version
 from stripscan.batch.process import check_worker
@@ -18,8 +19,7 @@ from stripscan.batch.results import SCHEMA, Item
 from stripscan.batch.store import FileFault, drafting
 from stripscan.batch.workers import Failure
 from stripscan.paper_cost import fidelity_of
-
-ROW_HISTOGRAM = "row-histogram"
+from stripscan.reading import ROW_HISTOGRAM
 
 # Either `baseline_bpm` and each guideline's `severity`, or the `reason` that there are none.
 Measurement = dict[str, Any]
@@ -102,10 +102,13 @@ def _measure(item: Item, stored: dict[str, Any], method: str, window_min: Window
 
 def _analysed(item: Item, stored: dict[str, Any], method: str, window: Event) -> dict[str, Any]:
     recording = fhrcore.read(item.fullest_signal)
+    # A signal file has no place for these, and 0.1.0 found none.
+    movements = [Event(mark["start_s"], mark["end_s"]) for mark in stored.get("movements", ())]
     if method == ROW_HISTOGRAM:
         # It gives one level for all that it sees, so it must see only what the reader did.
         channels = {name: values for name, values in vars(recording).items() if isinstance(values, np.ndarray)}
         cropped: dict[str, Any] = {name: values[window.samples] for name, values in channels.items()}
+        movements = [Event(mark.start - window.start, mark.end - window.start) for mark in within(movements, window)]
         recording, window = replace(recording, **cropped), Event(0, window.end - window.start)
     return fhrcore.analyze(
         recording,
@@ -114,5 +117,6 @@ def _analysed(item: Item, stored: dict[str, Any], method: str, window: Event) ->
         channel=stored["channel"],
         fidelity=fidelity_of(stored["scan"]),
         gestation_weeks=item.job.options.gestation_weeks,
-        keep_false_signal=bool(item.job.options.keep_false_signal),
+        keep_false_signal=stored.get("keep_false_signal", False),
+        movements=movements,
     ).to_dict()

@@ -23,7 +23,6 @@ from stripscan.batch.agreement.cases import (
     says_something,
     unusable,
 )
-from stripscan.batch.agreement.measure import ROW_HISTOGRAM
 from stripscan.batch.agreement.plots import baseline_plots
 from stripscan.batch.agreement.study import describe_study
 from stripscan.batch.freshness import product_version
@@ -33,6 +32,7 @@ from stripscan.batch.results import Item, Results
 from stripscan.batch.store import write_each
 from stripscan.batch.summary import YES_OR_NO, results_digest
 from stripscan.batch.workers import Pool, Progress
+from stripscan.reading import ROW_HISTOGRAM
 
 SCHEMA = 1
 WORST_SHOWN = 12

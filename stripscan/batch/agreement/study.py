@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from fhrcore.agreement.reads import Read
 from fhrcore.methods import get_method
 from stripscan.batch import blind_reads
+from stripscan.batch.jobs import Options
 from stripscan.batch.results import Item
 
 # The only release whose outcomes do not name their version.
@@ -17,9 +19,9 @@ REPORTED_OPTIONS = ("speed_cm_min", "bpm_range", "channel", "sample_rate_hz", "g
 def describe_study(analysed: Sequence[Item], reads: Sequence[Read], method: str) -> dict[str, Any]:
     figures = [item.outcome().figures for item in analysed]
     given = defaultdict(list)
-    for item in analysed:
+    for item, its_figures in zip(analysed, figures, strict=True):
         for name in REPORTED_OPTIONS:
-            if value := getattr(item.job.options, name):
+            if value := getattr(_in_force(item.job.options, its_figures), name):
                 given[name].append(value)
     scans = sum("speed_source" in each for each in figures)
     with_a_table = {read.reader for read in reads if read.source != blind_reads.SOURCE}
@@ -35,6 +37,12 @@ def describe_study(analysed: Sequence[Item], reads: Sequence[Read], method: str)
         },
         "blind_readers": len({read.reader for read in reads} - with_a_table),
     }
+
+
+def _in_force(options: Options, figures: dict[str, Any]) -> Options:
+    """A person may have chosen otherwise for one recording."""
+    kept = figures["false_signal_kept"] == "yes" if "false_signal_kept" in figures else options.keep_false_signal
+    return replace(options, channel=figures.get("channel", options.channel), keep_false_signal=kept)
 
 
 def _plain(value: object) -> object:

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
+import fhrcore
 from fhrcore.errors import InputError, UsageError
+from fhrcore.patterns import active_fetus
 from stripscan.batch import Options, blind_reads, mark_unusable, report_agreement, run_batch
 from stripscan.batch.agreement import answer, digits
 from stripscan.batch.blind_reads import BlindRead
@@ -74,6 +76,24 @@ def test_the_methods_name_the_version_and_the_options():
     paragraph = answer.methods_paragraph(report)
     for words in (f"stripscan {product_version()}", "1 signal file", "“maeda” (Maeda", "RCOG 2007", "gestation (34, "):
         assert words in paragraph
+
+
+def test_a_window_is_analysed_with_the_marks_of_movement_that_were_on_the_paper(monkeypatch):
+    """Without them an active fetus has a tachycardia, and the stored signal does not hold them."""
+    recording, movements = active_fetus()
+    Path("in").mkdir()
+    fhrcore.write(recording, "in/a.fhr")
+    unmarked = fhrcore.analyze(recording, window=(300, 2100)).baseline_bpm
+    with monkeypatch.context() as as_from_a_scan:
+        real = fhrcore.analyze
+        as_from_a_scan.setattr(
+            fhrcore, "analyze", lambda *given, **named: real(*given, **named | {"movements": movements})
+        )
+        run_batch("in", "out")
+    report = report_agreement("out", table("reads.csv", "file,baseline,start_min,end_min\na,140,5,35"))
+    marked = fhrcore.analyze(recording, window=(300, 2100), movements=movements).baseline_bpm
+    assert report["baseline"]["mean_bpm"] == pytest.approx(marked, abs=1)
+    assert unmarked > marked + 10
 
 
 def test_each_column_is_compared_by_its_own_guideline(results):

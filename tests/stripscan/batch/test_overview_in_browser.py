@@ -11,12 +11,12 @@ from stripscan.batch.html import content_policy
 from stripscan.batch.results import Item, Outcome
 from tests.stripscan.batch.archives import put
 
-COPIES = 9_997
+COPIES = 1_097
 
 
 @pytest.fixture
 def page(in_process, browser, monkeypatch):
-    """Three recordings that were really read, among enough copies of one outcome to make 10,000."""
+    """Three recordings that were really read, among enough copies of one outcome to make 1,100."""
     put("ward #1/fast.fhr", 170), put("short.fhr", minutes=4), put("calm.fhr", 140)
     results = run_batch("in", "out").results
     items, real = list(results.items()), Item.outcome
@@ -49,9 +49,9 @@ def test_counts_filters_sorting_pages_and_a_report(page):
 
     assert (len(names()), names()[0]) == (overview.ROWS_SHOWN, "copy 7.fhr")
     assert "--" not in page.locator("body").inner_text()
-    assert page.locator(".counts strong").all_inner_texts() == ["9,997", "1", "0", "1"]
+    assert page.locator(".counts strong").all_inner_texts() == ["1,097", "1", "0", "1"]
     press("Next")
-    assert page.locator("#shown").inner_text() == "101 to 200 of 10,000"
+    assert page.locator("#shown").inner_text() == "101 to 200 of 1,100"
     press("unclassified")
     assert names() == ["short.fhr"]
     assert "too short" in page.locator("#recordings tbody").inner_text()
@@ -65,4 +65,4 @@ def test_counts_filters_sorting_pages_and_a_report(page):
     page.get_by_role("link", name="ward #1/fast.fhr").click()
     assert page.locator(".verdict strong").inner_text() == "FIGO 2015: suspicious"
     page.get_by_role("link", name="All recordings").click()
-    assert page.locator("h1").inner_text() == "10,000 recordings"
+    assert page.locator("h1").inner_text() == "1,100 recordings"

@@ -12,6 +12,7 @@ from fhrcore.doubts import ReadingWarning
 from fhrcore.simulate import simulate
 from stripscan import corrections_file
 from stripscan.batch import Options, mark_unusable, mark_usable, run_batch, update_results
+from stripscan.batch.agreement.answer import methods_paragraph
 from stripscan.batch.plain import without_flags
 from stripscan.corrections import Corrections
 from stripscan.pages.memory import OutOfMemory
@@ -72,7 +73,8 @@ def test_the_non_stress_test_is_given_only_with_a_gestation():
     assert Path("out/index.html").read_text().count("non-stress test: reactive") == 1
 
 
-def test_the_mothers_heart_is_counted_and_is_also_left_out_of_a_window():
+@pytest.mark.parametrize("by_person", [False, True])
+def test_the_mothers_heart_is_counted_and_is_also_left_out_of_a_window(by_person):
     """A window is analysed again from the stored signal, which must still have her channel."""
     fetus, mother = steady(140, 40), simulate(40, seed=9, baseline_bpm=90, deceleration_share=0, losses_per_hour=0).fhr1
     hers = (np.arange(len(fetus)) // 240 >= 15) & (np.arange(len(fetus)) // 240 < 22)
@@ -83,8 +85,11 @@ def test_the_mothers_heart_is_counted_and_is_also_left_out_of_a_window():
     assert float(summary()["a.fhrm"]["false_signal_min"]) == pytest.approx(7, abs=0.5)
     assert "probably not the fetus" in Path("out/a.fhrm.report.html").read_text()
     without = float(summary()["a.fhrm"]["deceleration_area_beats"])
-    kept = run_batch("in", "out", Options(keep_false_signal=True), reads=reads).agreement["category"]["confusion"][0]
-    assert (left_out, kept) == ([1, 0, 0], [0, 0, 1])
+    if by_person:
+        corrections_file.save(Corrections(keep_false_signal=True), "out/a.fhrm.corrections.json")
+    kept = run_batch("in", "out", Options(keep_false_signal=not by_person), reads=reads).agreement
+    assert (left_out, kept["category"]["confusion"][0]) == ([1, 0, 0], [0, 0, 1])
+    assert "were kept in 1 recording" in methods_paragraph(kept)
     assert float(summary()["a.fhrm"]["deceleration_area_beats"]) - without == pytest.approx(7 * 50, rel=0.25)
 
 

@@ -1,8 +1,6 @@
 """A real server on loopback, and real Chromium to use it."""
 
 import json
-import subprocess
-import sys
 import threading
 
 import httpx
@@ -17,6 +15,7 @@ from stripscan.viewer.library import open_library
 from stripscan.viewer.server import Viewer
 from stripscan.viewer.shelf import Shelf
 from stripscan.viewer.workspace import Workspace
+from stripscan_cli import main
 
 PATIENCE_MS = 60_000
 
@@ -42,12 +41,15 @@ def signal_file(tmp_path):
 
 
 @pytest.fixture
-def command_json():
-    """What a command prints with --json, in a process of its own."""
+def command_json(monkeypatch, capsys):
+    """What a command prints with --json."""
 
     def run(*arguments):
-        command = [sys.executable, "-m", "stripscan_cli", *arguments, "--json"]
-        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+        monkeypatch.setattr("sys.argv", ["stripscan", *map(str, arguments), "--json"])
+        with pytest.raises(SystemExit) as stop:
+            main.run()
+        assert stop.value.code == 0
+        return json.loads(capsys.readouterr().out)
 
     return run
 

@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+from dataclasses import replace
 from datetime import datetime
 from zipfile import ZipFile
 
@@ -209,3 +210,21 @@ def test_the_strips_of_a_sheet_become_recordings_of_their_own_and_can_be_joined_
     served.stop()
     found = {row["file"]: float(row["baseline_bpm"]) for row in rows_of(tmp_path / "results" / "summary.csv")}
     assert found == pytest.approx({"sheet.png#1": 120, "sheet.png#2": 165}, abs=4)
+
+
+def test_the_other_twin_reaches_the_results_only_when_that_is_asked_for(tmp_path, serve, visit):
+    twins = replace(simulate(12, baseline_bpm=125), fhr2=simulate(12, baseline_bpm=175).fhr1, separate_hearts=True)
+    fhrcore.write(twins, tmp_path / "archive" / "twins.fhr")
+    run_batch([tmp_path / "archive"], tmp_path / "results")
+    served = serve(tmp_path / "results")
+    tab = visit(served)
+    tab.page.get_by_label("Heart to analyse").select_option("fhr2")
+    expect(tab.pane("learned")).to_contain_text("baseline 17")
+    assert not (tmp_path / "results" / "twins.fhr.corrections.json").exists()
+    tab.button("Use it in the results").click()
+    expect(tab.page.locator("#panel")).to_contain_text("The results have the second heart rate.")
+    tab.page.reload()
+    expect(tab.pane("learned")).to_contain_text("baseline 17")
+    served.stop()
+    [row] = rows_of(tmp_path / "results" / "summary.csv")
+    assert (row["channel"], float(row["baseline_bpm"])) == ("fhr2", pytest.approx(175, abs=4))

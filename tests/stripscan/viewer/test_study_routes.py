@@ -229,6 +229,28 @@ def test_details_and_the_guideline_reach_the_results(read_study):
         assert (analysis["gestation_weeks"], analysis["guideline"]) == (34, "nichd")
 
 
+def test_downloaded_blind_reads_keep_the_guideline_that_they_were_made_by(read_study):
+    read_study.put("api/blind/0", json={"reader": "Anna", "category": "normal"}).raise_for_status()
+    read_study.put("api/study/guideline", json={"name": "nichd"}).raise_for_status()
+    add(read_study, "reads.csv", read_study.get("api/study/reads.csv").content, "tables/reads").raise_for_status()
+    assert run(read_study, "agreement")["failures"] == {}
+    report = read_study.get("results/agreement.json").json()
+    assert (list(report["guidelines"]), report["counts"]["reads"]) == (["figo"], 1)
+
+
+def test_a_file_of_contractions_is_not_taken_for_an_unread_scan(read_study, connect, home):
+    add(read_study, "uc.csv", b"toco\n" + b"10\n20\n" * 7200)
+    add(read_study, "details.csv", b"file,toco_file\nlabour.fhr,uc.csv\n", "tables/details").raise_for_status()
+    settled(read_study)
+    assert not settled(connect(home / "Audit"))["is_behind"]
+
+
+def test_a_stored_heart_that_is_not_there_is_refused_and_can_be_taken_back(read_study, home):
+    corrections_file.save(Corrections(channel="fhr2"), home / "Audit" / "results" / "labour.fhr.corrections.json")
+    record = read_study.get("api/items/0/record").json()
+    assert (record["status"], record["channels"]) == ("refused", ["fhr1"])
+
+
 def test_a_recording_keeps_its_number_when_others_are_added(real_workers, read_study):
     add(read_study, "a damaged one.fhr", b"cut")
     assert run(read_study, "read")["statuses"]["refused"] == 1

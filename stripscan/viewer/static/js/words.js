@@ -10,6 +10,8 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 
 export const megabytes = (bytes) => `${Math.round(bytes / 1e6)} MB`;
 
+export const HEARTS = { fhr1: "First heart rate", fhr2: "Second heart rate", mhr: "Maternal heart rate" };
+
 /** [words, colour] for what became of an input. None is green, which would be taken for a normal trace. */
 export const STATUSES = {
   ok: ["No review needed", "settled"],

@@ -17,11 +17,10 @@ import {
   update,
   watch,
 } from "../state.js";
-import { sentence, STATUSES } from "../words.js";
+import { HEARTS, sentence, STATUSES } from "../words.js";
 
 const ZOOM_STEP = 1.25;
 const SAVING = { idle: "", saving: "Saving…", saved: "✓ Saved", failed: "Not saved" };
-const HEARTS = { fhr1: "First heart rate", fhr2: "Second heart rate", mhr: "Maternal heart rate" };
 
 function drawTitle() {
   const item = openItem();

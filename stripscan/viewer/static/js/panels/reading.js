@@ -5,8 +5,9 @@ import { figure, length, tone } from "../format.js";
 import { eventsOf, falseSignalIn } from "../panes/signals.js";
 import { choose } from "../session.js";
 import { isMethod, leadingAnalysis, shownPanes, state, update } from "../state.js";
+import { correct } from "../tools/correct.js";
 import { reveal } from "../viewport.js";
-import { categoryName, named, sentence } from "../words.js";
+import { categoryName, HEARTS, named, sentence } from "../words.js";
 import { timedList, timedRow, warningList } from "./parts.js";
 
 const LEGEND = [
@@ -54,12 +55,32 @@ function falseSignal(analysis) {
     total_s > 0 &&
       hint(`The hatched ${length(total_s)} look like the mother’s heart rate, or half or double the baby’s.`),
     element("label", { class: "tick" }, box, "Keep it in the reading"),
-    onlyHere(),
   );
 }
 
-const onlyHere = () =>
-  state.library.is_batch && hint("This changes the reading here and its PDF, not the study’s table.");
+/** Looking at another heart, or with the false signal, changes a study's results only when the person says so. */
+function choicesForResults() {
+  if (!state.library.is_batch) return null;
+  const stored = state.corrections.value;
+  const store = async (channel, keep_false_signal) => {
+    const { itemId } = state;
+    await correct({ set: { channel, keep_false_signal } });
+    if (state.itemId === itemId) update({ channel: null, keepFalseSignal: null });
+  };
+  const use = () => store(state.channel ?? stored.channel, state.keepFalseSignal ?? stored.keep_false_signal);
+  const forget = button("Reset", () => store(null, null), { class: "link" });
+  if (state.channel !== null || state.keepFalseSignal !== null)
+    return section(
+      "Your choice",
+      hint("The heart or the false signal that you chose holds only here so far."),
+      button("Use it in the results", use, { class: "primary", disabled: Boolean(state.busy) }),
+    );
+  const words = [
+    stored.channel && `the ${HEARTS[stored.channel].toLowerCase()}`,
+    stored.keep_false_signal !== null && `false signal ${stored.keep_false_signal ? "kept" : "left out"}`,
+  ].filter(Boolean);
+  return words.length > 0 && section("Your choice", hint(`The results have ${words.join(", with ")}. `, forget));
+}
 
 function nonStressTest({ gestation_weeks, non_stress_test }) {
   const days = Math.round(7 * gestation_weeks);
@@ -80,7 +101,9 @@ function nonStressTest({ gestation_weeks, non_stress_test }) {
     result && [
       element("div", { class: `verdict ${colour}` }, element("strong", {}, sentence(result)), sentence(why)),
       reasons(remarks.map((text) => ({ text }))),
-      state.gestation && onlyHere(),
+      state.gestation &&
+        state.library.is_batch &&
+        hint("This holds only here. For the study’s table, give the gestation in a table of details."),
     ],
   );
 }
@@ -161,7 +184,9 @@ function legend(analysis) {
 export function readingPanel() {
   const analysis = leadingAnalysis();
   if (!shownPanes().some(isMethod)) return section("Reading", hint("Add a method's pane to see its reading."));
-  if (!analysis || analysis.error) return section("Reading", hint(analysis ? sentence(analysis.error) : "Analysing…"));
+  if (!analysis) return section("Reading", hint("Analysing…"));
+  if (analysis.error) return [choicesForResults(), section("Reading", hint(sentence(analysis.error)))];
   const [test, details] = [nonStressTest(analysis), [falseSignal(analysis), figures(analysis), legend(analysis)]];
-  return [category(analysis), analysis.gestation_weeks ? [test, details] : [details, test], events(analysis)];
+  const middle = analysis.gestation_weeks ? [test, details] : [details, test];
+  return [choicesForResults(), category(analysis), middle, events(analysis)];
 }

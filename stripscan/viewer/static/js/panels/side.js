@@ -41,7 +41,7 @@ const content = (edited) => JSON.stringify(edited && [edited.value, edited.canUn
 let drawn = "";
 
 watch(["record", "mode", "analyses", "panes", "guideline", "tool", "busy", "library"], drawPanel);
-watch(["forAll", "waived", "queueEnded"], drawPanel);
+watch(["forAll", "waived", "queueEnded", "channel", "keepFalseSignal"], drawPanel);
 watch(["annotation", "corrections"], () => {
   const current = content(state.annotation) + content(state.corrections);
   if (current !== drawn) drawPanel();
