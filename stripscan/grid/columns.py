@@ -7,6 +7,7 @@ from fhrcore.recording import Signal
 from stripscan.grid.lattice import Lattice, Peaks, best_lattice, filled, find_peaks, smoothed
 from stripscan.grid.mesh import FULL_MARK, Plane
 from stripscan.grid.rows import between_lines, longest
+from stripscan.imaging.ranks import median, percentile
 from stripscan.scan import Picture
 
 MAX_MISSING_COLUMNS = 6
@@ -26,13 +27,13 @@ def find_columns(marks: Picture, rows: Lattice) -> tuple[Lattice, float, float, 
     contrast = np.average(on_lines, axis=0, weights=rows.strengths) - spaces.mean(axis=0)
     # A vertical line hides the horizontal ones, so narrow dips are closed.
     contrast = ndimage.grey_closing(ndimage.uniform_filter1d(contrast, 3), VERTICAL_LINE_PX)
-    contrast /= max(np.percentile(contrast, 80), 1e-6)
+    contrast /= max(percentile(contrast, 80), 1e-6)
     lined = ndimage.binary_opening(contrast > EDGE_SHARE, np.ones(15))
     bridge = max(3, round(rows.length / 3))
     left, right = longest(ndimage.grey_closing(np.pad(lined, bridge), bridge)[bridge:-bridge])
     # Lines of text and noise can be evenly spaced too, but they do not run on unbroken.
     each_line = (on_lines[1:] - spaces)[:, left:right]
-    if right <= left or np.percentile(typical := np.median(each_line, axis=1), 75) < FAINTEST_LINES:
+    if right <= left or percentile(typical := median(each_line, axis=1), 75) < FAINTEST_LINES:
         return None
     peaks = find_peaks(np.sort(spaces, axis=0)[: max(2, round(0.7 * len(spaces)))].mean(axis=0))
     inside = (peaks.positions > left - 8) & (peaks.positions < right + 8)
@@ -49,7 +50,7 @@ def find_columns(marks: Picture, rows: Lattice) -> tuple[Lattice, float, float, 
 
 def _carried_on(columns: Lattice, peaks: Peaks) -> Lattice:
     """The vertical lines, followed on past where the horizontal ones fade. One or two more are the paper's edges."""
-    longer = best_lattice(peaks.where(peaks.strengths > CLEAR_COLUMN_SHARE * np.median(columns.strengths)), 1)
+    longer = best_lattice(peaks.where(peaks.strengths > CLEAR_COLUMN_SHARE * median(columns.strengths)), 1)
     if longer is None or abs(longer.pitch / columns.pitch - 1) > 0.1:
         return columns
     first, last = columns.positions[[0, -1]] + np.array([-0.5, 0.5]) * columns.pitch
@@ -69,8 +70,8 @@ def _overhang(lines: Plane, reach: int) -> int:
         return 0
     # An edge that is cut askew leaves whole lines in one half.
     halves = np.array_split(ndimage.uniform_filter1d(lines[:, : 2 * reach], 3), min(2, len(lines)))
-    faintest = np.max([np.percentile(half, 25, axis=0) for half in halves], axis=0)
-    whole = ndimage.grey_closing(faintest, VERTICAL_LINE_PX) > WHOLE_LINES_SHARE * np.median(faintest[reach:])
+    faintest = np.max([percentile(half, 25, axis=0) for half in halves], axis=0)
+    whole = ndimage.grey_closing(faintest, VERTICAL_LINE_PX) > WHOLE_LINES_SHARE * median(faintest[reach:])
     return int(np.argmax(whole[:reach]))
 
 

@@ -1,5 +1,7 @@
 """The fine straightening: follow the horizontal lines slab by slab, from the best place outwards."""
 
+import math
+
 import cv2
 import numpy as np
 from scipy import ndimage
@@ -10,28 +12,30 @@ from stripscan.grid.mesh import FULL_MARK, STEP_PX, Plane, between
 
 KNOT_SPACING_PX = 260
 LINE_BLUR_PX, BACKGROUND_BLUR_PX = 1.1, 5.0
+RIDGE_KERNEL_PX = 41
+CENTRAL_DIFFERENCE = np.array([-0.5, 0, 0.5])
 MIN_LIKENESS = 0.3
 TEMPLATE_MEMORY_SLABS = 20
-ITERATIONS = 2
+ITERATIONS, LONGEST_STEP_PX = 2, 1.5
+GAINS = (0.4, 2.0)
+"""How much fainter or darker than the template a slab is allowed to be."""
 INERTIA, RIGIDITY = 0.04, 0.25
 """How strongly a knot is held to its last place, and to its neighbours, against the pull of a typical slab."""
 
 
 def slab_profiles(marks: np.ndarray) -> Plane:
     """For each column of nodes, the darkness of each row around it, leaving out what does not run right across."""
-    quarter = STEP_PX // 4
-    padded = cv2.copyMakeBorder(marks, 0, 0, STEP_PX // 2, STEP_PX // 2 - 1, cv2.BORDER_CONSTANT)
-    means = cv2.resize(padded, (padded.shape[1] // quarter, len(padded)), interpolation=cv2.INTER_AREA)
-    quarters = np.ascontiguousarray(means.reshape(len(means), -1, 4).transpose(2, 1, 0))
-    middle_two = quarters.sum(axis=0, dtype=np.int16) - quarters.max(axis=0) - quarters.min(axis=0)
-    return np.asarray(middle_two / (2 * FULL_MARK))
+    padded = cv2.copyMakeBorder(cv2.transpose(marks), STEP_PX // 2, STEP_PX // 2 - 1, 0, 0, cv2.BORDER_CONSTANT)
+    quarters = padded.reshape(-1, 4, STEP_PX // 4, len(marks)).sum(axis=2, dtype=np.int16)
+    middle_two = quarters.sum(axis=1, dtype=np.int16) - quarters.max(axis=1) - quarters.min(axis=1)
+    return np.asarray(middle_two / (STEP_PX // 2 * FULL_MARK))
 
 
 def ridges(profiles: np.ndarray) -> np.ndarray:
     """Keep what is as narrow as a line, along the last axis."""
-    return np.asarray(
-        ndimage.gaussian_filter1d(profiles, LINE_BLUR_PX) - ndimage.gaussian_filter1d(profiles, BACKGROUND_BLUR_PX)
-    )
+    line, background = (cv2.getGaussianKernel(RIDGE_KERNEL_PX, blur) for blur in (LINE_BLUR_PX, BACKGROUND_BLUR_PX))
+    kept = cv2.sepFilter2D(np.atleast_2d(profiles), -1, line - background, np.ones(1), borderType=cv2.BORDER_REFLECT)
+    return np.asarray(kept).reshape(profiles.shape)
 
 
 def follow_lines(marks: np.ndarray) -> Signal:
@@ -39,7 +43,8 @@ def follow_lines(marks: np.ndarray) -> Signal:
     profiles = ridges(slab_profiles(marks))
     slabs, height = profiles.shape
     knots = max(2, round(height / KNOT_SPACING_PX) + 1)
-    hats = between(np.linspace(0, knots - 1, height), knots)
+    spans = _Spans(knots, math.ceil(height / (knots - 1)))
+    profiles = np.pad(profiles, ((0, 0), (0, len(spans.rows) - height)))
     steadiness = ndimage.uniform_filter1d((profiles[1:] * profiles[:-1]).sum(axis=1), 7)
     start = int(np.argmax(steadiness * np.hanning(slabs + 1)[1:-1] ** 0.5))
     pull = float(np.sum(np.gradient(profiles[start]) ** 2)) / knots + 1e-9
@@ -49,8 +54,8 @@ def follow_lines(marks: np.ndarray) -> Signal:
     for order in (range(start, slabs), range(start, -1, -1)):
         template, shift, speed, seen = first_template, np.zeros(knots), np.zeros(knots), 1
         for slab in order:
-            found, aligned = _align(profiles[slab], template, shift + speed, hats, pull)
-            likeness[slab] = aligned @ template / (np.linalg.norm(aligned) * np.linalg.norm(template) + 1e-9)
+            found, aligned = _align(profiles[slab].astype(float), template, shift + speed, spans, pull)
+            likeness[slab] = aligned @ template / (math.sqrt((aligned @ aligned) * (template @ template)) + 1e-9)
             if likeness[slab] > MIN_LIKENESS:
                 speed, shift, seen = 0.6 * speed + 0.3 * (found - shift), found, seen + 1
                 template = template + (aligned - template) / min(seen, TEMPLATE_MEMORY_SLABS)
@@ -60,33 +65,46 @@ def follow_lines(marks: np.ndarray) -> Signal:
             shifts[slab] = shift
     weights = np.clip(likeness[:, None] - MIN_LIKENESS, 0.01, None) ** 2
     shifts = ndimage.gaussian_filter1d(shifts * weights, 1, axis=0) / ndimage.gaussian_filter1d(weights, 1, axis=0)
-    first, share = (part[::STEP_PX] for part in hats)
+    first, share = between(np.arange(0, height, STEP_PX) / spans.span_px, knots)
     return np.asarray(shifts[:, first] * (1 - share) + shifts[:, first + 1] * share).T
 
 
-def _align(
-    profile: np.ndarray, template: Signal, expected: Signal, hats: tuple[np.ndarray, Signal], pull: float
-) -> tuple[Signal, Signal]:
+class _Spans:
+    """The rows of a profile, in equal spans between knots. A row moves with the two knots around it."""
+
+    def __init__(self, knots: int, span_px: int) -> None:
+        self.span_px = span_px
+        self.rows = np.arange((knots - 1) * span_px, dtype=float)
+        lower = np.arange(span_px) / span_px
+        self.shares = np.array([1 - lower, lower])
+        self.products = np.array([(1 - lower) ** 2, lower**2, (1 - lower) * lower])
+        self.ends = np.arange(knots - 1)[:, None] + (0, 1)
+        self.stiffness = INERTIA + RIGIDITY * np.bincount(self.ends.ravel())
+
+    def sums(self, values: Signal, weights: Signal) -> Signal:
+        """For each span, the sum of its rows' values under each row of weights."""
+        return values.reshape(-1, self.span_px) @ weights.T
+
+    def at_knots(self, upper_and_lower: Signal) -> np.ndarray:
+        """What each knot gets from the spans on its two sides."""
+        return np.bincount(self.ends.ravel(), upper_and_lower.ravel())
+
+    def shifted(self, profile: Signal, shift: Signal) -> Signal:
+        rows = self.rows + (shift[self.ends] @ self.shares).ravel()
+        above = rows.astype(np.intp)
+        first = profile.take(above, mode="clip")
+        return first + (profile.take(above + 1, mode="clip") - first) * (rows - above)
+
+
+def _align(profile: Signal, template: Signal, expected: Signal, spans: _Spans, pull: float) -> tuple[Signal, Signal]:
     """The shift at each knot that lays the profile on the template (Gauss–Newton), and the profile so shifted."""
-    first, share = hats
-    rows, knots, profile = np.arange(len(profile), dtype=float), len(expected), profile.astype(float)
-    slope = np.gradient(template)
-    upper, lower = slope * (1 - share), slope * share
-
-    def total(at_upper: Signal, at_lower: Signal) -> np.ndarray:
-        return np.bincount(first, at_upper, knots) + np.bincount(first + 1, at_lower, knots)
-
-    def shifted(shift: Signal) -> Signal:
-        return np.interp(rows + shift[first] + np.diff(shift)[first] * share, rows, profile)
-
-    neighbours = np.convolve(np.ones(knots - 1), (1, 1))
-    diagonal = total(upper**2, lower**2) + pull * (INERTIA + RIGIDITY * neighbours)
-    beside = np.bincount(first + 1, upper * lower, knots) - pull * RIGIDITY
-    shift = expected
+    slope = np.correlate(template, CENTRAL_DIFFERENCE, "same")
+    normal = spans.sums(slope * slope, spans.products)
+    diagonal, beside = spans.at_knots(normal[:, :2]) + pull * spans.stiffness, normal[:, 2] - pull * RIGIDITY
+    shift, energy = expected, template @ template + 1e-9
     for _ in range(ITERATIONS):
-        aligned = shifted(shift)
-        gain = np.clip(aligned @ template / (template @ template + 1e-9), 0.4, 2)
-        misfit = template - aligned / gain
-        _, _, step, _ = lapack.dptsv(diagonal, beside[1:], total(upper * misfit, lower * misfit))
-        shift = shift + np.clip(step, -1.5, 1.5)
-    return shift, shifted(shift)
+        aligned = spans.shifted(profile, shift)
+        misfit = template - aligned / min(max(aligned @ template / energy, GAINS[0]), GAINS[1])
+        _, _, step, _ = lapack.dptsv(diagonal, beside, spans.at_knots(spans.sums(slope * misfit, spans.shares)))
+        shift = shift + step.clip(-LONGEST_STEP_PX, LONGEST_STEP_PX)
+    return shift, spans.shifted(profile, shift)

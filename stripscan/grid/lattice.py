@@ -3,12 +3,15 @@
 import itertools
 from bisect import bisect_left
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import linalg, ndimage
 
+from fhrcore.filters import local_maxima
 from fhrcore.recording import Signal
 from stripscan.grid.follow import ridges
+from stripscan.imaging.ranks import percentile
 
 MIN_PITCH_PX = 4.0
 TOLERANCE = 0.14
@@ -60,21 +63,21 @@ class Lattice:
     def pitch(self) -> float:
         return self.length / (len(self) - 1)
 
-    @property
+    @cached_property
     def score(self) -> float:
-        off_px = np.r_[0, np.diff(self.positions, 2) / 2, 0]
+        off_px = np.zeros(len(self))
+        off_px[1:-1] = np.diff(self.positions, 2) / 2
         worth = np.sqrt(np.minimum(self.strengths, 1)) / (1 + (off_px / (UNEVEN_SHARE * self.pitch)) ** 2)
         return float(np.where(self.strengths > 0, worth, -MISS_COST).sum())
 
 
 def find_peaks(profile: np.ndarray) -> Peaks:
     ridge = ridges(profile.astype(float))
-    before, at, after = ridge[:-2], ridge[1:-1], ridge[2:]
-    index = np.flatnonzero((at > before) & (at >= after) & (at > FAINTEST_PEAK))
-    if not len(index):
+    index = local_maxima(ridge)
+    if not len(index := index[ridge[index] > FAINTEST_PEAK]):
         return Peaks(np.empty(0), np.empty(0))
-    before, at, after = before[index], at[index], after[index]
-    peaks = Peaks(index + 1 + (after - before) / (2 * (2 * at - before - after)), at / np.percentile(at, 85))
+    before, at, after = ridge[index - 1], ridge[index], ridge[index + 1]
+    peaks = Peaks(index + (after - before) / (2 * (2 * at - before - after)), at / percentile(at, 85))
     return peaks.where(peaks.strengths > FAINTEST_SHARE)
 
 

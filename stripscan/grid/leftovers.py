@@ -2,10 +2,10 @@
 
 import cv2
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from fhrcore.events import runs
-from fhrcore.recording import Signal
+from fhrcore.recording import Mask, Signal
 from stripscan.grid.follow import ridges, slab_profiles
 from stripscan.grid.mesh import STEP_PX
 from stripscan.grid.panels import Panel
@@ -64,26 +64,33 @@ def _cells_of(box: Box) -> tuple[slice, slice]:
     return np.s_[top : bottom + 1, left : right + 1]
 
 
-def find_steps(marks: Picture, panel: Panel) -> list[int]:
-    """The columns at which the whole grid moves up or down by some lines, so that each line runs on as another."""
+def find_steps(marks: Picture, panel: Panel, on_page: Mask) -> list[int]:
+    """The columns at which the whole grid moves up or down by some lines, so that each line runs on as another.
+
+    `on_page` is for each node of the mesh. Where the picture's edge slants across the lines, it takes one away at the
+    top and shows one more at the bottom, as a step would. So only rows that both sides have are compared.
+    """
     reach = round(HIGHEST_STEP_SHARE * panel.height)
-    band = marks[max(round(panel.top) - reach, 0) : round(panel.bottom) + reach]
+    rows = np.arange(len(marks))[max(round(panel.top) - reach, 0) : round(panel.bottom) + reach]
     first = max(int(np.ceil(panel.left / STEP_PX)), 0)
-    profiles = ridges(slab_profiles(band))[first : int(panel.right / STEP_PX) + 1]
+    along = np.s_[first : int(panel.right / STEP_PX) + 1]
+    profiles = ridges(slab_profiles(marks[rows[0] : rows[-1] + 1]))[along]
     window = max(round(STEP_WINDOW_SHARE * panel.height / STEP_PX), 3)
     if len(profiles) <= 2 * (window + BENT_SLABS):
         return []
     sums = np.cumsum(np.pad(profiles, ((1, 0), (0, 0))), axis=0)
     stretches = sums[window:] - sums[:-window]
-    stretches /= np.linalg.norm(stretches, axis=1, keepdims=True) + 1e-9
-    size = cv2.getOptimalDFTSize(len(band) + reach)
-    spectra = np.fft.rfft(stretches, size)
-    shifts = np.abs(np.fft.fftfreq(size, 1 / size))
+    shown = (on_page[rows // STEP_PX] & on_page[-(-rows // STEP_PX)]).T[along]
+    shown = shown[: len(stretches)] & shown[window - 1 :]
+    size = cv2.getOptimalDFTSize(len(rows) + reach)
+    shifts = np.abs(fft.fftfreq(size, 1 / size))
     near = shifts < panel.rows.pitch / 2
 
     def likeness(apart: int) -> tuple[Signal, Signal]:
         """Of stretches that begin so many slabs apart: as they lie, and at the best shift."""
-        by_shift = np.fft.irfft(spectra[:-apart] * spectra[apart:].conj(), size)
+        sides = np.array([stretches[:-apart], stretches[apart:]]) * (shown[:-apart] & shown[apart:])
+        earlier, later = fft.rfft(sides / (np.linalg.norm(sides, axis=2, keepdims=True) + 1e-9), size)
+        by_shift = fft.irfft(earlier * later.conj(), size)
         return by_shift[:, near].max(axis=1), by_shift[:, ~near & (shifts <= reach)].max(axis=1)
 
     as_it_lies, shifted = likeness(window + 2 * BENT_SLABS)

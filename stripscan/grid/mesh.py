@@ -52,9 +52,8 @@ class Mesh:
         left, across = between(columns / STEP_PX, self.nodes.shape[1])
         top, down = between(rows / STEP_PX, self.nodes.shape[0])
         near = self.nodes[top.min() : top.max() + 2, left.min() : left.max() + 2]
-        x, y = (near[..., axis] @ _hats(left, across).T for axis in (0, 1))
-        weights = _hats(top, down)
-        return weights @ x.astype(np.float32), weights @ y.astype(np.float32)
+        x, y = _hats(top, down) @ (near.transpose(2, 0, 1) @ _hats(left, across).T).astype(np.float32)
+        return x, y
 
     def at(self, points: Signal) -> Signal:
         """The page's (x, y) at each straightened (x, y), along the last axis."""
@@ -96,7 +95,7 @@ class Mesh:
             if source.size:
                 x -= left
                 y -= top
-                result[tile] = cv2.remap(source, x, y, interpolation, borderValue=(outside,) * 3)
+                cv2.remap(source, x, y, interpolation, result[tile], borderValue=(outside,) * 3)
         return result
 
 
@@ -110,7 +109,7 @@ def _hats(first: NDArray[np.intp], share: Signal) -> Plane:
 
 def between(position: Signal, count: int) -> tuple[NDArray[np.intp], Signal]:
     """The node before each position and the share of the way to the next, which extrapolates past the ends."""
-    first = np.clip(np.floor(position), 0, count - 2).astype(np.intp)
+    first = np.minimum(np.maximum(position, 0), count - 2).astype(np.intp)
     return first, position - first
 
 

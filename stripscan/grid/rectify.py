@@ -10,6 +10,7 @@ from fhrcore.recording import Signal
 from stripscan.grid.lattice import Lattice
 from stripscan.grid.mesh import STEP_PX, Mesh, extended
 from stripscan.grid.panels import Panel, PanelPair
+from stripscan.imaging.resize import resized
 from stripscan.scan import Picture
 
 NOMINAL_PX_PER_MM = 8
@@ -22,6 +23,8 @@ WHOLE_TOCO_SHARE = (0.36, 0.78)
 """The height of a whole TOCO panel against the FHR panel's."""
 SIZE_MULTIPLE_PX = 16
 ALIASING_SHRINK = 1.8
+CUBIC_BELOW_PX, FINEST_SAMPLING_PX = 0.7, 0.6
+"""In the page's pixels. Sampling more finely finds nothing that plain enlarging, which is far cheaper, does not."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +83,16 @@ def flattened(pixels: Picture, mesh: Mesh, columns: Signal, rows: Signal, page_p
         if min((part := pixels[start[1] : end[1], start[0] : end[0]]).shape[:2]) >= step:
             pixels = np.asarray(cv2.resize(part, None, fx=1 / step, fy=1 / step, interpolation=cv2.INTER_AREA))
             mesh = Mesh(mesh.nodes - start).rescaled(1 / step)
-    return mesh.sample(pixels, columns, rows, 255, cv2.INTER_CUBIC if page_px < 0.7 else cv2.INTER_LINEAR)
+    if page_px < FINEST_SAMPLING_PX:
+        across, down = (_thinned(places, page_px / FINEST_SAMPLING_PX) for places in (columns, rows))
+        return resized(mesh.sample(pixels, across, down, 255, cv2.INTER_CUBIC), (len(columns), len(rows)))
+    return mesh.sample(pixels, columns, rows, 255, cv2.INTER_CUBIC if page_px < CUBIC_BELOW_PX else cv2.INTER_LINEAR)
+
+
+def _thinned(places: Signal, share: float) -> Signal:
+    """This share of the places, spread as the pixels of a smaller picture of the same stretch are."""
+    count = math.ceil(share * len(places))
+    return extended((np.arange(count) + 0.5) * len(places) / count - 0.5, np.arange(len(places), dtype=float), places)
 
 
 def page_height_px(mesh: Mesh, panel: Panel) -> float:

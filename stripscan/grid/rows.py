@@ -7,6 +7,7 @@ from fhrcore.recording import Mask
 from stripscan.grid.follow import slab_profiles
 from stripscan.grid.lattice import MIN_LINES, Lattice, Peaks, best_lattice, find_peaks
 from stripscan.grid.mesh import FULL_MARK, Plane
+from stripscan.imaging.ranks import median, percentile
 from stripscan.scan import Picture
 
 MAX_MISSING_ROWS = 3
@@ -57,15 +58,15 @@ def longest(mask: Mask) -> tuple[int, int]:
 def _ruled_part(marks: Picture, rows: Lattice) -> Lattice:
     """The longest stretch of the lines that vertical lines run through, which ends at a panel's edge."""
     spaces = between_lines(marks, rows)
-    columns = find_peaks(np.median(spaces, axis=0))
+    columns = find_peaks(median(spaces, axis=0))
     if len(columns.positions) < MIN_LINES:
         return rows
-    heavy = np.round(columns.positions[columns.strengths >= np.median(columns.strengths)]).astype(int)
+    heavy = np.round(columns.positions[columns.strengths >= median(columns.strengths)]).astype(int)
     flanks = [spaces.take(heavy + offset, axis=1, mode="clip") for offset in (-4, 4)]
     on_line = np.maximum.reduce([spaces.take(heavy + offset, axis=1, mode="clip") for offset in (-1, 0, 1)])
-    ruling = np.median(on_line - np.maximum(*flanks), axis=1)
+    ruling = median(on_line - np.maximum(*flanks), axis=1)
     # Dense ink hides the vertical lines too, but unlike the print in a gap it leaves hardly any of them bare.
-    palest = np.percentile(on_line, 25, axis=1)
-    first, end = longest((ruling > UNRULED_SHARE * np.median(ruling)) | (palest > HIDDEN_SHARE * np.median(palest)))
+    palest = percentile(on_line, 25, axis=1)
+    first, end = longest((ruling > UNRULED_SHARE * median(ruling)) | (palest > HIDDEN_SHARE * median(palest)))
     seen = first + np.flatnonzero(rows.strengths[first : end + 1])
     return rows[seen[0] : seen[-1] + 1] if len(seen) > 1 else rows

@@ -1,14 +1,15 @@
 """A first straightening, from the directions in which the lines run in each tile of the page."""
 
-from functools import cache, lru_cache
+from functools import cache
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage, sparse
-from scipy.sparse.linalg import spsolve
+from scipy import fft, linalg, ndimage
 
 from fhrcore.recording import Signal
 from stripscan.grid.mesh import FULL_MARK, STEP_PX, Mesh, Plane, between
+from stripscan.imaging.ranks import median
 from stripscan.scan import Picture
 
 TILE_PX = 64
@@ -17,7 +18,7 @@ CYCLES_PER_TILE = (4, 26)
 MAX_TILT_DEG = 14
 """How far perspective and curl may turn a line from the page's main direction."""
 NODES_PER_KNOT = 8
-STIFFNESS = 0.6
+STIFFNESS, FIRST_STIFFENING = 0.6, 20
 OUTLIER_DEG = (4.0, 2.0, 1.2, 0.8)
 """Each round of the fit trusts a narrower band about the last."""
 PADDING_PX = 48
@@ -50,8 +51,9 @@ def _directions(marks: Picture) -> tuple[Signal, Plane]:
     """The centre of each tile, and how strongly its lines run at each whole degree from 0 to 179."""
     tiles = sliding_window_view(marks, (TILE_PX, TILE_PX))[::TILE_STRIDE_PX, ::TILE_STRIDE_PX]
     window = np.outer(np.hanning(TILE_PX), np.hanning(TILE_PX)).astype(np.float32) / FULL_MARK
-    strength = np.concatenate([np.abs(fft.rfft2(row * window)).reshape(len(row), -1) @ _rays() for row in tiles])
-    strength /= np.median(strength, axis=1, keepdims=True) + 0.1 * strength.mean() + 1e-9
+    spectra = (fft.fft(fft.rfft(row * window)[..., : CYCLES_PER_TILE[1] + 1], axis=1) for row in tiles)
+    strength = np.concatenate([np.abs(row).reshape(len(row), -1) @ _rays() for row in spectra])
+    strength /= median(strength, axis=1)[:, None] + 0.1 * strength.mean() + 1e-9
     rows, columns = np.indices(tiles.shape[:2]).reshape(2, -1)
     return np.c_[columns, rows] * TILE_STRIDE_PX + (TILE_PX - 1) / 2, strength
 
@@ -59,7 +61,7 @@ def _directions(marks: Picture) -> tuple[Signal, Plane]:
 @cache
 def _rays() -> Plane:
     """Weights that sum a tile's spectrum along the ray on which lines of each direction put their energy."""
-    down, across = np.meshgrid(fft.fftfreq(TILE_PX, 1 / TILE_PX), np.arange(TILE_PX // 2 + 1), indexing="ij")
+    down, across = np.meshgrid(fft.fftfreq(TILE_PX, 1 / TILE_PX), np.arange(CYCLES_PER_TILE[1] + 1), indexing="ij")
     radius = np.hypot(down, across)
     used = (radius >= CYCLES_PER_TILE[0]) & (radius <= CYCLES_PER_TILE[1])
     angle = np.radians(np.arange(180))
@@ -76,26 +78,29 @@ def _tilts(strength: Plane, around_deg: int) -> tuple[Signal, Signal]:
     before, peak, after = (near[np.arange(len(near)), best + step] for step in (-1, 0, 1))
     is_peak = (peak > before) & (peak > after)
     offset = np.where(is_peak, (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-9), 0)
-    contrast = peak / (np.median(near, axis=1) + 0.2)
+    contrast = peak / (median(near, axis=1) + 0.2)
     return best + offset - MAX_TILT_DEG, is_peak * np.clip(contrast - 1.05, 0, 1)
 
 
 def _fit_surface(points: Signal, values: Signal, weights: Signal, shape: tuple[int, ...]) -> Signal:
     """A smooth surface over the mesh's nodes, through values at (column, row) points, that ignores outliers."""
     rows, columns = ((side - 1) // NODES_PER_KNOT + 2 for side in shape)
-
+    if columns > rows:  # the equations have a band as wide as two rows of knots
+        return _fit_surface(points[:, ::-1], values, weights, shape[::-1]).T
     (top, down), (left, across) = (
         between(points[:, axis] / NODES_PER_KNOT, count) for axis, count in ((1, rows), (0, columns))
     )
     corners = (top * columns + left)[:, None] + (0, 1, columns, columns + 1)
     shares = (np.c_[1 - down, down][:, :, None] * np.c_[1 - across, across][:, None]).reshape(-1, 4)
-    crossings = corners.repeat(4, axis=1).ravel(), np.tile(corners, 4).ravel()
-    products = (shares[:, :, None] * shares[:, None]).reshape(-1, 16)
-    trust, stiffening, count = weights, 20, rows * columns
+    roughness, count = _roughness(rows, columns), rows * columns
+    earlier, later = np.triu_indices(4)
+    in_bands = ((corners[:, later] - corners[:, earlier]) * count + corners[:, earlier]).ravel()
+    products = shares[:, earlier] * shares[:, later]
+    trust, stiffening = weights, FIRST_STIFFENING
     for outlier_deg in OUTLIER_DEG:
-        normal = sparse.csc_array(((trust[:, None] * products).ravel(), crossings), (count, count))
+        normal = np.bincount(in_bands, (trust[:, None] * products).ravel(), roughness.size).reshape(roughness.shape)
         pull = np.bincount(corners.ravel(), (shares * (trust * values)[:, None]).ravel(), count)
-        knots = spsolve(normal + stiffening * _roughness(rows, columns), pull)
+        knots = linalg.solveh_banded(normal + stiffening * roughness, pull, lower=True)
         misfit = (knots[corners] * shares).sum(axis=1) - values
         trust, stiffening = weights / (1 + (misfit / outlier_deg) ** 2) ** 2, max(1, stiffening // 4)
     return np.asarray(
@@ -103,15 +108,21 @@ def _fit_surface(points: Signal, values: Signal, weights: Signal, shape: tuple[i
     )
 
 
-@lru_cache(maxsize=4)
-def _roughness(rows: int, columns: int) -> sparse.csc_array:
-    """The quadratic form that penalises the bending of a surface, and a little its slope and its height."""
+def _roughness(rows: int, columns: int) -> Signal:
+    """The lower bands of the form that penalises the bending of a surface, and a little its slope and its height."""
 
     def along(count: int) -> Signal:
-        slope, bend = (np.diff(np.eye(count), order, axis=0) for order in (1, 2))
-        return np.asarray(STIFFNESS * (bend.T @ bend + 0.1 * slope.T @ slope))
+        bands = np.zeros((3, count))
+        for weight, difference in ((1, (1, -2, 1)), (0.1, (-1, 1))):
+            for (first, one), (second, other) in combinations_with_replacement(enumerate(difference), 2):
+                bands[second - first, first : first + count + 1 - len(difference)] += STIFFNESS * weight * one * other
+        return bands
 
-    return sparse.csc_array(sparse.kronsum(along(columns), along(rows)) + 1e-4 * sparse.eye_array(rows * columns))
+    bands = np.zeros((2 * columns + 1, rows * columns))
+    bands[0] = 1e-4
+    bands[:3] += np.tile(along(columns), rows)
+    bands[::columns] += along(rows).repeat(columns, axis=1)
+    return bands
 
 
 def _integrate(slopes: Signal) -> Signal:

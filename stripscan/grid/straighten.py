@@ -8,6 +8,7 @@ import numpy as np
 from stripscan.grid.follow import follow_lines
 from stripscan.grid.mesh import FULL_MARK, Mesh
 from stripscan.grid.slopes import rough_mesh
+from stripscan.imaging.ranks import percentile
 from stripscan.imaging.resize import resized
 from stripscan.scan import Picture
 
@@ -48,7 +49,7 @@ def find_marks(grey: np.ndarray) -> Picture:
     paper = cv2.morphologyEx(cv2.blur(grey, (3, 3)), cv2.MORPH_CLOSE, np.ones((WIDEST_LINE_PX,) * 2, np.uint8))
     darker = cv2.subtract(paper, grey)
     shares = darker[::5, ::5] / (paper[::5, ::5] + np.float32(DARK_FLOOR))
-    ceiling = max(1.3 * float(np.percentile(shares, LINE_PERCENTILE)), FAINTEST_CEILING)
+    ceiling = max(1.3 * float(percentile(shares, LINE_PERCENTILE)), FAINTEST_CEILING)
     # In 8 bits throughout, since a strip of many hours has over a hundred million pixels here.
     squeeze = 255 / (255 + DARK_FLOOR)
     floored = cv2.convertScaleAbs(paper, alpha=squeeze, beta=squeeze * DARK_FLOOR)

@@ -28,5 +28,14 @@ class Box:
     def height(self) -> int:
         return self.bottom - self.top
 
+    def within(self, other: "Box") -> "Box":
+        """The part that the two share. If there is none, its width or its height is not positive."""
+        return Box(
+            max(self.left, other.left),
+            max(self.top, other.top),
+            min(self.right, other.right),
+            min(self.bottom, other.bottom),
+        )
+
     def contains(self, x: float, y: float) -> bool:
         return self.left <= x < self.right and self.top <= y < self.bottom

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from stripscan.imaging.ranks import percentile
 from stripscan.scan import Picture
 
 SHRINK = 4
@@ -10,14 +11,19 @@ SHRINK = 4
 WIDEST_MARK_PX = 44
 SATURATED_PERCENT = 0.4
 MAX_GAIN = 5.0
+DARKEST_INK = 220
 
 
 def darkness(picture: Picture) -> Picture:
     """0 on bare paper, bands and shadows included, and 255 for the darkest ink, in each colour channel."""
     height, width = picture.shape[:2]
-    small = cv2.resize(picture, (-(-width // SHRINK), -(-height // SHRINK)), interpolation=cv2.INTER_AREA)
+    # Averaging is several times faster over whole pixels.
+    down, across = max(height // SHRINK, 1), max(width // SHRINK, 1)
+    small = cv2.resize(picture[: down * SHRINK, : across * SHRINK], (across, down), interpolation=cv2.INTER_AREA)
     reach = WIDEST_MARK_PX // SHRINK
     paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
-    dark = cv2.bitwise_not(cv2.divide(picture, cv2.resize(paper, (width, height)), scale=255))
-    darkest = np.percentile(dark[::3, ::3] @ np.full(3, 1 / 3, np.float32), 100 - SATURATED_PERCENT)
-    return np.asarray(cv2.convertScaleAbs(dark, alpha=min(MAX_GAIN, 220 / max(float(darkest), 1))), np.uint8)
+    dark = cv2.resize(paper, (width, height))
+    cv2.bitwise_not(cv2.divide(picture, dark, dark, scale=255), dark)
+    red, green, blue = np.moveaxis(dark[::3, ::3], 2, 0)
+    darkest = float(percentile(red.astype(np.uint16) + green + blue, 100 - SATURATED_PERCENT)) / 3
+    return np.asarray(cv2.convertScaleAbs(dark, dark, min(MAX_GAIN, DARKEST_INK / max(darkest, 1))), np.uint8)

@@ -1,16 +1,23 @@
 """Resizing that keeps thin lines."""
 
+import math
+
 import cv2
 import numpy as np
 
 from stripscan.scan import Picture
 
-MILD_SHRINK = 1.4
-"""Up to here, interpolation loses no line and takes a tenth of the time of averaging."""
-
 
 def resized(picture: np.ndarray, size: tuple[int, int]) -> Picture:
-    """`size` is the width and the height."""
+    """`size` is the width and the height.
+
+    Interpolation loses no line while it shrinks by less than √2, and the rest is done by halving. Together they take a
+    fraction of the time of averaging over any other area.
+    """
     shrink = len(picture) / size[1]
-    interpolation = cv2.INTER_CUBIC if shrink <= 1 else cv2.INTER_LINEAR if shrink < MILD_SHRINK else cv2.INTER_AREA
-    return np.asarray(cv2.resize(picture, size, interpolation=interpolation), np.uint8)
+    halvings = max(round(math.log2(shrink)), 0)
+    if (larger := (size[0] << halvings, size[1] << halvings)) != picture.shape[1::-1]:
+        picture = cv2.resize(picture, larger, interpolation=cv2.INTER_CUBIC if shrink <= 1 else cv2.INTER_LINEAR)
+    for _ in range(halvings):
+        picture = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    return np.asarray(picture, np.uint8)

@@ -9,6 +9,7 @@ from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
 from stripscan.grid.straighten import Straightened, straighten
 from stripscan.imaging.box import Box
+from stripscan.imaging.ranks import median
 from stripscan.layout.pairs import pair_by_look
 from stripscan.layout.recognise import FHR, Look, look_at
 from stripscan.layout.strips import Extent, FoundStrip, cut_strip
@@ -90,7 +91,7 @@ def _used_part(pixels: Picture) -> Box:
     height, width = pixels.shape[:2]
     step = max(min(height, width) // GLANCE_PX, 1)
     glance = pixels[::step, ::step, 1]
-    marked = np.abs(glance - np.median(glance)) > BARE_LEVELS
+    marked = np.abs(glance - median(glance)) > BARE_LEVELS
     left, top, across, down = cv2.boundingRect(cv2.medianBlur(cv2.blur(255 * marked.astype(np.uint8), (3, 3)), 5))
     if not 0 < across * down < SMALL_PART_SHARE * glance.size:
         return Box(0, 0, width, height)

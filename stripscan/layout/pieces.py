@@ -99,10 +99,11 @@ def _seams(layout: Layout, pair: PanelPair) -> list[Box]:
 
 def _sorted_out(layout: Layout, model: FoundStrip, seams: list[list[Box]]) -> tuple[list[_Placed], list[Box]]:
     """The strips that can stand as they were found, and the stretches between the steps and seams of the others."""
-    placed, stretches = [], []
+    placed, stretches, nodes = [], [], layout.view.mesh.nodes
+    on_page = ((nodes >= 0) & (nodes < layout.page.pixels.shape[1::-1])).all(axis=2)
     for pair, strip, its_seams in zip(layout.pairs, layout.strips, seams, strict=True):
         box = _whole_box(pair)
-        steps = find_steps(layout.view.marks, pair.fhr)
+        steps = find_steps(layout.view.marks, pair.fhr, on_page)
         apart = [round(seam.x) for seam in its_seams if not any(seam.contains(step, seam.y) for step in steps)]
         if steps := sorted(steps + apart):
             margin = round(0.5 * pair.fhr.height)

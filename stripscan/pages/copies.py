@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
+from stripscan.imaging.ranks import median, percentile
+from stripscan.imaging.resize import resized
 from stripscan.pages.page import Copy, Page
 
 SKETCH_PX, LONGEST_SKETCH_PX = 200, 4000
@@ -60,10 +62,10 @@ def _sketch(page: Page) -> _Sketch:
     side = max(3, min(grey.shape) // 50)
     paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
     marks = cv2.subtract(paper, grey)
-    darkness = np.percentile(marks[::3, ::3], MARK_PERCENTILE) / max(1.0, float(np.median(paper[::8, ::8])))
+    darkness = float(percentile(marks[::3, ::3], MARK_PERCENTILE)) / max(1.0, float(median(paper[::8, ::8])))
     zoom = min(SKETCH_PX / min(height, width), LONGEST_SKETCH_PX / max(height, width))
     size = max(1, round(width * zoom)), max(1, round(height * zoom))
-    return _Sketch(cv2.resize(marks.astype(np.float32), size, interpolation=cv2.INTER_AREA), darkness, height, width)
+    return _Sketch(resized(marks, size).astype(np.float32), darkness, height, width)
 
 
 def _copy_of(page: _Sketch, original: _Sketch) -> Copy | None:

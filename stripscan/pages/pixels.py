@@ -25,7 +25,10 @@ def to_rgb(image: Image.Image) -> Picture:
         band = image.crop((0, top, image.width, min(top + ROWS_PER_COPY, image.height)))
         if band.has_transparency_data:
             band = Image.alpha_composite(Image.new("RGBA", band.size, "white"), band.convert("RGBA"))
-        pixels[top : top + ROWS_PER_COPY] = np.asarray(band if band.mode == "RGB" else band.convert("RGB"))
+        # Pillow keeps four bytes for a pixel, and OpenCV drops the fourth much faster than it does.
+        padded = (band if band.mode == "RGB" else band.convert("RGB")).tobytes("raw", "RGBX")
+        rows = np.frombuffer(padded, np.uint8).reshape(band.height, band.width, 4)
+        cv2.cvtColor(rows, cv2.COLOR_RGBA2RGB, pixels[top : top + ROWS_PER_COPY])
     return pixels
 
 
