@@ -1,7 +1,9 @@
 """Remove the grid: tell the traces and the printed text from everything else on a flat strip."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -10,12 +12,13 @@ from numpy.typing import NDArray
 from stripscan.grid.rectify import SIZE_MULTIPLE_PX, FlatStrip
 from stripscan.imaging.box import Box
 from stripscan.imaging.contrast import darkness
-from stripscan.ink.look import FAINTEST_BELIEF, PRINT_CELL_PX, Sighting, look
+from stripscan.ink.look import FAINTEST_BELIEF, PRINT_CELL_PX, Survey, look_closely, survey
 from stripscan.ink.runs import CLEAR_BELIEF, Runs, group_pixels, joined
 from stripscan.scan import Picture
 
 CHUNK_PX = 1536
 CONTEXT_PX = 64
+MOST_WAITING_CHUNKS = 4
 PRINT_LOGIT = -0.7
 MOVEMENTS, FAINT_MARK_LOGIT, MARK_ROW_CELLS = 2, -2.2, 8
 """A thin bar is believed on less evidence in a row that has so many cells of clear ones."""
@@ -28,34 +31,46 @@ class Ink:
     """Each kind of trace is looked for over the whole height, and means something only within its own panel.
 
     The boxes are of the axes' numbers, the monitor's print, and marks of fetal movement.
+    The traces are the dear part, and a strip that is cut again or turned over never needs them. So `chunks` finds them
+    when they are first asked for.
     """
 
-    hearts: Runs
-    toco: Runs
+    chunks: Iterator[list[Runs]]
     numbers: list[Box]
     captions: list[Box]
     movements: list[Box]
+
+    @cached_property
+    def _traces(self) -> list[Runs]:
+        return [joined(list(kind)) for kind in zip(*self.chunks, strict=True)]
+
+    @property
+    def hearts(self) -> Runs:
+        return self._traces[0]
+
+    @property
+    def toco(self) -> Runs:
+        return self._traces[1]
 
 
 def find_ink(picture: Picture) -> Ink:
     width = picture.shape[1]
     chunks = -(-width // CHUNK_PX)
     edges = [round(width * index / chunks / SIZE_MULTIPLE_PX) * SIZE_MULTIPLE_PX for index in range(chunks)]
-    runs, printed = [], []
+    runs, waiting, printed = [], [], []
     for start, end in itertools.pairwise([*edges, width]):
         left = max(start - CONTEXT_PX, 0)
-        dark = darkness(picture[:, left : end + CONTEXT_PX])
-        seen = look(dark)
-        runs.append(_runs(seen, dark, left, range(start, end)))
+        seen = survey(darkness(picture[:, left : end + CONTEXT_PX]))
+        waiting.append((seen, left, range(start, end)))
+        if len(waiting) > MOST_WAITING_CHUNKS:
+            runs.append(_runs(*waiting.pop(0)))
         own = seen.print_logits[..., (start - left) // PRINT_CELL_PX : (end - left) // PRINT_CELL_PX]
         printed.append(np.r_[own[: MOVEMENTS + 1] > PRINT_LOGIT, own[[MOVEMENTS]] > FAINT_MARK_LOGIT])
-    hearts, toco = (joined(list(kind)) for kind in zip(*runs, strict=True))
     numbers, captions, movements, faint_movements = np.concatenate(printed, axis=2).view(np.uint8)
     in_a_row = np.count_nonzero(movements, axis=1, keepdims=True) >= MARK_ROW_CELLS
     movements = movements | faint_movements & in_a_row
     return Ink(
-        hearts,
-        toco,
+        itertools.chain(runs, itertools.starmap(_runs, waiting)),
         _boxes(numbers),
         _boxes(captions, WORD_GAP_PX),
         _boxes(movements, least_px=PRINT_CELL_PX),
@@ -68,9 +83,10 @@ def traced_columns(flat: FlatStrip, ink: Ink) -> np.ndarray:
     return np.unique(hearts.column[(hearts.belief > CLEAR_BELIEF) & (hearts.centre < flat.fhr_rows.positions[-1])])
 
 
-def _runs(seen: Sighting, dark: Picture, first_column: int, wanted: range) -> list[Runs]:
+def _runs(surveyed: Survey, first_column: int, wanted: range) -> list[Runs]:
     """Of hearts, and of TOCO."""
-    column, colours, runs = seen.column + first_column, dark[seen.row, seen.column], []
+    seen = look_closely(surveyed)
+    column, colours, runs = seen.column + first_column, surveyed.dark[seen.row, seen.column, :3], []
     for belief in seen.beliefs:
         own = (belief > FAINTEST_BELIEF) & (column >= wanted.start) & (column < wanted.stop)
         weight = belief[own] ** 2 * seen.centre_odds[own]

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -17,13 +18,27 @@ SLAB_CELLS = 8
 """The close look is at slabs one cell high and so many wide, with one more cell all round for it to see."""
 WORTH_A_LOOK_LOGIT = -3.0
 FAINTEST_BELIEF = 0.08
-HEART, TOCO, CENTRE = range(3)
-"""The close look's outputs."""
+HEART, TOCO, CENTRE, OUTPUTS = range(4)
+"""The close look's outputs, and their number."""
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`dark` is RGBA, as the networks take it, and padded beyond the picture's `size`, its height and width.
+
+    `traced` says which cells are worth a close look, and `print_logits` has a map for each kind of print.
+    """
+
+    dark: Picture
+    size: tuple[int, int]
+    context: NDArray[np.float32]
+    traced: NDArray[np.bool_]
+    print_logits: NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
 class Sighting:
-    """The pixels that may be trace, in order of column and then row, and a map of logits for each kind of print.
+    """The pixels that may be trace, in order of column and then row.
 
     `beliefs` has a row for a heart rate and one for TOCO, and `centre_odds` is highest on a trace's centre line.
     """
@@ -32,34 +47,41 @@ class Sighting:
     row: NDArray[np.intp]
     beliefs: NDArray[np.float32]
     centre_odds: NDArray[np.float32]
-    print_logits: NDArray[np.float32]
 
 
-def look(dark: Picture) -> Sighting:
+def survey(dark: Picture) -> Survey:
     height, width = dark.shape[:2]
-    padded = np.pad(dark, ((0, -height % SURVEY_MULTIPLE_PX), (0, -width % (SLAB_CELLS * CELL_PX)), (0, 0)))
+    below, beside = -height % SURVEY_MULTIPLE_PX, -width % (SLAB_CELLS * CELL_PX)
+    padded = np.zeros((height + below, width + beside, 4), np.uint8)
+    cv2.cvtColor(dark, cv2.COLOR_RGB2RGBA, padded[:height, :width])
     context, seen = (output[0] for output in ink_survey_network().run(None, {"dark": padded[None]}))
-    row, column, logits = _look_closely(padded, context, seen[-1] > WORTH_A_LOOK_LOGIT)
-    order = np.lexsort((row, column))
-    order = order[(row[order] < height) & (column[order] < width)]
-    logits = logits[:, order]
     printed = _unfolded(seen[:-1])[:, : height // PRINT_CELL_PX, : width // PRINT_CELL_PX]
-    return Sighting(column[order], row[order], expit(logits[:CENTRE]), np.exp(logits[CENTRE].clip(-30, 30)), printed)
+    return Survey(padded, (height, width), context, seen[-1] > WORTH_A_LOOK_LOGIT, printed)
 
 
-def _look_closely(
+def look_closely(seen: Survey) -> Sighting:
+    row, column, logits = _inked_pixels(seen.dark, seen.context, seen.traced)
+    order = np.argsort(column * len(seen.dark) + row)
+    order = order[(row[order] < seen.size[0]) & (column[order] < seen.size[1])]
+    logits = logits.take(order, axis=1)
+    return Sighting(column[order], row[order], expit(logits[:CENTRE]), np.exp(logits[CENTRE].clip(-30, 30)))
+
+
+def _inked_pixels(
     dark: Picture, context: NDArray[np.float32], traced: NDArray[np.bool_]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float32]]:
     """The row, column and logits of each inked pixel. The slabs go through the network stacked as one ribbon."""
     wanted = np.asarray(traced.reshape(len(traced), -1, SLAB_CELLS).any(axis=2)).T
     if not wanted.any():
-        return np.empty(0, np.intp), np.empty(0, np.intp), np.empty((3, 0), np.float32)
+        return np.empty(0, np.intp), np.empty(0, np.intp), np.empty((OUTPUTS, 0), np.float32)
     around = np.pad(wanted, ((0, 0), (1, 1)))
     slab, cell_row = np.nonzero(wanted | around[:, :-2] | around[:, 2:])
     ribbon = _slabs(dark, CELL_PX, slab, cell_row)
     told = _slabs(context.transpose(1, 2, 0), 1, slab, cell_row).transpose(2, 0, 1)
     outputs = ink_network().run(None, {"dark": ribbon[None], "context": told[None]})[0][0]
-    logits = outputs.reshape(3, 2, 2, len(slab), CELL_PX // 2, -1)[..., CELL_PX // 2 : -CELL_PX // 2]
+    logits = outputs[: 4 * OUTPUTS].reshape(OUTPUTS, 2, 2, len(slab), CELL_PX // 2, -1)[
+        ..., CELL_PX // 2 : -CELL_PX // 2
+    ]
     inked = np.maximum(logits[HEART], logits[TOCO]) > math.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
     inked[:, :, ~wanted[slab, cell_row]] = False
     down, across, index, y, x = np.unravel_index(np.flatnonzero(inked), inked.shape)

@@ -55,7 +55,8 @@ def group_pixels(
     """Runs from pixels in order of column and then row. The centre and the darkness of each are weighted means."""
     starts = np.flatnonzero((np.diff(column, prepend=-1) != 0) | (np.diff(row, prepend=-2) != 1))
     ends = np.r_[starts[1:], len(row)][: len(starts)] - 1
-    weight = weight.astype(float)[:, None]
-    means = np.add.reduceat(weight * np.c_[row, darkness], starts) / np.add.reduceat(weight, starts)
+    weight = weight.astype(float)
+    sums = [np.add.reduceat(weight * values, starts) for values in (row, *darkness.T)]
+    means = (np.array(sums) / np.add.reduceat(weight, starts)).T
     strongest = np.maximum.reduceat(belief, starts).astype(float)
     return Runs(column[starts], row[starts], row[ends], means[:, 0], strongest, means[:, 1:])

@@ -18,14 +18,17 @@ LIKELY_CLOCK = 0.15
 """The least chance that some characters are a time of day at all."""
 COLON_PITCHES = 1.25
 """Digits this far apart may have a colon between them that was too faint to see."""
-LOST_TENS = 0.05
-LONGEST_BARE_STAMP, CLEAR_COLON = 5, 0.97
+HIDDEN_COLON, LOST_TENS = 0.3, 0.05
+"""The chances of a colon that is not seen, and of an hour's first digit."""
+SHORTEST_STAMP, LONGEST_BARE_STAMP, CLEAR_COLON = 3, 5, 0.97
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
 
 # Runs are read without their spaces, and in lower case.
 CM_SPEED = re.compile(r"(?P<value>[01][.,]5|[\dli](?:[.,]0)?)c[mn](?:[/1l7]?[mn分])")
-MM_SPEED = re.compile(rf"(?P<value>[\dli])[0o]mm(?:/?m(?!v)|(?<=:..mm))|{SPEED_ICON}(?P<iconic>[123])0(?![\d:])")
+# A blur adds letters and changes them, but only an ECG has millimetres to anything but the minute: mm/s and mm/mV.
+PER_MINUTE = r"(?:/?m(?!v)|[mnv]{0,2}/[nuwh](?!v)|(?<=:..mm))"
+MM_SPEED = re.compile(rf"(?P<value>[\dli])[0o]mm{PER_MINUTE}|{SPEED_ICON}(?P<iconic>[123])0(?![\d:])")
 MINUTES = re.compile(r"(?P<value>\d{1,3})(?P<unit>'|min\.?|m|分)?")
 LENGTH = re.compile(r"(?P<value>\d{1,2}|one)(?:(?P<seconds>s|sec|seconds)|(?:min|minutes?|分).?)\.?")
 IN_DATE = re.compile(r"\d[-/.]\d")
@@ -64,9 +67,13 @@ class Speed:
 
 
 def stamps_in(run: Run) -> list[Stamp]:
+    if len(run) < SHORTEST_STAMP:
+        return []
     digits, colon = run.chances[:, : len(DIGITS)], np.sqrt(run.chance_of(":"))
     stamps: list[Stamp] = []
-    for minute in range(1, len(run) - 1):
+    # Most runs are specks, so only the places that could pass the test below are looked at.
+    at_most = (1 + 2 * LOST_TENS) * digits[1:-1, :6].sum(axis=1) * digits[2:].sum(axis=1)
+    for minute in (1 + np.flatnonzero(at_most * np.maximum(colon[:-2], HIDDEN_COLON) >= LIKELY_CLOCK)).tolist():
         hidden = run.x_px[minute] - run.x_px[minute - 1] > COLON_PITCHES * run.pitch_px and colon[minute - 1] < 0.2
         hour = minute - (1 if hidden else 2)
         if hour < 0 or (stamps and run.x_px[hour] - stamps[-1].x_px < 6.5 * run.pitch_px):
@@ -78,7 +85,7 @@ def stamps_in(run: Run) -> list[Stamp]:
             tens = np.array([1.0, LOST_TENS, LOST_TENS]) * (not hidden)
         hours = np.outer(tens, digits[hour]).ravel()[:24]
         chances = np.outer(hours, np.outer(digits[minute, :6], digits[minute + 1])).ravel()
-        if chances.sum() * (0.3 if hidden else colon[minute - 1]) < LIKELY_CLOCK:
+        if chances.sum() * (HIDDEN_COLON if hidden else colon[minute - 1]) < LIKELY_CLOCK:
             continue
         # Where a time runs into the date, a digit may have been dropped, and the date's first taken for it.
         runs_on = not run.spaced_before(minute + 2) and run.text[minute + 2] in DIGITS

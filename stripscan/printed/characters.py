@@ -1,18 +1,20 @@
 """Find and read the characters of small print, each with its place and the chance of every reading."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, pairwise
+from statistics import median
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 from scipy.special import expit, softmax
 
 from fhrcore.recording import Signal
 from stripscan.imaging.contrast import darkness
 from stripscan.imaging.networks import character_network
+from stripscan.imaging.ranks import percentile
 from stripscan.printed.alphabet import (
     ALPHABET,
     BAND_PX,
@@ -60,7 +62,12 @@ class Run:
 
     @cached_property
     def pitch_px(self) -> float:
-        return float(np.percentile(np.diff(self.x_px), 45)) if len(self) > 2 else USUAL_PITCH_SHARE * self.height_px
+        return float(percentile(np.diff(self.x_px), 45)) if len(self) > 2 else USUAL_PITCH_SHARE * self.height_px
+
+    @cached_property
+    def clarity(self) -> float:
+        """About how many characters were read clearly."""
+        return float((self.chances.max(axis=1) ** 2).sum())
 
     @property
     def middle_px(self) -> float:
@@ -72,7 +79,9 @@ class Run:
 
     def spaced_before(self, index: int) -> bool:
         """Whether a word may begin at this character."""
-        return not 0 < index < len(self) or bool(np.diff(self.x_px)[index - 1] > SPACE_PITCHES * self.pitch_px)
+        return not 0 < index < len(self) or bool(
+            self.x_px[index] - self.x_px[index - 1] > SPACE_PITCHES * self.pitch_px
+        )
 
     def moved(self, zoom: float, left_px: float, top_px: float) -> "Run":
         """From a picture that was cut at this corner and enlarged by `zoom`, back to the whole."""
@@ -84,10 +93,10 @@ def read_runs(picture: Picture) -> list[Run]:
     """All print whose digits are about 9 to 26 px tall, and half a band or more from the top and the bottom."""
     if len(picture) < BAND_PX or picture.shape[1] < BAND_PX:
         return []
-    planes = np.stack(cv2.split(darkness(picture))).astype(np.float32) / 255
-    outputs = character_network().run(None, {"dark": planes[None]})[0][0]
+    dark = cv2.cvtColor(darkness(picture), cv2.COLOR_RGB2RGBA)
+    outputs = character_network().run(None, {"dark": dark[None]})[0][0]
     centres = expit(outputs[..., CENTRE])
-    peaks = (centres == ndimage.maximum_filter(centres, 3)) & (centres > FAINTEST_CENTRE)
+    peaks = (centres == cv2.dilate(centres, np.ones((3, 3), np.uint8))) & (centres > FAINTEST_CENTRE)
     if not peaks.any():
         return []
     band, column = np.nonzero(peaks)
@@ -102,7 +111,7 @@ def read_runs(picture: Picture) -> list[Run]:
     # What may be no character at all has a smaller chance of being each.
     chances *= np.minimum(centres[band, column] / CLEAR_CENTRE, 1)[:, None]
     return [
-        Run(x[own], chances[own], float(np.median(y[own])), float(np.median(height[own])))
+        Run(x[own], chances[own], float(median(y[own])), float(median(height[own])))
         for row in _rows(x, y, height, centres[band, column], chances.argmax(axis=1))
         for own in _parted(row, x, height)
     ]
@@ -130,32 +139,42 @@ def _nearest_share(one: int, other: int) -> float:
     return SAME_READING_SHARE if one == other >= len(DIGITS) else SAME_CHARACTER_SHARE
 
 
-def _parted(row: list[int], x: Signal, height: Signal) -> list[NDArray[np.intp]]:
-    gaps = np.diff(x[row])
-    close = gaps[gaps < RUN_GAP_SHARE * np.median(height[row])]
-    widest = max(RUN_GAP_SHARE * np.median(height[row]), RUN_GAP_PITCHES * np.median(close) if len(close) else 0)
-    return np.split(np.array(row), np.flatnonzero(gaps > widest) + 1)
+def _parted(row: list[int], x: Signal, height: Signal) -> list[list[int]]:
+    gaps, usual = np.diff(x[row]).tolist(), RUN_GAP_SHARE * median(height[row])
+    widest = max(usual, RUN_GAP_PITCHES * median([gap for gap in gaps if gap < usual] or [0]))
+    starts = [index for index, gap in enumerate(gaps, 1) if gap > widest]
+    return [row[start:end] for start, end in pairwise([0, *starts, len(row)])]
 
 
 def best_of(runs: Iterable[Run]) -> list[Run]:
     """Where readings at two sizes or of two cuttings cover the same print, the one that read more of it clearly."""
-    kept: list[Run] = []
-    for run in sorted(runs, key=lambda run: -float((run.chances.max(axis=1) ** 2).sum())):
-        if not any(_overlap(run, other) for other in kept):
-            kept.append(run)
-    return sorted(kept, key=lambda run: run.x_px[0])
+    ranked = sorted(runs, key=lambda run: -run.clarity)
+    places, kept = _places(ranked), np.ones(len(ranked), bool)
+    for index in range(len(ranked)):
+        if kept[index]:
+            kept[index + 1 :] &= ~_overlap(places[:, index], places[:, index + 1 :])
+    return sorted(compress(ranked, kept), key=lambda run: run.x_px[0])
 
 
-def with_words(runs: list[Run], words: list[Run]) -> list[Run]:
+def with_words(runs: list[Run], words: Sequence[Run]) -> list[Run]:
     """What was read as a whole word stands in for its characters, unless those were read clearly or say more."""
-    firm = [run for run in runs if run.chances.max(axis=1).mean() > FIRM_CHANCE]
-    words = [word for word in words if not any(_overlap(word, run) and len(run) >= len(word) for run in firm)]
-    kept = [run for run in runs if not any(_overlap(run, word) for word in words)]
-    return sorted([*kept, *words], key=lambda run: run.x_px[0])
+    places, lengths = _places(runs), np.array([len(run) for run in runs])
+    firm = np.array([run.chances.max(axis=1).mean() > FIRM_CHANCE for run in runs], bool)
+    standing, replaced = [], np.zeros(len(runs), bool)
+    for word, place in zip(words, _places(words).T, strict=True):
+        covered = _overlap(place, places)
+        if not (covered & firm & (lengths >= len(word))).any():
+            standing.append(word)
+            replaced |= covered
+    return sorted([*compress(runs, ~replaced), *standing], key=lambda run: run.x_px[0])
 
 
-def _overlap(one: Run, other: Run) -> bool:
-    height_px = max(one.height_px, other.height_px)
-    if abs(one.y_px - other.y_px) > SAME_LINE_SHARE * height_px:
-        return False
-    return bool(max(one.x_px[0], other.x_px[0]) - min(one.x_px[-1], other.x_px[-1]) < SAME_CHARACTER_SHARE * height_px)
+def _places(runs: Sequence[Run]) -> Signal:
+    """Rows of their first and last x, their y and their height."""
+    return np.array([(run.x_px[0], run.x_px[-1], run.y_px, run.height_px) for run in runs]).reshape(-1, 4).T
+
+
+def _overlap(one: Signal, others: Signal) -> NDArray[np.bool_]:
+    (first, last, y, height), (firsts, lasts, ys, heights) = one, others
+    taller, apart = np.maximum(height, heights), np.maximum(first, firsts) - np.minimum(last, lasts)
+    return np.asarray((np.abs(y - ys) <= SAME_LINE_SHARE * taller) & (apart < SAME_CHARACTER_SHARE * taller))

@@ -1,7 +1,8 @@
 """Everything on and around a strip that tells its time. The search widens until the paper has told it."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,15 +11,14 @@ from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.grid.rectify import TOP_MARGIN_PX
 from stripscan.imaging.box import Box
 from stripscan.printed.alphabet import USUAL_HEIGHT_PX
-from stripscan.printed.captions import Speed, Stamp, minutes_in, speeds_in, stamps_in
+from stripscan.printed.captions import CLEAR_CHANCE, Speed, Stamp, minutes_in, speeds_in, stamps_in
 from stripscan.printed.characters import Run, best_of, with_words
 from stripscan.printed.marks import Length, arrows_in, flags_in
-from stripscan.printed.surroundings import Surroundings
+from stripscan.printed.surroundings import COARSE_ZOOM, Surroundings
 
 SHORTEST_CAPTION_PX, MOST_CAPTIONS = 3.5 * MM, 600
-SAME_LINE_PX = 1.6 * MM
-ZOOMS = (1.0, 0.55)
-"""For print of about 1.2 to 3 mm, and of up to 6 mm."""
+SAME_LINE_PX, SAME_STAMP_PX = 1.6 * MM, 8 * MM
+SHORTEST_CAPTION = 5
 LABEL_ZOOM = 0.5
 OUTSIDE_PX, INSIDE_PX = 9 * MM, 7 * MM
 """How far from the edge of a panel monitors and charts print."""
@@ -28,6 +28,7 @@ SEARCH_WIDTH_PX = 450 * MM
 PACES_S_PER_PX = (0.1, 2)
 """Between two stamps that were read rightly: from about 7 to 0.4 cm/min."""
 FEWEST_MINUTES = 3
+FEWEST_EVEN_GAPS, EVEN_SHARE = 3, 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,29 +53,40 @@ class Cues:
         return (
             any(speed.clear for speed in self.speeds)
             or any(PACES_S_PER_PX[0] < pace < PACES_S_PER_PX[1] for pace in paces)
-            or len(self.stamps) > FEWEST_MINUTES
+            or _evenly_spaced(self.stamps)
+            or any(length.chance > CLEAR_CHANCE for length in self.lengths)
             or (self.minutes_have_unit and len(self.minutes) >= FEWEST_MINUTES)
         )
+
+
+def _evenly_spaced(stamps: tuple[Stamp, ...]) -> bool:
+    """As a monitor's are, even where it is hard to read them, and as specks that pass for stamps are not."""
+    gaps = np.diff([stamp.x_px for stamp in stamps])
+    return any(np.isclose(gaps, gap, EVEN_SHARE).sum() >= FEWEST_EVEN_GAPS for gap in gaps)
 
 
 def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
     """`captions` are where the ink network saw print."""
     widest = sorted((box for box in captions if box.width >= SHORTEST_CAPTION_PX), key=lambda box: -box.width)
     runs = _with_their_line(around, [run for box in widest[:MOST_CAPTIONS] for run in _read_caption(around, box)])
-    if (cues := _cues_in(runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
+    if (cues := _cues_in(around, runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
         return cues
     words = [word for margin in _bare_margins(around) for word in around.read_words(margin)]
-    for zoom in ZOOMS:
-        if not _cues_in(with_words(runs, words)).tell_time:
-            runs = _with_their_line(around, runs + [run for edge in _edges(around) for run in around.read(edge, zoom)])
-    if (cues := _cues_in(with_words(runs, words))).tell_time:
+    if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
-    labels = best_of(runs + around.read(_whole(around), LABEL_ZOOM))
-    return _cues_in(with_words(runs, words), arrows_in(labels, around))
+    edges = _edges(around)
+    runs = _with_their_line(around, runs + [run for edge in edges for run in around.read(edge, around.fine_zoom)])
+    if (cues := _cues_in(around, runs, words)).tell_time:
+        return cues
+    large = around.read(_whole(around), LABEL_ZOOM)
+    at_edges = [run for run in large if any(edge.contains(run.middle_px, run.y_px) for edge in edges)]
+    runs = _with_their_line(around, runs + at_edges)
+    cues = _cues_in(around, runs, words, large)
+    return cues if cues.tell_time else replace(cues, stamps=_with_second_readings(cues.stamps, runs))
 
 
 def _read_caption(around: Surroundings, box: Box) -> list[Run]:
-    zoom = float(np.clip(1.15 * USUAL_HEIGHT_PX / box.height, ZOOMS[-1], ZOOMS[0]))
+    zoom = float(np.clip(1.15 * USUAL_HEIGHT_PX / box.height, COARSE_ZOOM, 1))
     slack = max(round(box.height / 2 - USUAL_HEIGHT_PX / 2 / zoom), 4)
     beside = 2 * min(box.height, 2 * USUAL_HEIGHT_PX)
     return around.read(Box(box.left - beside, round(box.y) - slack, box.right + beside, round(box.y) + slack), zoom)
@@ -82,13 +94,13 @@ def _read_caption(around: Surroundings, box: Box) -> list[Run]:
 
 def _with_their_line(around: Surroundings, runs: list[Run]) -> list[Run]:
     """With the whole line on which stamps or minutes were found, since one that is missed could hide a stop."""
-    cues = _cues_in(runs := best_of(runs))
-    if not (found := cues.stamps or cues.minutes):
+    best = best_of(runs)
+    if not (found := _stamps_in(best) or _minutes_in(best)[0]):
         return runs
     y = round(float(np.median([stamp.y_px for stamp in found])))
-    height_px = float(np.median([run.height_px for run in runs if abs(run.y_px - y) < SAME_LINE_PX] or USUAL_HEIGHT_PX))
+    height_px = float(np.median([run.height_px for run in best if abs(run.y_px - y) < SAME_LINE_PX] or USUAL_HEIGHT_PX))
     line = Box(0, y - 4, around.flat.picture.shape[1], y + 4)
-    return best_of(runs + around.read(line, min(1.1 * USUAL_HEIGHT_PX / height_px, 1.3)))
+    return runs + around.read(line, min(1.1 * USUAL_HEIGHT_PX / height_px, 1.3))
 
 
 def _edges(around: Surroundings) -> list[Box]:
@@ -115,23 +127,41 @@ def _whole(around: Surroundings) -> Box:
     return Box(0, -LABEL_REACH_PX, min(width, SEARCH_WIDTH_PX), height + LABEL_REACH_PX // 2)
 
 
-def _cues_in(runs: list[Run], arrows: list[Length] | None = None) -> Cues:
-    stamps = _fullest_line([stamp for run in runs for stamp in stamps_in(run)])
-    speeds = [speed for run in runs for speed in speeds_in(run)]
-    # Any speck is a little like some number, so one without a unit must be clear.
+def _cues_in(around: Surroundings, readings: list[Run], words: Sequence[Run] = (), labels: Sequence[Run] = ()) -> Cues:
+    """The same print may be among the `readings` several times. `labels` count only beside an arrow."""
+    runs = with_words(best_of(readings), words)
+    # A reading that spells a speed is the better one, however clear the letters of another may look.
+    with_speeds = best_of(run for run in readings if speeds_in(run))
+    captions = [run for run in runs if len(run) >= SHORTEST_CAPTION and (speeds_in(run) or stamps_in(run))]
+    return Cues(
+        _stamps_in(runs),
+        tuple(speed for run in with_speeds for speed in speeds_in(run)),
+        *_minutes_in(runs),
+        (*flags_in(runs, TOP_MARGIN_PX), *arrows_in(best_of([*readings, *labels]), around)),
+        float(np.median([run.pitch_px / run.height_px for run in captions])) if captions else None,
+    )
+
+
+def _stamps_in(runs: list[Run]) -> tuple[Stamp, ...]:
+    return _fullest_line([stamp for run in runs for stamp in stamps_in(run)])
+
+
+def _minutes_in(runs: list[Run]) -> tuple[tuple[Stamp, ...], bool]:
+    """And whether they have a unit. Any speck is a little like some number, so one without a unit must be clear."""
     numbers = [number for run in runs if (number := minutes_in(run)) and (number[1] or number[0].clear)]
     marked = _fullest_line([stamp for stamp, has_unit in numbers if has_unit])
     in_line = [stamp for stamp, _ in numbers if not marked[1:] or abs(stamp.y_px - marked[0].y_px) < SAME_LINE_PX]
     minutes = _fullest_line(in_line)
-    captions = [run for run in runs if len(run) >= 5 and (speeds_in(run) or stamps_in(run))]
-    return Cues(
-        stamps,
-        tuple(speeds),
-        minutes if len(minutes) >= (2 if marked[1:] else FEWEST_MINUTES) else (),
-        len(marked) > 1,
-        (*flags_in(runs, TOP_MARGIN_PX), *(arrows or ())),
-        float(np.median([run.pitch_px / run.height_px for run in captions])) if captions else None,
-    )
+    return minutes if len(minutes) >= (2 if marked[1:] else FEWEST_MINUTES) else (), len(marked) > 1
+
+
+def _with_second_readings(stamps: tuple[Stamp, ...], readings: list[Run]) -> tuple[Stamp, ...]:
+    """With a stamp wherever some reading saw one that the clearest reading of that place did not."""
+    kept = list(stamps)
+    for stamp in sorted((stamp for run in readings for stamp in stamps_in(run)), key=lambda stamp: -stamp.chances[0]):
+        if all(abs(stamp.x_px - one.x_px) > SAME_STAMP_PX or abs(stamp.y_px - one.y_px) > SAME_LINE_PX for one in kept):
+            kept.append(stamp)
+    return _fullest_line(kept)
 
 
 def _fullest_line(stamps: list[Stamp]) -> tuple[Stamp, ...]:

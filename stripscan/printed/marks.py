@@ -9,6 +9,7 @@ from fhrcore.events import runs as true_runs
 from fhrcore.recording import Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM
 from stripscan.imaging.box import Box
+from stripscan.imaging.ranks import median
 from stripscan.printed.alphabet import FLAG
 from stripscan.printed.captions import length_in
 from stripscan.printed.characters import SAME_LINE_SHARE, Run
@@ -99,8 +100,8 @@ def _arrow_beside(label: Run, around: Surroundings) -> float | None:
 
 def _drawn_on(picture: np.ndarray) -> np.ndarray:
     """1 where there is ink that does not run on all along its row, as the grid's lines and bands do."""
-    darker = np.median(picture, axis=1, keepdims=True) - picture
-    return np.asarray(darker.max(axis=2) > max(ARROW_CONTRAST, darker.max() / 3), np.uint8)
+    darker = np.max([median(plane, axis=1)[:, None] - plane for plane in cv2.split(picture)], axis=0)
+    return np.asarray(darker > max(ARROW_CONTRAST, darker.max() / 3), np.uint8)
 
 
 def _thickness(ink: np.ndarray, row: int, reach: int) -> Signal:

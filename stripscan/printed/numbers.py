@@ -2,11 +2,14 @@
 
 import re
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
+from stripscan.imaging.contrast import darkness
 from stripscan.imaging.networks import number_network
+from stripscan.imaging.ranks import percentile
 from stripscan.printed.captions import chances_of_number
 from stripscan.printed.characters import Run
 from stripscan.scan import Picture
@@ -16,6 +19,10 @@ NO_NUMBER, TWO_NUMBERS = len(NUMBERS), len(NUMBERS) + 1
 """The classes after the values. Paper with two scales prints pairs such as 180/164."""
 MARGIN_NUMBER = re.compile(r"[-.,']*(\w{1,3}?)(?:b.m|[-.,']*)")
 CROP_SIZE_PX = (96, 32)
+NUMBER_SIZE_PX = (48, 24)
+RULED_LINE = np.ones((1, 41), np.uint8)
+NUMBERED_PERCENTILE = 85
+"""At least one line in six has a number."""
 FAINTEST_CONTRAST = 6
 CROPS_PER_BATCH = 64
 
@@ -27,6 +34,17 @@ def read_numbers(picture: Picture, columns_px: Signal, rows_px: Signal) -> NDArr
     logits = np.concatenate([number_network().run(None, {"crops": normalised(batch)})[0] for batch in batches])
     chances = np.exp(logits - logits.max(axis=1, keepdims=True))
     return np.asarray(chances / chances.sum(axis=1, keepdims=True)).reshape(len(columns_px), len(rows_px), -1)
+
+
+def busyness(picture: Picture, columns_px: Signal, rows_px: Signal) -> Signal:
+    """For each column, how much there is besides the grid on many of these rows. A trace crosses only a few."""
+    top, (width, height) = max(round(rows_px.min()) - CROP_SIZE_PX[1], 0), NUMBER_SIZE_PX
+    panel = picture[top : round(rows_px.max()) + CROP_SIZE_PX[1], : round(columns_px.max()) + width]
+    dark = cv2.cvtColor(darkness(panel), cv2.COLOR_RGB2GRAY)
+    lines = np.maximum(*(cv2.morphologyEx(dark, cv2.MORPH_OPEN, line) for line in (RULED_LINE, RULED_LINE.T)))
+    marks = cv2.blur((dark - lines).astype(np.float32), (width, height))
+    rows, columns = (places.round().astype(int) for places in (rows_px - top, columns_px))
+    return percentile(marks.take(rows, 0, mode="clip").take(columns, 1, mode="clip"), NUMBERED_PERCENTILE, axis=0)
 
 
 def read_margin(runs: list[Run], rows_px: Signal) -> NDArray[np.float32]:

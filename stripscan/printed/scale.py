@@ -9,7 +9,7 @@ from stripscan.grid.lattice import Lattice
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.imaging.box import Box
 from stripscan.printed.characters import best_of, with_words
-from stripscan.printed.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, read_margin, read_numbers
+from stripscan.printed.numbers import NO_NUMBER, NUMBERS, TWO_NUMBERS, busyness, read_margin, read_numbers
 from stripscan.printed.surroundings import Surroundings
 from stripscan.scan import Axis, Picture
 
@@ -22,7 +22,6 @@ NUMBERED = 0.75
 CROPPED_SHARE = 0.15
 MAX_COLUMNS = 6
 FRAME_PX, MARGIN_PX = 2, 26 * NOMINAL_PX_PER_MM
-MARGIN_ZOOMS = (1.0, 0.55)
 RIVALS = 7
 HEAVIER, HALFWAY_SHARE = 1.12, 0.35
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
@@ -32,6 +31,7 @@ BETWEEN_LINES_PX = 3 * NOMINAL_PX_PER_MM
 VANISHED_LINES_PX = 9 * NOMINAL_PX_PER_MM
 """Lines this far apart are the heavy ones alone, and a number may stand halfway between two."""
 SEARCH_STEP_PX, SEARCH_WIDTH_PX = 3 * NOMINAL_PX_PER_MM, 200 * NOMINAL_PX_PER_MM
+SEARCHED_COLUMNS = 12
 
 
 @dataclass(frozen=True)
@@ -112,17 +112,20 @@ def read_scale_in_margins(around: Surroundings, rows: Lattice, kind: ScaleKind) 
     columns = [
         read_margin(with_words(characters, around.read_words(margin)), rows_px)[0]
         for margin in margins
-        for characters in [best_of(run for zoom in MARGIN_ZOOMS for run in around.read(margin, zoom))]
+        for characters in [best_of(run for zoom in around.zooms for run in around.read(margin, zoom))]
     ]
     scale = _vote(np.array([one for one in columns if (one[:, NO_NUMBER] < 0.5).sum() > 1]), lines, rows, kind)
     return scale and replace(scale, in_margin=True)
 
 
 def search_scale(flat: FlatStrip) -> Scale | None:
-    """Slower, for heart rates that the ink network did not point out: try every column of the first folds."""
+    """Slower, for heart rates that the ink network did not point out: try the busiest columns of the first folds."""
     picture, rows = flat.picture, flat.fhr_rows
     lines, rows_px = _places(rows)
-    chances = read_numbers(picture, np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX), rows_px)
+    columns_px = np.arange(0.0, min(picture.shape[1], SEARCH_WIDTH_PX), SEARCH_STEP_PX)
+    tried = np.argsort(-busyness(picture, columns_px, rows_px))[:SEARCHED_COLUMNS]
+    chances = np.zeros((len(columns_px), len(rows_px), TWO_NUMBERS + 1), np.float32)
+    chances[tried] = read_numbers(picture, columns_px[tried], rows_px)
     clarity = (chances[..., :NO_NUMBER].max(axis=2) ** 2).sum(axis=1)
     peaks = np.flatnonzero((clarity >= np.r_[0, clarity[:-1]]) & (clarity > np.r_[clarity[1:], 0]))
     clearest = peaks[np.argsort(-clarity[peaks])[:3]]

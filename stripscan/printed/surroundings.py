@@ -1,6 +1,7 @@
 """A flat strip together with the page around it, where charts have their numbers and figures their labels."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,13 @@ from stripscan.printed.words import read_words
 from stripscan.scan import Picture
 
 PIECE_PX, CONTEXT_PX = 2400, 160
+COARSE_ZOOM, SAME_ZOOM = 0.55, 1.1
+"""For print of up to 6 mm."""
+SMALLEST_DIGIT_ZOOM = 10 / 4.4
+"""The network reads digits of 10 px well, and none that had fewer than 4.4 on the page."""
 LOWEST_GAP_PX = 12
+BEYOND_PAGE_PX = 24
+"""The page's sides may bulge between its corners, and the networks need to see the end of what they read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +30,30 @@ class Surroundings:
     flat: FlatStrip
     page: Picture
 
+    @property
+    def fine_zoom(self) -> float:
+        """For print of up to about 3 mm. It is less on a coarse page, where the smallest print is past reading."""
+        return min(max(SMALLEST_DIGIT_ZOOM * self.flat.page_px, COARSE_ZOOM), 1)
+
+    @property
+    def zooms(self) -> tuple[float, ...]:
+        """Those that together cover all print that can be legible."""
+        return (self.fine_zoom, COARSE_ZOOM) if self.fine_zoom > SAME_ZOOM * COARSE_ZOOM else (self.fine_zoom,)
+
+    @cached_property
+    def page_box(self) -> Box:
+        """Around the whole page. Beyond it there is nothing to read."""
+        height, width = self.page.shape[:2]
+        outline = [self.flat.on_page.find(np.array([x, y], float)) for x in (0, width) for y in (0, height)]
+        return Box(
+            *np.r_[np.min(outline, axis=0) - BEYOND_PAGE_PX, np.max(outline, axis=0) + BEYOND_PAGE_PX]
+            .astype(int)
+            .tolist()
+        )
+
     def cut(self, box: Box, zoom: float = 1) -> Picture:
         picture, size = self.flat.picture, (round(box.width * zoom), round(box.height * zoom))
-        if min(box.left, box.top) >= 0 and box.right <= picture.shape[1] and box.bottom <= len(picture):
+        if self._in_picture(box):
             return resized(picture[box.top : box.bottom, box.left : box.right], size)
         columns, rows = (
             start + (np.arange(count) + 0.5) / zoom - 0.5
@@ -36,6 +64,8 @@ class Surroundings:
     def read(self, box: Box, zoom: float) -> list[Run]:
         """The print whose middle line lies in the box, enlarged by `zoom` to a size that the network knows."""
         margin_px, context_px, runs = round(BAND_PX / 2 / zoom) + 1, round(CONTEXT_PX / zoom), []
+        if (box := self._on_page(box)).height <= 0:
+            return []
         for left in range(box.left, box.right, PIECE_PX):
             right = min(left + PIECE_PX, box.right)
             # Pieces overlap, so that a run which one cuts short is whole in the next.
@@ -45,8 +75,14 @@ class Surroundings:
 
     def read_words(self, box: Box) -> list[Run]:
         """The times and numbers in a box that lies outside the panels."""
-        return (
-            [run.moved(1, box.left, box.top) for run in read_words(self.cut(box))]
-            if box.height >= LOWEST_GAP_PX
-            else []
-        )
+        box = self._on_page(box)
+        if min(box.width, box.height) < LOWEST_GAP_PX:
+            return []
+        return [run.moved(1, box.left, box.top) for run in read_words(self.cut(box))]
+
+    def _in_picture(self, box: Box) -> bool:
+        height, width = self.flat.picture.shape[:2]
+        return min(box.left, box.top) >= 0 and box.right <= width and box.bottom <= height
+
+    def _on_page(self, box: Box) -> Box:
+        return box if self._in_picture(box) else box.within(self.page_box)

@@ -24,7 +24,7 @@ def twin_offset_bpm(around: Surroundings, columns: np.ndarray, rows_px: np.ndarr
         return 0
     left = int(np.clip(together.argmax() - SEARCH_PX // 2, 0, max(width - SEARCH_PX, 0)))
     top, bottom = np.percentile(rows_px, (2, 98)).astype(int) + np.array([-1, 1]) * BESIDE_TRACES_PX
-    runs = around.read(Box(left, max(top, 0), min(left + SEARCH_PX, width), bottom), 1)
+    runs = around.read(Box(left, max(top, 0), min(left + SEARCH_PX, width), bottom), around.fine_zoom)
     marks = [run[slice(*match.span())] for run in runs if (match := MARK.search(run.text))]
     clear = any(mark.chances.max(axis=1).min() > CLEAR_CHANCE for mark in marks)
     return OFFSET_BPM if clear or len(marks) >= FEWEST_MARKS else 0

@@ -7,6 +7,7 @@ from scipy.special import softmax
 
 from stripscan.imaging.contrast import darkness
 from stripscan.imaging.networks import word_network
+from stripscan.imaging.ranks import median
 from stripscan.printed.alphabet import ALPHABET, DIGITS
 from stripscan.printed.characters import Run
 from stripscan.scan import Picture
@@ -18,15 +19,15 @@ OTHER, CLOCK, NUMBER = range(3)
 SLOTS, EMPTY = 4, len(DIGITS)
 """The network gives the kind of word, and then its last four digits, each of which may be empty."""
 INK_SHARE, FAINTEST_INK = 0.35, 25
-RULE_SHARE = 0.5
-"""A row or a column that is inked for this share of its length is a frame."""
 DIGIT_GAP_PX, HEIGHTS_PX, SHAPES = 11, (7, 48), (0.7, 5.5)
 LIKELY_KIND = 0.3
+SAMPLED = 3
+"""One pixel in so many is enough for a median."""
 
 
 def read_words(picture: Picture) -> list[Run]:
     """The times of day and the numbers in a picture that has no grid."""
-    dark = _without_frames(darkness(picture).mean(axis=2, dtype=np.float32))
+    dark = _without_frames(darkness(picture).astype(np.float32) @ np.full(3, 1 / 3, np.float32))
     if not (boxes := _blobs(dark)):
         return []
     crops = np.array([word_crop(dark, *box) for box in boxes])
@@ -44,10 +45,12 @@ def word_crop(dark: np.ndarray, left: float, top: float, width: float, height: f
 
 
 def _without_frames(dark: np.ndarray) -> np.ndarray:
-    plain = dark - np.median(dark)
-    for axis in (0, 1):
-        if plain.shape[axis] > HEIGHTS_PX[1]:
-            plain = plain - np.maximum(np.quantile(plain, RULE_SHARE, axis=axis, keepdims=True), 0)
+    """A row or a column that is inked for half its length is a frame."""
+    plain = dark - median(dark[::SAMPLED, ::SAMPLED])
+    if len(plain) > HEIGHTS_PX[1]:
+        plain -= np.maximum(median(plain[::SAMPLED], axis=0), 0)
+    if plain.shape[1] > HEIGHTS_PX[1]:
+        plain -= np.maximum(median(plain[:, ::SAMPLED], axis=1), 0)[:, None]
     return plain
 
 

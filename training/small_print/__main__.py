@@ -19,13 +19,14 @@ from torch.nn import functional
 
 from stripscan.printed.alphabet import ALPHABET, BAND_PX, CENTRE, CLASSES, DROP, HEIGHT
 from training.descent import Descent, Lesson, command_line, export, seeded, sum_of
+from training.eight_bits import to_eight_bits
 from training.small_print.examples import LINES, NO_CHARACTER, make_bands, make_blank_bands
 from training.small_print.typefaces import Typefaces, find_typefaces
 
 STEPS = 22_000
 STEPS_PER_NEW_SHEET, STEPS_PER_BLANK_STRIP = 2, 36
 BATCH = 16
-FIRST_SHEETS, POOL_SHEETS = 100, 3000
+FIRST_SHEETS, POOL_SHEETS, RANGE_SHEETS = 100, 3000, 60
 DESCENT = Descent(rate=4e-3, decay=0.05, warm_up=0.04, steepest=2.0)
 FREE_AXES = {"dark": {2: "height", 3: "width"}, "characters": {1: "bands", 2: "columns"}}
 
@@ -92,7 +93,16 @@ def train(output: Path, font_folder: Path, steps: int) -> None:
     rng = seeded()
     network = CharacterNetwork().to(memory_format=torch.channels_last)
     save = partial(export, network, torch.zeros(1, 3, BAND_PX, 64), output, FREE_AXES)
-    DESCENT.run(network, lessons(network, rng, find_typefaces(font_folder)), steps, save)
+    faces = find_typefaces(font_folder)
+    DESCENT.run(network, lessons(network, rng, faces), steps, save)
+    quicken(output, faces)
+
+
+def quicken(path: Path, faces: Typefaces) -> None:
+    rng = np.random.default_rng(1)
+    sheets = (np.vstack(list(make_bands(rng, faces).dark)) for _ in range(RANGE_SHEETS))
+    feeds = ({"dark": sheet.transpose(2, 0, 1)[None] / np.float32(255)} for sheet in sheets)
+    to_eight_bits(path, feeds, exact_head=True)
 
 
 if __name__ == "__main__":
