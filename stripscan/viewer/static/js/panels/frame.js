@@ -146,9 +146,9 @@ function drawToolbar() {
       button("Fit", toggleFit, { "aria-pressed": state.fitted, title: "Show the whole length (0)" }),
       button("+", () => zoomBy(ZOOM_STEP), { "aria-label": "Zoom in" }),
     ),
+    heartChooser(),
     state.mode !== "scan" && gridChoosers(),
     state.squeezed && pill("Squeezed to fit: slopes look steeper", "warn"),
-    heartChooser(),
     paneChooser(),
   );
 }
