@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 SIZE_IN, DPI = (10, 4.4), 200
 # As shares of the figure. Matplotlib would draw it all twice to find them.
-PANEL_EDGES = {"left": 0.05, "right": 0.99, "bottom": 0.12, "top": 0.91, "wspace": 0.17}
+PANEL_EDGES = {"left": 0.07, "right": 0.99, "bottom": 0.12, "top": 0.91, "wspace": 0.2}
 MARGIN_BPM = 5
 POINT, LINE, GUIDE = "#0b6bcb", "#b3261e", "#8a949e"
 
