@@ -177,15 +177,22 @@ class Tab:
         self.page.locator("#saving.saved").wait_for()
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """Kept open by a blank tab, since a new one is slow. Tests share no storage, as each has its own address."""
+    with browser.new_context(viewport={"width": 1400, "height": 850}) as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.new_page()
+        yield context
+
+
 @pytest.fixture
-def visit(browser):
+def visit(window):
     """Opens tabs of one browser window. A test fails if a script does, or if the page asks another server."""
-    context = browser.new_context(viewport={"width": 1400, "height": 850})
-    context.set_default_timeout(PATIENCE_MS)
     faults = []
 
     def open_tab(served):
-        page = context.new_page()
+        page = window.new_page()
         page.on("pageerror", faults.append)
         page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         page.on("request", lambda request: request.url.startswith(served.address) or faults.append(request.url))
@@ -193,5 +200,6 @@ def visit(browser):
         return Tab(page)
 
     yield open_tab
-    context.close()
+    for page in window.pages[1:]:
+        page.close()
     assert faults == []

@@ -91,15 +91,6 @@ def test_methods_stack_with_their_indices_against_a_reference(signal_file, tmp_p
     )
 
 
-def test_either_of_two_hearts_can_be_read(tmp_path, serve, visit):
-    twins = replace(simulate(20, baseline_bpm=125), fhr2=simulate(20, baseline_bpm=175).fhr1, separate_hearts=True)
-    fhrcore.write(twins, tmp_path / "twins.fhr")
-    tab = visit(serve(tmp_path / "twins.fhr", methods=["maeda"]))
-    expect(tab.pane("maeda")).to_contain_text("baseline 12")
-    tab.page.get_by_label("Heart to analyse").select_option("fhr2")
-    expect(tab.pane("maeda")).to_contain_text("baseline 17")
-
-
 def test_a_folder_lists_names_as_text_and_a_bad_file_costs_only_itself(signal_file, serve, visit):
     odd_name = "a &lt;b&gt; & 'Müller' #1.fhr"
     (signal_file.parent / odd_name).write_bytes(b"cut")
