@@ -5,6 +5,7 @@ import json
 import shutil
 import sys
 import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -127,7 +128,7 @@ def analyze(
         print(f"stripscan: {line}", file=sys.stderr)
 
 
-def _note_unused(kind: str, values: dict[str, object]) -> None:
+def _note_unused(kind: str, values: Mapping[str, object]) -> None:
     if given := [flag for flag, value in values.items() if value is not None]:
         print(f"stripscan: note: {kind} has no use for {', '.join(given)}", file=sys.stderr)
 

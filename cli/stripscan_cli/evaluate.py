@@ -124,9 +124,13 @@ def _warn(result: "Evaluation", names: list[str]) -> None:
     for title, entries in left_out.items():
         if entries:
             say(f"{title}: {some(entries)}", stderr=True)
+    fitted: dict[str, list[str]] = {}
     for each in map(get_method, dict.fromkeys(name.partition(":")[0] for name in names)):
         if each.trained_on:
-            say(f"{each.name} was fitted to {each.trained_on}: on those, its figures are too good.", stderr=True)
+            fitted.setdefault(each.trained_on, []).append(each.name)
+    for recordings, its_methods in fitted.items():
+        who = f"{', '.join(its_methods)} {'were' if its_methods[1:] else 'was'}"
+        say(f"{who} fitted to {recordings}: on those, the figures are too good.", stderr=True)
 
 
 def _print_league(standings: Sequence["Standing"]) -> None:
@@ -135,11 +139,11 @@ def _print_league(standings: Sequence["Standing"]) -> None:
     if any(headline.of(standing) for headline in BASELINE_HEADLINES for standing in standings):
         rows = [[each.method, *(_cell(line, each) for line in BASELINE_HEADLINES)] for each in standings]
         print_table(["Method", *(line.title for line in BASELINE_HEADLINES)], rows)
-        say("Medians over the recordings; lower is better.")
+        say("How far each is from the reference in the typical (median) recording; lower is better.")
         say("")
     rows = [[each.method, str(each.recordings), *(_cell(line, each) for line in EVENT_HEADLINES)] for each in standings]
     print_table(["Method", "Files", *(line.title for line in EVENT_HEADLINES)], rows)
-    say("Pooled F-measures; higher is better. In brackets, 95 % bootstrap intervals.")
+    say("F-measures of all events together: 1 if none is missed or added. In brackets, 95 % bootstrap intervals.")
 
 
 def _cell(headline: "Headline", standing: "Standing") -> str:

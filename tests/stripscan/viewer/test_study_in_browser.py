@@ -59,7 +59,7 @@ def test_a_study_goes_from_an_empty_start_page_to_a_shared_data_set(tmp_path, dr
     expect(tab.page.locator("h1")).to_have_text("Ward 4")
 
     tab.link("Start the review").click()
-    expect(tab.page.locator("#progress")).to_have_text("3 of 4 to review")
+    expect(tab.page.locator("#progress")).to_have_text("3 to review, of 4")
     expect(tab.page.locator("#refusal")).to_contain_text("could not be read")
     assert_plain_words(tab)
     tab.button("Mark unusable…").click()

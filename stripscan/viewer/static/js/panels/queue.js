@@ -48,7 +48,7 @@ function draw() {
   const unlisted = found.length - found.slice(first, first + LISTED).length;
   const folder = commonFolder(items);
   const waiting = items.filter(needsReview).length;
-  const progress = waiting ? `${waiting} of ${items.length} to review` : "None to review";
+  const progress = waiting ? `${waiting} to review, of ${items.length}` : "None to review";
   byId("progress").textContent = state.library?.is_batch ? progress : `${items.length} recordings`;
   fill(
     byId("items"),
