@@ -13,6 +13,7 @@ from fhrcore.detection import EVENT_HEIGHT_BPM, detect_standard, outside_gaps
 from fhrcore.events import Event, covered
 from fhrcore.features.contractions import TEN_MINUTES_S, find_contractions
 from fhrcore.features.limits import TACHYCARDIA_BPM
+from fhrcore.features.period import LEAST_USABLE_TOCO
 from fhrcore.features.spans import contains, in_rows, overlap_s, spans_of
 from fhrcore.filters import boxcar
 from fhrcore.methods import Morphology
@@ -40,13 +41,14 @@ def under_activity(
     marked = np.nanmax(in_rows(covered(movements, len(signal)).astype(float), SAMPLES_PER_MINUTE), axis=1)
     moving = boxcar(marked, JOINED_MINUTES).repeat(SAMPLES_PER_MINUTE)[: len(signal)] >= LEAST_MOVING_SHARE
     high = (found.baseline > LEAST_TOP_BPM) & (returns >= LEAST_RETURN_BPM) & (returns < TACHYCARDIA_BPM)
-    contractions = find_contractions(signal.toco)
+    contractions, has_toco = find_contractions(signal.toco), np.isfinite(signal.toco)
 
     def is_active(span: Event) -> bool:
         dips = [each for each in found.decelerations if overlap_s(each, span)]
         paired = sum(any(overlap_s(each, contraction) for contraction in contractions) for each in dips)
         depth_bpm = float(np.median((found.baseline - returns)[span.samples]))
-        return span.duration_s >= TEN_MINUTES_S and depth_bpm >= EVENT_HEIGHT_BPM and paired < len(dips) / 2
+        unprovoked = has_toco[span.samples].mean() >= LEAST_USABLE_TOCO and paired < len(dips) / 2
+        return span.duration_s >= TEN_MINUTES_S and depth_bpm >= EVENT_HEIGHT_BPM and bool(unprovoked)
 
     active = tuple(filter(is_active, spans_of(moving & high)))
     if not active:

@@ -14,8 +14,10 @@ from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 # The work is done on one value a second, so lengths in seconds are lengths in values.
 SPIKE_S, SMOOTHING_S = 11, 4
 # A belt with a low gain draws small but clean bumps, so the least height is so many times the noise, within limits.
-# Only slow noise counts, since paper loses the rest.
+# That is slow noise, which paper keeps.
 LEAST_HEIGHTS, HEIGHT_PER_NOISE = (5, 10), 25
+# The mother's breathing and movement make bumps of their own, up to about this many times the usual ripple.
+HEIGHT_PER_RIPPLE = 10
 # A belt's gain is arbitrary, so a bump must also reach this share of the tallest within 5 minutes of it.
 LEAST_SHARE_OF_TALLEST, NEIGHBOURHOOD_S = 0.25, 10 * MINUTE_S
 LEAST_SPACING_S = 60
@@ -25,6 +27,7 @@ TONE_S = 5 * MINUTE_S
 FOOT_SHARE, TOP_SHARE = 0.1, 0.9
 # A hand feels a contraction for less long than a belt draws it.
 STRONG_SHARE = 0.25
+LONGEST_BELL_S = 120
 DEAD_RANGE, DEAD_S = 2, 5 * MINUTE_S
 LONGEST_LOST_S = 30
 TACHYSYSTOLE_PER_10_MIN = 5
@@ -38,6 +41,11 @@ class Contraction(Event):
     peak_s: float
     height: float
     strong_s: float
+
+    @property
+    def is_bell(self) -> bool:
+        """A longer one may be a shift of the belt, and has no start or peak to time a deceleration against."""
+        return self.strong_s <= LONGEST_BELL_S
 
 
 def usable_toco(toco: Signal) -> Mask:
@@ -53,7 +61,10 @@ def usable_toco(toco: Signal) -> Mask:
 
 
 def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
-    """Bumps of 10 units or more, or 5 on a clean trace, that last 30 s to 4 minutes and peak a minute apart."""
+    """Bumps of 10 units or more, or 5 on a clean trace, that stand clear of its ripple.
+
+    They last 30 s to 4 minutes, and peak a minute apart.
+    """
     lost = ~np.isfinite(toco)
     if lost.all():
         return ()
@@ -61,7 +72,8 @@ def find_contractions(toco: Signal) -> tuple[Contraction, ...]:
     smooth = gaussian_filter1d(median_filter(each_second, SPIKE_S, mode="nearest"), SMOOTHING_S, mode="nearest")
     above_tone = smooth - maximum_filter1d(minimum_filter1d(smooth, TONE_S + 1), TONE_S + 1)
     noise = median_filter(np.abs(smooth - gaussian_filter1d(smooth, 2 * SMOOTHING_S)), NEIGHBOURHOOD_S + 1)
-    floor = np.clip(HEIGHT_PER_NOISE * noise, *LEAST_HEIGHTS)
+    ripple = median_filter(np.abs(each_second - smooth), NEIGHBOURHOOD_S + 1)
+    floor = np.maximum(np.clip(HEIGHT_PER_NOISE * noise, *LEAST_HEIGHTS), HEIGHT_PER_RIPPLE * ripple)
     least = np.maximum(floor, LEAST_SHARE_OF_TALLEST * maximum_filter1d(above_tone, NEIGHBOURHOOD_S + 1))
     peaks = _distinct_peaks(above_tone, least)
     valleys = [left + int(above_tone[left:right].argmin()) for left, right in pairwise(peaks)]

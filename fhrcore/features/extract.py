@@ -3,6 +3,7 @@
 from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -33,6 +34,7 @@ COURSE_SAMPLES = 11 * SAMPLE_RATE_HZ + 1
 # Whether variability is reduced and accelerations are absent "at the time" is judged this far to either side.
 SURROUNDINGS_S = 10 * MINUTE_S
 NEARBY_CONTRACTIONS = 4
+PROBE_OFF_S = 4 * MINUTE_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +66,11 @@ class Features:
     @property
     def sinusoidal(self) -> tuple[Event, ...]:
         return self.waves.episodes()
+
+    @cached_property
+    def probe_off(self) -> tuple[Event, ...]:
+        """The gaps that are too long to be put down to a contraction."""
+        return tuple(gap for gap in spans_of(self.missing) if gap.duration_s > PROBE_OFF_S)
 
     @property
     def duration_s(self) -> float:
@@ -118,10 +125,11 @@ def extract_features(
     wiggle = ripple(signal.bridged)
     course = boxcar(median_filter(deviation, COURSE_SAMPLES, mode="nearest"), SAMPLE_RATE_HZ // 2)
     is_flat = flat(signal.bridged, wiggle, variability_gain)
-    trace = Trace(level, deviation, course, wiggle * (fidelity.variability_gain or 1), is_flat, signal.measured)
+    wiggle *= fidelity.variability_gain or 1
+    trace = Trace(level, deviation, course, wiggle, is_flat, signal.measured)
     accelerations = [event for event in accelerations if len(deviation[event.samples])]
     decelerations = [event for event in decelerations if len(deviation[event.samples])]
-    decelerations = parted_at_recoveries(with_missed_falls(decelerations, trace, signal.missing), course)
+    decelerations = parted_at_recoveries(with_missed_falls(decelerations, trace, signal.missing), trace)
 
     def resting_without(dips: Sequence[Event]) -> Mask:
         return signal.measured & ~covered([*accelerations, *decelerations, *dips], length)

@@ -70,12 +70,12 @@ def _held_across_dips(baseline: Signal) -> Signal:
 
 
 def _level_beside(low: Event, rate: Signal, known: np.ndarray) -> float | None:
-    """The lower of the rates before and after a low stretch, of those that make it a deceleration."""
+    """The lower of the rates before and after a low stretch, of those that are not low, if it makes a deceleration."""
     first, stop = np.searchsorted(known, (low.samples.start, low.samples.stop))
     sides = known[max(0, first - SIDE_SAMPLES) : first], known[stop : stop + SIDE_SAMPLES]
-    least = max(LOW_BPM, np.median(rate[low.samples]) + EVENT_HEIGHT_BPM)
     levels = [float(np.median(rate[side])) for side in sides if len(side)]
-    return min((level for level in levels if level > least), default=None)
+    beside = min((level for level in levels if level > LOW_BPM), default=0.0)
+    return beside if beside > np.median(rate[low.samples]) + EVENT_HEIGHT_BPM else None
 
 
 def level_doubts(signal: Preprocessed, level: Signal, resting: Mask) -> tuple[LevelDoubt, ...]:

@@ -6,14 +6,14 @@ from itertools import pairwise
 from fhrcore.detection import EVENT_DURATION_S, EVENT_HEIGHT_BPM
 from fhrcore.events import Event, covered
 from fhrcore.features.limits import LOW_BPM
-from fhrcore.features.shapes import Trace
+from fhrcore.features.shapes import RECOVERED_BPM, Trace
 from fhrcore.features.spans import MINUTE_S, longest_s, overlap_s, spans_of
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 
 SHALLOW_DEPTH_BPM, SHALLOW_S = 10, 30
 LONG_FALL_S = 2 * MINUTE_S
-# The trace has come back when it is this near to the baseline, or within this share of the depth.
-RECOVERED_BPM, RECOVERED_SHARE = 5, 0.2
+# Between two troughs, the trace has also come back when it is within this share of their depth.
+RECOVERED_SHARE = 0.2
 # A detector's event stands for a long fall if it covers this much of it.
 FOUND_SHARE = 0.9
 
@@ -45,11 +45,14 @@ def with_missed_falls(decelerations: Sequence[Event], trace: Trace, missing: Mas
     return tuple(sorted(falls + others))
 
 
-def parted_at_recoveries(decelerations: Sequence[Event], course: Signal) -> tuple[Event, ...]:
+def parted_at_recoveries(decelerations: Sequence[Event], trace: Trace) -> tuple[Event, ...]:
     """Part each event of 2 minutes or more where the trace comes back, so that a run is not taken as one prolonged."""
     parts: list[Event] = []
     for event in decelerations:
-        cuts_s = _recoveries_s(-course[event.samples]) if event.duration_s >= LONG_FALL_S else []
+        level = trace.level[event.samples]
+        # A baseline that sags under a long fall would make a recovery of every small rise in it.
+        depth = (level[0] - level).clip(min=0) - trace.course[event.samples]
+        cuts_s = _recoveries_s(depth) if event.duration_s >= LONG_FALL_S else []
         bounds = [event.start, *(event.start + cut_s for cut_s in cuts_s), event.end]
         parts += map(Event, bounds, bounds[1:])
     return tuple(parts)

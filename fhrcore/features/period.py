@@ -81,6 +81,11 @@ class Period:
         return 1 - float(self.features.measured[self.span.samples].mean())
 
     @cached_property
+    def listened_s(self) -> float:
+        """Its length, less the time in which the probe is off."""
+        return self.span.duration_s - sum(overlap_s(gap, self.span) for gap in self.features.probe_off)
+
+    @cached_property
     def toco_usable(self) -> bool:
         return bool(self.features.toco_usable[self.span.samples].mean() >= LEAST_USABLE_TOCO)
 

@@ -11,6 +11,7 @@ import numpy as np
 from fhrcore.detection import EVENT_HEIGHT_BPM
 from fhrcore.events import Event
 from fhrcore.features.contractions import Contraction
+from fhrcore.features.spans import longest_s
 from fhrcore.features.variability import band
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 
@@ -23,6 +24,10 @@ PAIRING_BEFORE_S, PAIRING_AFTER_S = 15, 45
 # A belt that has drawn no contraction this near is not known to be picking them up.
 TOCO_PROVEN_S = 300
 SHOULDER_S, AFTERMATH_S = 20, 60
+STEEPEST_S = 10
+# The trace has come back when it is this near to the baseline.
+RECOVERED_BPM = 5
+LEAST_LOST_S = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +54,12 @@ class Acceleration(Event):
 class Deceleration(Event):
     """`dip` is the part that is timed: from leaving the baseline to regaining it, around the nadir.
 
+    `seen` is the dip without any gap in which it begins or ends. `steepest_bpm` is the most that it falls in 10 s.
     `variability_bpm` is the band within the dip and `flat_s` how much of the dip has a band under 5 bpm.
     `rebound_bpm` is the highest rise between two troughs, `shoulder_bpm` the highest point just before or after, and
     `aftermath_bpm` how far the following minute stays above the earlier baseline or, if negative, below it.
     `nadir_bpm` is the lowest rate that is held for some seconds, and `held_s` the time spent over 15 bpm down.
-    `toco_adequate` says that it has a contraction, or that TOCO would have shown one.
+    `toco_adequate` says that it has a contraction to be timed against, or that TOCO would have shown one.
     """
 
     nadir_s: float
@@ -62,6 +68,8 @@ class Deceleration(Event):
     held_s: float
     area_bpm_s: float
     dip: Event
+    seen: Event
+    steepest_bpm: float
     fall_s: float
     return_s: float
     variability_bpm: float
@@ -113,7 +121,7 @@ def measure_deceleration(
     enclosed = np.minimum(np.maximum.accumulate(in_dip), np.maximum.accumulate(in_dip[::-1])[::-1])
     contraction = _contraction_of(dip, nadir_s, contractions)
     toco_works = toco_usable[Event(dip.start - PAIRING_AFTER_S, dip.end).samples].all() and any(
-        abs(each.peak_s - nadir_s) <= TOCO_PROVEN_S for each in contractions
+        each.is_bell and abs(each.peak_s - nadir_s) <= TOCO_PROVEN_S for each in contractions
     )
     return Deceleration(
         event.start,
@@ -124,6 +132,8 @@ def measure_deceleration(
         held_s=float((-trace.course[event.samples] > EVENT_HEIGHT_BPM).sum()) / SAMPLE_RATE_HZ,
         area_bpm_s=_area(depth),
         dip=dip,
+        seen=_without_lost_ends(dip, trace),
+        steepest_bpm=_steepest_bpm(falling),
         fall_s=fall_s,
         return_s=return_s,
         variability_bpm=float(band(trace.ripple[dip.samples])),
@@ -134,7 +144,7 @@ def measure_deceleration(
         aftermath_bpm=_aftermath(dip, trace),
         measured_share=float(seen.mean()),
         contraction=contraction,
-        toco_adequate=contraction is not None or bool(toco_works),
+        toco_adequate=bool(toco_works) if contraction is None else contraction.is_bell,
     )
 
 
@@ -166,6 +176,25 @@ def _slope(slope: Signal) -> tuple[float, float]:
     under_way = int(np.flatnonzero(slope[:nearly_there] <= low).max(initial=0))
     margin = SLOPE_END_SHARE * (nearly_there - under_way)
     return max(0, under_way - margin), min(len(slope) - 1, nearly_there + margin)
+
+
+def _steepest_bpm(falling: Signal) -> float:
+    step = STEEPEST_S * SAMPLE_RATE_HZ
+    return float((falling[step:] - falling[:-step]).max() if len(falling) > step else falling[-1])
+
+
+def _without_lost_ends(dip: Event, trace: Trace) -> Event:
+    """The line across a gap says nothing of when in it the rate fell or came back."""
+    samples = dip.samples
+    down = np.flatnonzero(trace.measured[samples] & (trace.course[samples] < -RECOVERED_BPM))
+    if not len(down):
+        return dip
+    lost = ~trace.measured[samples]
+    first, stop = int(down[0]), int(down[-1]) + 1
+    return Event(
+        (samples.start + first) / SAMPLE_RATE_HZ if longest_s(lost[:first]) >= LEAST_LOST_S else dip.start,
+        (samples.start + stop) / SAMPLE_RATE_HZ if longest_s(lost[stop:]) >= LEAST_LOST_S else dip.end,
+    )
 
 
 def _aftermath(dip: Event, trace: Trace) -> float:

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fhrcore.detection import EVENT_HEIGHT_BPM
-from fhrcore.events import Event
+from fhrcore.detection import EVENT_HEIGHT_BPM, EVENT_SAMPLES
+from fhrcore.events import Event, covered
 from fhrcore.features.contractions import Contraction
 from fhrcore.features.limits import BRADYCARDIA_BPM, LOW_BPM
-from fhrcore.features.overlooked import RECOVERED_BPM
-from fhrcore.features.shapes import Trace
+from fhrcore.features.shapes import LEAST_LOST_S, RECOVERED_BPM, Trace
 from fhrcore.features.spans import longest_s, spans_of
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask
 
-LEAST_SEEN_S, LEAST_LOST_S = 2, 15
+LEAST_SEEN_S = 2
+# A probe that is searching for the heart draws scraps of any rate, each shorter than this.
+SCRAP_S = 10
 HIDING_LOSS_S = 30
 # At an end of the recording, a dip that is none of under 110 bpm, this deep or this long is taken for variability.
 END_DEPTH_BPM, END_LENGTH_S = 30, 60
@@ -44,11 +45,15 @@ def drawn_span(measured: Mask, toco_live: Mask) -> Event:
 
 
 def open_falls(trace: Trace, missing: Mask, drawn: Event) -> tuple[OpenFall, ...]:
-    """The falls in which 15 s or more of signal is lost, and those in which the heart rate begins or ends."""
+    """The falls in which 15 s or more of signal is lost, and those in which the heart rate begins or ends.
+
+    Scraps of signal that add up to less than a deceleration, and stay at 100 bpm or more, do not make a gap a fall.
+    """
     low = trace.measured & (trace.course < -EVENT_HEIGHT_BPM)
     first, last = np.flatnonzero(trace.measured)[[0, -1]]
     unrecovered = np.zeros_like(missing)
     unrecovered[drawn.samples] = (missing | (trace.course < -RECOVERED_BPM))[drawn.samples]
+    scraps = covered((piece for piece in spans_of(trace.measured) if piece.duration_s < SCRAP_S), len(missing))
     falls = []
     for span in spans_of(unrecovered):
         samples, seen = span.samples, low[span.samples]
@@ -56,6 +61,8 @@ def open_falls(trace: Trace, missing: Mask, drawn: Event) -> tuple[OpenFall, ...
             continue
         depth_bpm = -trace.course[samples][seen].min()
         lowest_bpm = float((trace.level[samples] + trace.course[samples])[seen].min())
+        if scraps[samples][seen].all() and seen.sum() < EVENT_SAMPLES and lowest_bpm >= LOW_BPM:
+            continue
         first_seen_s = span.start + int(seen.argmax()) / SAMPLE_RATE_HZ
         if missing[Event(span.start, first_seen_s).samples].any() and lowest_bpm >= LOW_BPM:
             # A probe that is put back often reads a little low at first, so the gap is no part of such a dip.

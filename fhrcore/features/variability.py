@@ -1,7 +1,7 @@
 """Variability as the eye reads it, the width of the trace's band, and short-term variation as a computer does."""
 
 import numpy as np
-from scipy.ndimage import convolve1d, maximum_filter1d, median_filter, minimum_filter1d
+from scipy.ndimage import convolve1d, gaussian_filter1d, maximum_filter1d, median_filter, minimum_filter1d
 
 from fhrcore.features.limits import REDUCED_BPM
 from fhrcore.features.spans import in_rows
@@ -12,14 +12,33 @@ STRAY_SHARE = 0.025
 FEWEST_SAMPLES_IN_MINUTE = SAMPLES_PER_MINUTE // 2
 # A parabola over 45 s follows the course of a deceleration, but not waves of 2 cycles/min or more.
 COURSE_REACH = round(22.5 * SAMPLE_RATE_HZ)
+# A running mean this smooth takes under 1 % from waves of 2 cycles/min.
+DRIFT_S = 15
 EPOCH_SAMPLES = 15
 MS_PER_MINUTE = 60_000
 
 
 def band_per_minute(deviation: Signal) -> Signal:
-    """The width of the band in each minute, in bpm. NaN is left out, and a minute with under 30 s left is NaN."""
+    """The width of the band in each minute, in bpm. NaN is left out, and a minute with under 30 s left is NaN.
+
+    A thin line that rises or sags is still thin, so a band of under 5 bpm about its own drift is given as that.
+    In a wider band the slow swings are part of what the eye reads.
+    """
     rows = in_rows(deviation, SAMPLES_PER_MINUTE)
-    return np.where(np.isfinite(rows).sum(axis=1) >= FEWEST_SAMPLES_IN_MINUTE, band(rows), np.nan)
+    whole, own = band(rows), band(in_rows(deviation - _drift(deviation), SAMPLES_PER_MINUTE))
+    width = np.where(own < REDUCED_BPM, np.minimum(own, whole), whole)
+    return np.where(np.isfinite(rows).sum(axis=1) >= FEWEST_SAMPLES_IN_MINUTE, width, np.nan)
+
+
+def _drift(deviation: Signal) -> Signal:
+    """The running mean of the known samples, worked out once a second."""
+    seconds = in_rows(deviation, SAMPLE_RATE_HZ)
+    total, count = gaussian_filter1d(
+        np.array([np.nansum(seconds, axis=1), np.isfinite(seconds).sum(axis=1)]), DRIFT_S, mode="constant"
+    )
+    return np.interp(
+        (np.arange(len(deviation)) + 0.5) / SAMPLE_RATE_HZ, np.arange(len(total)) + 0.5, total / count.clip(min=1e-9)
+    )
 
 
 def band(rows: Signal) -> Signal:

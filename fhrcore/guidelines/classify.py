@@ -126,12 +126,23 @@ def _judge(guideline: Guideline, chart: Chart, period: Period, clock: Clock, fid
         obstacles.append(Finding(WHOLE_TRACE, Grade.UNJUDGED, ASSUMED_SPEED, Event(0, chart.features.duration_s)))
         standing = dict.fromkeys(grades, Grade.UNJUDGED) | {"baseline": standing["baseline"]}
     if period.signal_loss > MOST_LOSS:
-        obstacles.append(finding(WHOLE_TRACE, Grade.UNJUDGED, f"{period.signal_loss:.0%} of the heart rate is lost"))
+        loss = finding(WHOLE_TRACE, Grade.UNJUDGED, f"{period.signal_loss:.0%} of the heart rate is lost")
+        if not obstacles and (settled := _settled(findings, period)):
+            return Verdict(
+                period.span, category, None, dict.fromkeys(grades, Grade.UNJUDGED) | settled, (*findings, loss)
+            )
+        obstacles.append(loss)
         standing = dict.fromkeys(grades, Grade.UNJUDGED)
     if not obstacles:
         return Verdict(period.span, category, None, grades, tuple(findings))
     provisional = None if category is Grade.UNJUDGED else category
     return Verdict(period.span, Grade.UNJUDGED, provisional, standing, (*obstacles, *findings))
+
+
+def _settled(findings: Iterable[Finding], period: Period) -> dict[str, Grade]:
+    """The features that are pathological in a stretch that is mostly heard, which no gap elsewhere can change."""
+    worst = (each for each in findings if each.grade is Grade.PATHOLOGICAL)
+    return {each.feature: each.grade for each in worst if Period(period.features, each.span).signal_loss <= MOST_LOSS}
 
 
 def _unmeasured(period: Period, fidelity: Fidelity) -> dict[str, str]:

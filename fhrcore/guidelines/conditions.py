@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fhrcore.clock import minutes
-from fhrcore.events import Event
+from fhrcore.events import Event, covered
 from fhrcore.features import Period
 from fhrcore.features.extract import BASELINE_EPISODE_S
 from fhrcore.features.sinusoid import CYCLES_PER_MIN, LEAST_BAND_BPM
-from fhrcore.features.spans import MINUTE_S, overlap_s
+from fhrcore.features.spans import MINUTE_S, overlap_s, spans_of
 from fhrcore.filters import round_half_up
 from fhrcore.guidelines.deceleration_types import GRADUAL_S
 from fhrcore.guidelines.table import Chart, Condition, Sighting
@@ -110,7 +110,13 @@ class Sinusoidal:
     least_band_bpm: float = LEAST_BAND_BPM
 
     def episodes(self, chart: Chart) -> tuple[Event, ...]:
-        return chart.features.waves.episodes(self.cycles_per_min, self.least_band_bpm)
+        found = chart.features.waves.episodes(self.cycles_per_min, self.least_band_bpm)
+        if self.unfinished or not self.without_accelerations:
+            return found
+        # One acceleration does not undo the half hour of the pattern before or after it.
+        rises = [each for each in chart.features.accelerations if each.rise_s <= GRADUAL_S]
+        length = len(chart.features.baseline)
+        return spans_of(covered(found, length) & ~covered(rises, length))
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         for span in lasting(chart.once(self.episodes), period, self.for_min * MINUTE_S, inclusive=self.inclusive):

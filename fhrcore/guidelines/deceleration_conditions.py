@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 
@@ -10,17 +11,20 @@ from fhrcore.clock import counted, minutes
 from fhrcore.events import Event
 from fhrcore.features import Contraction, Deceleration, Period
 from fhrcore.features.contractions import LEAST_SPACING_S
-from fhrcore.features.spans import MINUTE_S, contains, overlap_s, spans_of
+from fhrcore.features.spans import MINUTE_S, contains, overlap_s
 from fhrcore.guidelines.conditions import lasting
+from fhrcore.guidelines.deceleration_types import is_brief_and_abrupt
 from fhrcore.guidelines.table import Chart, Sighting
 
 # The guidelines leave these open; docs/guidelines.md lists them.
 FEWEST_REPEATS = 2
 LONGEST_PAUSE_S = 10 * MINUTE_S
 RECURRENCE_S = 20 * MINUTE_S
-PROBE_OFF_S = 4 * MINUTE_S
+LEAST_FLAT_S = 15
 # Where TOCO does not show the contractions, they are taken to come as often as is normal at most: 5 in 10 minutes.
 PRESUMED_SPACING_S = 2 * MINUTE_S
+# In labour they come at least this often.
+WIDEST_SPACING_S = 5 * MINUTE_S
 
 # Its span, its decelerations, and its count of contractions if TOCO shows them.
 Stretch = tuple[Event, list[Deceleration], int | None]
@@ -28,14 +32,14 @@ Stretch = tuple[Event, list[Deceleration], int | None]
 
 @dataclass(frozen=True)
 class Single:
-    """One deceleration of these types that lasts over `over_min`."""
+    """One deceleration of these types that is seen to last over `over_min`."""
 
     types: tuple[str, ...]
     over_min: float = 0
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         for each in chart.of_types(self.types, _reaching_into(chart, period)):
-            for span in lasting([each.dip], period, self.over_min * MINUTE_S):
+            for span in lasting([each.seen], period, self.over_min * MINUTE_S):
                 size = f"{minutes(span.duration_s)} and {each.depth_bpm:.0f} bpm"
                 yield Sighting(f"{chart.one(each)} of {size}", span)
 
@@ -51,7 +55,7 @@ class FlatWithin:
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         over_s = self.over_min * MINUTE_S
         for each in chart.of_types(self.types, _reaching_into(chart, period)):
-            if not each.flat_s or not any(lasting([each.dip], period, over_s)):
+            if each.flat_s < LEAST_FLAT_S or not any(lasting([each.dip], period, over_s)):
                 continue
             text = f"reduced variability for {minutes(each.flat_s)} within a deceleration"
             if not self.unseen and each.flat_s > over_s:
@@ -76,22 +80,42 @@ class Present:
 
 @dataclass(frozen=True)
 class Repetitive:
-    """Decelerations of these types with more than half the contractions of the period, or too many to be otherwise."""
+    """Decelerations of these types with more than half the contractions of the period, or of 20 minutes within it."""
 
     types: tuple[str, ...]
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        sightings = chain(
+            self._in(chart, period, spare=0),
+            # One with every other contraction is with more than half of them in some 20 minutes, by one.
+            *(self._in(chart, part, spare=1) for part in self._parts(chart, period)),
+        )
+        return islice(sightings, 1)
+
+    def _parts(self, chart: Chart, period: Period) -> list[Period]:
+        """The 20 minutes from each deceleration on, moved back where they would pass the end of the period."""
+        earliest_s, latest_s = period.span.start, period.span.end - RECURRENCE_S
+        found = chart.of_types(self.types, period.decelerations)
+        if latest_s <= earliest_s or len(found) <= FEWEST_REPEATS:
+            return []
+        starts_s = {min(max(earliest_s, (each.contraction or each.dip).start), latest_s) for each in found}
+        return [Period(chart.features, Event(start_s, start_s + RECURRENCE_S)) for start_s in sorted(starts_s)]
+
+    def _in(self, chart: Chart, period: Period, spare: int) -> Iterator[Sighting]:
+        """By the contractions that TOCO shows, or else by the most that there can have been."""
+
+        def are_most(found: list[Deceleration], contractions: float) -> bool:
+            return len(found) >= FEWEST_REPEATS + spare and 2 * len(found) > contractions + spare
+
         found = _paired_in(chart, self.types, period)
         # A contraction in which the heart is not heard is no evidence of one without a deceleration.
         heard = {each.contraction for each in found} | (set(period.contractions) - chart.features.lost_contractions)
-        if len(found) >= FEWEST_REPEATS and len(found) > len(heard) / 2:
+        if are_most(found, len(heard)):
             note = "" if len(heard) == len(period.contractions) else " in which the heart is heard"
             yield Sighting(_share(chart, found, len(heard)) + note, period.span)
-            return
         found = _one_each(chart.of_types(self.types, period.decelerations))
         alone = sum(each.contraction is None for each in found)
-        most = max(len(period.contractions) + alone, period.span.duration_s / PRESUMED_SPACING_S)
-        if alone and len(found) >= FEWEST_REPEATS and len(found) > most / 2:
+        if alone and are_most(found, max(len(heard) + alone, period.listened_s / PRESUMED_SPACING_S)):
             yield Sighting(f"{_share(chart, found, None)} too often not to be repetitive", period.span)
 
 
@@ -168,7 +192,10 @@ class Persistent:
 
 @dataclass(frozen=True)
 class Unpaired:
-    """Enough decelerations to be repetitive, some of them without a contraction, which TOCO may have missed."""
+    """Enough decelerations to be repetitive, some of them without a contraction, which TOCO may have missed.
+
+    Brief, abrupt ones are enough only if they would be with most contractions at the slowest pace of labour.
+    """
 
     types: tuple[str, ...]
 
@@ -176,7 +203,12 @@ class Unpaired:
         found = chart.of_types(self.types, period.decelerations)
         alone = sum(each.contraction is None for each in found)
         paired = len(_by_contraction(found))
-        if alone and len(found) >= FEWEST_REPEATS and paired + alone > (len(period.contractions) + alone) / 2:
+        fewest = period.listened_s / WIDEST_SPACING_S if all(map(is_brief_and_abrupt, found)) else 0
+        if (
+            alone
+            and len(found) >= FEWEST_REPEATS
+            and 2 * (paired + alone) > max(len(period.contractions) + alone, fewest)
+        ):
             cause = f"TOCO shows no contraction with {alone} of them" if period.toco_usable else "TOCO is not usable"
             yield Sighting(f"{_tally(chart, found)} that may be repetitive, but {cause}", period.span)
 
@@ -191,7 +223,7 @@ class Hidden:
         seen = set(_by_contraction(chart.of_types(self.types, period.decelerations)))
         uncertain = _by_contraction(chart.of_types(("uncertain",), period.decelerations))
         # A probe that is off for many minutes does not lose contractions more than the time between them.
-        off = [gap for gap in chart.once(_gaps) if gap.duration_s > PROBE_OFF_S]
+        off = chart.features.probe_off
         listened = [each for each in period.contractions if not any(contains(gap, each.peak_s) for gap in off)]
         lost = {each for each in listened if each in uncertain or each in chart.features.lost_contractions} - seen
         count = len(listened)
@@ -207,10 +239,6 @@ def _reaching_into(chart: Chart, period: Period) -> list[Deceleration]:
 def _by_contraction(decelerations: Sequence[Deceleration]) -> dict[Contraction, Deceleration]:
     """One deceleration for each contraction that has any."""
     return {each.contraction: each for each in decelerations if each.contraction is not None}
-
-
-def _gaps(chart: Chart) -> tuple[Event, ...]:
-    return spans_of(chart.features.missing)
 
 
 def _is_paired(deceleration: Deceleration) -> bool:

@@ -45,6 +45,11 @@ def gradual_and_maybe_early(deceleration: Deceleration, features: Features) -> b
     return deceleration.contraction is None and _shaped_as_early(deceleration)
 
 
+def is_brief_and_abrupt(deceleration: Deceleration) -> bool:
+    """It is no late one, whatever its timing, and does not last long enough to be of concern."""
+    return max(deceleration.fall_s, deceleration.return_s) <= GRADUAL_S and deceleration.dip.duration_s <= CONCERNING_S
+
+
 def nadir_lag_s(deceleration: Deceleration) -> float | None:
     return None if deceleration.contraction is None else deceleration.nadir_s - deceleration.contraction.peak_s
 

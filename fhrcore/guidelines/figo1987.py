@@ -1,5 +1,6 @@
 """FIGO 1987, in labour: the rules by which most archived strips were read in their own time."""
 
+from fhrcore.detection import EVENT_HEIGHT_BPM
 from fhrcore.features import Deceleration, Features
 from fhrcore.features.limits import LOW_BPM
 from fhrcore.features.spans import MINUTE_S
@@ -26,12 +27,19 @@ SINUSOID = Sinusoidal(20, inclusive=True, cycles_per_min=(2, 5.99), least_band_b
 
 
 def _severe(each: Deceleration, features: Features) -> bool:
-    return each.dip.duration_s > SEVERE_S and each.nadir_bpm < SEVERE_NADIR_BPM
+    return each.seen.duration_s > SEVERE_S and each.nadir_bpm < SEVERE_NADIR_BPM
 
 
 def _late(each: Deceleration, features: Features) -> bool:
     """Of the uniform shape that the word then meant. One that falls abruptly is variable, however it recovers."""
-    return each.fall_s > shape.GRADUAL_S and shape.late_and_not_early(each, features)
+    # A rounded fall of 30 s covers half its depth in its steepest 10. Less than 15 bpm of that may be variability.
+    abrupt = each.fall_s <= shape.GRADUAL_S or each.steepest_bpm > max(EVENT_HEIGHT_BPM, each.depth_bpm / 2)
+    return not abrupt and shape.late_and_not_early(each, features)
+
+
+def _minor(each: Deceleration, features: Features) -> bool:
+    """However long it lasts. But on a flat trace a late one may be shallow."""
+    return each.held_s < LEAST_HELD_S and not (_late(each, features) and features.is_quiet_around(each))
 
 
 FIGO_1987 = Guideline(
@@ -41,10 +49,10 @@ FIGO_1987 = Guideline(
     categories=("normal", "suspicious", "pathological"),
     types=(
         ("uncertain", shape.mostly_lost),
+        ("minor", _minor),
         ("prolonged", shape.lasting_from(PROLONGED_S)),
-        ("late", _late),
-        ("minor", lambda each, _: each.held_s < LEAST_HELD_S),
         ("severe", _severe),
+        ("late", _late),
         ("early", shape.early),
         ("gradual", shape.gradual_and_maybe_early),
         ("variable", shape.always),

@@ -7,9 +7,8 @@ from math import inf
 from fhrcore.clock import minutes
 from fhrcore.features import Period
 from fhrcore.features.limits import LOW_BPM
-from fhrcore.features.shapes import FOOT_S
+from fhrcore.features.shapes import FOOT_S, LEAST_LOST_S
 from fhrcore.features.spans import MINUTE_S, within
-from fhrcore.features.unseen import LEAST_LOST_S
 from fhrcore.guidelines.deceleration_conditions import FEWEST_REPEATS
 from fhrcore.guidelines.table import Chart, Grade, Rule, Sighting
 
@@ -22,6 +21,7 @@ def safeguards(graded_from_min: float) -> tuple[Rule, ...]:
     return (
         Rule("baseline", Grade.UNJUDGED, baseline_may_be_higher),
         Rule("decelerations", Grade.UNJUDGED, UnseenFall(graded_from_min)),
+        Rule("decelerations", Grade.UNJUDGED, RunningOn(graded_from_min)),
         Rule("decelerations", Grade.REMARK, striking_decelerations),
     )
 
@@ -44,6 +44,20 @@ class UnseenFall:
                 yield Sighting(f"the trace {end} in {name}, whose length is not known", fall)
             elif fall.longest_gap_s >= MINUTES_OF_LOSS_S or fall.duration_s + 2 * FOOT_S > self.over_min * MINUTE_S:
                 yield Sighting(f"{name} with {lost} may have lasted {minutes(fall.duration_s)}", fall)
+
+
+@dataclass(frozen=True)
+class RunningOn:
+    """A deceleration that is a minute old when the period ends, and goes on to last over `over_min`."""
+
+    over_min: float
+
+    def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        end_s = period.span.end
+        for each in chart.features.decelerations:
+            so_far_s, whole_s = end_s - each.dip.start, each.dip.duration_s
+            if MINUTE_S <= so_far_s <= self.over_min * MINUTE_S < whole_s and chart.types[each] != "minor":
+                yield Sighting(f"{chart.one(each)} has begun that goes on to last {minutes(whole_s)}", each.dip)
 
 
 def obscured_decelerations(chart: Chart, period: Period) -> Iterator[Sighting]:

@@ -72,8 +72,17 @@ def test_a_lost_half_hour_is_said_and_hides_nothing(trace):
     blank = trace(90).set(32, 58, lost=True).by("figo")
     assert (blank["category"], timeline(blank)[1]) == ("normal", (30, "unclassified"))
     assert "lost, minutes 30–60" in blank["not_judged"][0]
-    hiding = trace(90).set(42, 60, lost=True).prolonged(33, 6).by("figo")
-    assert (hiding["category"], hiding["provisional"]) == ("unclassified", "pathological")
+    hiding = trace(90).set(42, 60, lost=True).set(30, 42, baseline=165).by("figo")
+    assert (hiding["category"], hiding["provisional"]) == ("unclassified", "suspicious")
+
+
+def test_what_is_heard_to_be_pathological_stands_however_much_else_is_lost(trace):
+    planted = trace().set(12, 30, lost=True).prolonged(3, 6)
+    figo = planted.by("figo")
+    assert (figo["category"], figo["grades"]["baseline"]) == ("pathological", "not judged")
+    assert "60% of the heart rate is lost" in figo["not_judged"][0]
+    assert planted.by("figo", fidelity=Fidelity(speed_assumed=True))["category"] == "unclassified"
+    assert trace(baseline=90).set(8, 26, lost=True).by("figo")["category"] == "unclassified"
 
 
 def test_a_window_without_signal_has_no_figures(trace):
@@ -90,10 +99,9 @@ def test_decelerations_without_toco_are_not_called_normal(trace):
 
 
 def test_decelerations_whose_contractions_toco_missed_are_not_called_normal(trace):
-    planted = trace().variables()
+    planted = trace().variables([0, 2, 4, 5, 6, 9])
     planted.toco[planted.during(0, 18)] = 10 + 2 * planted.wave[planted.during(0, 18)]
-    planted.events[planted.during(21, 30)] = 0
-    assert "no contraction with 6 of them" in planted.by("figo")["reasons"][0]
+    assert "no contraction with 4 of them" in planted.by("figo")["reasons"][0]
 
 
 @pytest.mark.parametrize(("count", "expected"), [(5, {"normal", "I"}), (6, {"unclassified"})])

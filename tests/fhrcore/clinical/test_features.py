@@ -195,3 +195,31 @@ def test_deceleration_area_in_all_and_in_the_last_two_hours(trace):
     """A plateau of 30 bpm for 2 minutes costs 60 beats, and its triangle is half of that."""
     area = trace(150, band=0.2).set(10, 12, events=-30).set(100, 102, events=-30).read()["deceleration_area"]
     assert area == approx({"beats": 120, "last_2_h_beats": 60, "triangles_last_2_h_beats": 30}, rel=0.05)
+
+
+@pytest.mark.parametrize(("height", "count"), [(30, 0), (55, 1)])
+def test_a_contraction_stands_clear_of_the_mothers_breathing(trace, height, count):
+    planted = trace(10, spacing_min=0)
+    planted.toco += height * planted.hump(5, 45, 45) + 6 * np.sin(2 * np.pi * planted.time_s / 4.3)
+    assert len(planted.read()["contractions"]) == count
+
+
+@pytest.mark.parametrize(("band", "least", "most"), [(2.5, 2.5, 4.9), (6, 10, 14)])
+def test_a_thin_line_is_no_wider_for_wandering(trace, band, least, most):
+    planted = trace(band=band)
+    planted.events = 4.5 * np.sin(2 * np.pi * planted.time_s / 170)
+    assert least <= planted.read()["variability"]["bpm"] <= most
+
+
+@pytest.mark.parametrize(("sag_bpm", "count"), [(0, 2), (22, 1)])
+def test_a_rise_to_a_baseline_that_has_sagged_does_not_end_a_long_fall(trace, sag_bpm, count):
+    planted = trace(band=2, baseline=150).prolonged(10, 6, 60 - sag_bpm).rise(13, 53 - sag_bpm, 15, 15)
+    planted.baseline -= sag_bpm * planted.hump(11.5, 60, 60, hold_s=240)
+    assert len(planted.types()) == count
+
+
+@pytest.mark.parametrize(("before", "count"), [(104, 0), (125, 1)])
+def test_a_wave_of_a_low_baseline_is_no_deceleration_for_the_accelerations_after_it(trace, before, count):
+    planted = trace(baseline=before, band=2).set(15, 16, baseline=96).set(16, 30, baseline=125)
+    planted.baseline[planted.during(14, 15)] = np.linspace(before, 104, 240)
+    assert len(planted.types()) == count

@@ -58,6 +58,11 @@ def test_a_wave_with_accelerations_is_not_sinusoidal(trace):
     assert category(trace(40).sine(0, 40).rise(20)) == NORMAL
 
 
+@pytest.mark.parametrize(("at", "expected"), [(28, NORMAL), (33, PATHOLOGICAL)])
+def test_an_acceleration_does_not_undo_the_sinusoidal_half_hour_before_it(trace, at, expected):
+    assert category(trace(45).sine(0, 45).rise(at)) == expected
+
+
 def test_a_short_strip_that_is_all_sinusoidal_is_not_called_normal(trace):
     assert category(trace(25).sine(0, 25)) == UNCLASSIFIED
 
@@ -66,12 +71,17 @@ def test_a_short_strip_that_is_all_sinusoidal_is_not_called_normal(trace):
     ("which", "expected"),
     [
         ([0, 2, 4, 6, 8], NORMAL),
-        ([0, 1, 2, 3, 4], NORMAL),
-        ([0, 1, 2, 3, 4, 5], SUSPICIOUS),
+        ([0, 1, 2, 3, 9], NORMAL),
+        ([0, 1, 2, 3, 8, 9], SUSPICIOUS),
         ([0, 2, 4, 6, 8, 9], SUSPICIOUS),
     ],
 )
 def test_repetitive_is_more_than_half_the_contractions(trace, which, expected):
+    assert category(trace().variables(which)) == expected
+
+
+@pytest.mark.parametrize(("which", "expected"), [(slice(6, 10), NORMAL), (slice(5, 10), SUSPICIOUS)])
+def test_repetitive_in_20_minutes_of_a_half_hour(trace, which, expected):
     assert category(trace().variables(which)) == expected
 
 

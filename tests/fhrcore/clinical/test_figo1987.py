@@ -55,7 +55,7 @@ def test_sinusoidal(trace, cycles, band, minutes, expected):
     assert category(trace(band=band).sine(3, 3 + minutes, cycles)) == expected
 
 
-@pytest.mark.parametrize(("count", "expected"), [(5, NORMAL), (6, SUSPICIOUS)])
+@pytest.mark.parametrize(("count", "expected"), [(4, NORMAL), (5, SUSPICIOUS)])
 def test_variable_decelerations(trace, count, expected):
     found = trace().variables(slice(count)).by("figo1987")
     assert (found["category"], bool(found["remarks"])) == (expected, expected == NORMAL)
@@ -93,3 +93,23 @@ def test_one_prolonged_deceleration(trace, minutes, expected):
 @pytest.mark.parametrize(("depth", "expected"), [(35, NORMAL), (50, UNCLASSIFIED)])
 def test_a_low_fall_whose_floor_is_lost_may_be_severe(trace, depth, expected):
     assert category(trace(band=6).dip(10.3, depth, hold_s=45).set(10.5, 10.9, lost=True)) == expected
+
+
+@pytest.mark.parametrize(("step_bpm", "expected"), [(8, "late"), (28, "variable")])
+def test_a_fall_that_begins_with_a_drop_is_variable_however_late_its_nadir(trace, step_bpm, expected):
+    planted = trace(15, band=6).dip(8.5, 45 - step_bpm, 55, 40).dip(7.7, step_bpm, 6, 40, hold_s=48)
+    assert planted.types("figo1987") == [expected]
+
+
+@pytest.mark.parametrize(("depth", "band", "expected"), [(13, 8, "minor"), (19, 8, "late"), (13, 3, "late")])
+def test_a_shallow_late_one_counts_only_on_a_flat_trace(trace, depth, band, expected):
+    assert trace(15, band=band).lates([2], depth).types("figo1987") == [expected]
+
+
+def test_a_severe_deceleration_is_no_less_for_being_late(trace):
+    assert category(trace().lates([3], depth=80)) == PATHOLOGICAL
+
+
+@pytest.mark.parametrize(("lost_from", "expected"), [(12.4, UNCLASSIFIED), (13.2, PATHOLOGICAL)])
+def test_a_length_is_graded_only_as_far_as_it_is_seen(trace, lost_from, expected):
+    assert category(trace().prolonged(10, 4).set(lost_from, 14.2, lost=True)) == expected

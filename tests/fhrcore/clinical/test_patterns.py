@@ -62,3 +62,8 @@ def test_marks_of_movement_alone_never_make_a_tachycardia_normal(seed):
     assert {part["category"] for part in (figo, *figo["timeline"])} == {"unclassified"}
     assert "marks of movement, without which the trace is" in figo["reasons"][0]
     assert result["non_stress_test"]["result"] == "inconclusive"
+
+
+def test_marks_do_not_lower_the_baseline_where_toco_is_lost(seed):
+    recording, marks = patterns.active_fetus(20, seed=seed)
+    assert fhrcore.analyze(replace(recording, toco=np.full(len(recording), np.nan)), movements=marks).active == ()

@@ -153,3 +153,45 @@ def test_contractions_while_the_probe_is_off_count_neither_way(trace, count, exp
 def test_variability_that_paper_may_have_lifted_over_5_bpm_needs_review(trace, band, excess, doubted):
     result = trace(band=band).read(fidelity=Fidelity(variability_excess=excess))
     assert codes(result) == doubted * ["variability_in_doubt"]
+
+
+@pytest.mark.parametrize(
+    ("bpm", "seen_s", "expected"), [(118, 8, "normal"), (118, 12, "unclassified"), (98, 8, "unclassified")]
+)
+def test_a_scrap_of_signal_does_not_make_a_gap_a_fall(trace, bpm, seen_s, expected):
+    baseline = bpm + 20
+    planted = trace(baseline=baseline, band=6).set(10, 18, lost=True).set(11, 11 + seen_s / 60, lost=False, events=-20)
+    assert planted.by("figo")["category"] == expected
+
+
+@pytest.mark.parametrize(
+    ("start", "minutes", "expected"), [(26, 7, "unclassified"), (26, 4.8, "normal"), (29.3, 7, "normal")]
+)
+def test_a_window_that_ends_well_into_a_long_deceleration_is_not_normal(trace, start, minutes, expected):
+    assert trace(45).prolonged(start, minutes).by("figo", window=(0, 1800))["category"] == expected
+
+
+@pytest.mark.parametrize(
+    ("count", "shape", "expected"),
+    [
+        (3, {}, "normal"),
+        (4, {}, "unclassified"),
+        (2, {"hold_s": 45}, "unclassified"),
+        (2, {"fall_s": 40}, "unclassified"),
+    ],
+)
+def test_without_toco_only_a_few_brief_and_abrupt_decelerations_are_normal(trace, count, shape, expected):
+    assert trace().variables(slice(0, 3 * count, 3), **shape).without_toco().by("figo")["category"] == expected
+
+
+@pytest.mark.parametrize(("off", "expected"), [(3, "unclassified"), (12, "suspicious")])
+def test_without_toco_no_contractions_are_presumed_while_the_probe_is_off(trace, off, expected):
+    planted = trace().dip([2, 5, 8, 24, 27]).set(10, 10 + off, lost=True)
+    assert planted.without_toco().by("figo")["category"] == expected
+
+
+@pytest.mark.parametrize(("hold_s", "expected"), [(40, "variable"), (80, "late")])
+def test_a_plateau_in_toco_is_nothing_to_time_a_deceleration_against(trace, hold_s, expected):
+    planted = trace(15, spacing_min=0).dip(7.2, 40, 45, 45)
+    planted.toco += 50 * planted.hump(7, 45, 45, hold_s)
+    assert planted.types() == [expected]
