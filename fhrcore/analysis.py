@@ -28,7 +28,7 @@ class Analysis(Interpretation):
     """An interpretation that can also give itself as plain data."""
 
     def to_dict(self, guideline: str | None = None) -> dict[str, Any]:
-        """What `--json` prints; docs/analysis-json.md gives its form. `guideline` names the types of the events."""
+        """What `--json` prints; docs/maintainers/analysis-json.md has its form. `guideline` types the events."""
         from fhrcore.analysis_json import to_dict
 
         return to_dict(self, guideline)

@@ -1,4 +1,4 @@
-"""An analysis as plain data. docs/analysis-json.md gives the form; within a schema, keys are only ever added."""
+"""An analysis as plain data. docs/maintainers/analysis-json.md gives the form, to which keys are only ever added."""
 
 from typing import Any
 

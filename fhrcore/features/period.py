@@ -20,6 +20,7 @@ LEAST_RESTING_S = 2 * MINUTE_S
 FEWEST_MINUTES = 2
 LEAST_USABLE_TOCO = 0.5
 MOST_LOSS = 0.5
+PACE_MEMORY_S, FEWEST_SPACINGS = 60 * MINUTE_S, 5
 HALF_HOUR_S = 30 * MINUTE_S
 
 
@@ -96,6 +97,16 @@ class Period:
             return None
         usable_s = float(self.features.toco_usable[self.span.samples].sum()) / SAMPLE_RATE_HZ
         return len(self.contractions) * TEN_MINUTES_S / usable_s
+
+    @cached_property
+    def slow_spacing_s(self) -> float | None:
+        """The time within which three of four contractions follow the last, in the period and the hour before it."""
+        span = Event(self.span.start - PACE_MEMORY_S, self.span.end)
+        spacings_s = np.diff(
+            [each.peak_s for each in self.features.contractions if each.is_bell and contains(span, each.peak_s)]
+        )
+        spacings_s = spacings_s[spacings_s <= TEN_MINUTES_S]
+        return float(np.percentile(spacings_s, 75)) if len(spacings_s) >= FEWEST_SPACINGS else None
 
     @cached_property
     def accelerations(self) -> tuple[Acceleration, ...]:

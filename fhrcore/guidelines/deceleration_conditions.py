@@ -11,10 +11,11 @@ from fhrcore.clock import counted, minutes
 from fhrcore.events import Event
 from fhrcore.features import Contraction, Deceleration, Period
 from fhrcore.features.contractions import LEAST_SPACING_S
+from fhrcore.features.overlooked import LONG_FALL_S
 from fhrcore.features.spans import MINUTE_S, contains, overlap_s
 from fhrcore.guidelines.conditions import lasting
 from fhrcore.guidelines.deceleration_types import is_brief_and_abrupt
-from fhrcore.guidelines.table import Chart, Sighting
+from fhrcore.guidelines.table import Chart, Grade, Rule, Sighting
 
 # The guidelines leave these open; docs/guidelines.md lists them.
 FEWEST_REPEATS = 2
@@ -25,6 +26,8 @@ LEAST_FLAT_S = 15
 PRESUMED_SPACING_S = 2 * MINUTE_S
 # In labour they come at least this often.
 WIDEST_SPACING_S = 5 * MINUTE_S
+# A labour may slow down while TOCO is not watching. Set by hiding good TOCO in the FHRMA recordings.
+SPARE_CONTRACTIONS = 3
 
 # Its span, its decelerations, and its count of contractions if TOCO shows them.
 Stretch = tuple[Event, list[Deceleration], int | None]
@@ -194,23 +197,30 @@ class Persistent:
 class Unpaired:
     """Enough decelerations to be repetitive, some of them without a contraction, which TOCO may have missed.
 
-    Brief, abrupt ones are enough only if they would be with most contractions at the slowest pace of labour.
+    With `too_few`, it asks instead for those that the pace of the labour shows not to be repetitive.
     """
 
     types: tuple[str, ...]
+    too_few: bool = False
 
     def __call__(self, chart: Chart, period: Period) -> Iterator[Sighting]:
         found = chart.of_types(self.types, period.decelerations)
         alone = sum(each.contraction is None for each in found)
-        paired = len(_by_contraction(found))
-        fewest = period.listened_s / WIDEST_SPACING_S if all(map(is_brief_and_abrupt, found)) else 0
-        if (
-            alone
-            and len(found) >= FEWEST_REPEATS
-            and 2 * (paired + alone) > max(len(period.contractions) + alone, fewest)
-        ):
-            cause = f"TOCO shows no contraction with {alone} of them" if period.toco_usable else "TOCO is not usable"
-            yield Sighting(f"{_tally(chart, found)} that may be repetitive, but {cause}", period.span)
+        count = len(_by_contraction(found)) + alone
+        if not alone or len(found) < FEWEST_REPEATS or count <= (len(period.contractions) + alone) / 2:
+            return
+        cause = f"TOCO shows no contraction with {alone} of them" if period.toco_usable else "TOCO is not usable"
+        if self.too_few == (count <= _fewest_contractions(period, found) / 2):
+            claim = ", too few to be repetitive in labour, though" if self.too_few else " that may be repetitive, but"
+            yield Sighting(f"{_tally(chart, found)}{claim} {cause}", period.span)
+
+
+def unpaired(types: tuple[str, ...]) -> tuple[Rule, Rule]:
+    """Such decelerations are not judged or, where they are too few, remarked on."""
+    return (
+        Rule("decelerations", Grade.UNJUDGED, Unpaired(types)),
+        Rule("decelerations", Grade.REMARK, Unpaired(types, too_few=True)),
+    )
 
 
 @dataclass(frozen=True)
@@ -230,6 +240,14 @@ class Hidden:
         if lost and len(lost | seen) >= max(FEWEST_REPEATS, count // 2 + 1):
             text = f"signal lost in {len(lost)} of {count} contractions may hide repetitive decelerations"
             yield Sighting(text, period.span)
+
+
+def _fewest_contractions(period: Period, decelerations: Sequence[Deceleration]) -> float:
+    """How many there were at least, whatever TOCO shows. The worse the decelerations, the less is taken on trust."""
+    fewest = period.listened_s / WIDEST_SPACING_S if all(map(is_brief_and_abrupt, decelerations)) else 0
+    if period.slow_spacing_s is None or any(each.dip.duration_s >= LONG_FALL_S for each in decelerations):
+        return fewest
+    return max(fewest, period.listened_s / period.slow_spacing_s - SPARE_CONTRACTIONS)
 
 
 def _reaching_into(chart: Chart, period: Period) -> list[Deceleration]:

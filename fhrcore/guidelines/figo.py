@@ -2,7 +2,7 @@
 
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import Baseline, Sinusoidal, Variability, WithVariability
-from fhrcore.guidelines.deceleration_conditions import FlatWithin, Hidden, Persistent, Repetitive, Single, Unpaired
+from fhrcore.guidelines.deceleration_conditions import FlatWithin, Hidden, Persistent, Repetitive, Single, unpaired
 from fhrcore.guidelines.safeguards import safeguards
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
@@ -43,7 +43,7 @@ FIGO = Guideline(
         Rule("decelerations", Grade.PATHOLOGICAL, WithVariability(Persistent(LATE_OR_PROLONGED, 20), 5, "reduced")),
         Rule("decelerations", Grade.SUSPICIOUS, Persistent(ANY, 20)),
         Rule("decelerations", Grade.SUSPICIOUS, Repetitive(ANY)),
-        Rule("decelerations", Grade.UNJUDGED, Unpaired(ANY)),
+        *unpaired(ANY),
         Rule("decelerations", Grade.UNJUDGED, Hidden(ANY)),
         *safeguards(5),
     ),

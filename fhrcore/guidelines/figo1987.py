@@ -13,7 +13,7 @@ from fhrcore.guidelines.deceleration_conditions import (
     Present,
     Repetitive,
     Single,
-    Unpaired,
+    unpaired,
 )
 from fhrcore.guidelines.safeguards import UnseenFall, safeguards
 from fhrcore.guidelines.table import Grade, Guideline, Rule
@@ -76,7 +76,7 @@ FIGO_1987 = Guideline(
         # The text does not say how many variable ones it takes, so they are counted as in FIGO's later table.
         Rule("decelerations", Grade.SUSPICIOUS, Persistent(NOT_EARLY, 20)),
         Rule("decelerations", Grade.SUSPICIOUS, Repetitive(NOT_EARLY)),
-        Rule("decelerations", Grade.UNJUDGED, Unpaired((*NOT_EARLY, "gradual"))),
+        *unpaired((*NOT_EARLY, "gradual")),
         Rule("decelerations", Grade.UNJUDGED, Hidden(NOT_EARLY)),
         Rule("decelerations", Grade.UNJUDGED, Because(Present(("gradual",)), "neither early nor late by the TOCO")),
         Rule("decelerations", Grade.REMARK, Because(Present(("variable",)), "not repetitive")),

@@ -12,7 +12,7 @@ from fhrcore.features.period import LEAST_RESTING_S, MOST_LOSS
 from fhrcore.features.spans import MINUTE_S
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import BETWEEN_ROWS, Baseline, Because, Sinusoidal, Variability
-from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, Unpaired
+from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, unpaired
 from fhrcore.guidelines.safeguards import obscured_decelerations, safeguards
 from fhrcore.guidelines.table import Chart, Grade, Guideline, Rule, Sighting
 
@@ -116,7 +116,7 @@ NICE = Guideline(
         Rule("decelerations", AMBER, Repetitive(CONCERNING_OR_LATE)),
         Rule("decelerations", AMBER, Persistent(CONCERNING_OR_LATE, SHORTEST_REPETITIVE_MIN)),
         Rule("decelerations", AMBER, Persistent(CONCERNING_OR_LATE, 30, any_share=True)),
-        Rule("decelerations", Grade.UNJUDGED, Unpaired((*CONCERNING_OR_LATE, "gradual", "uncertain"))),
+        *unpaired((*CONCERNING_OR_LATE, "gradual", "uncertain")),
         Rule("decelerations", Grade.UNJUDGED, Hidden(CONCERNING_OR_LATE)),
         Rule("decelerations", Grade.UNJUDGED, obscured_decelerations),
         Rule("decelerations", Grade.REMARK, Because(Present(("late",)), "not repetitive")),

@@ -3,7 +3,7 @@
 from fhrcore.features.spans import MINUTE_S
 from fhrcore.guidelines import deceleration_types as shape
 from fhrcore.guidelines.conditions import BETWEEN_ROWS, Baseline, Because, Sinusoidal, Variability, no_accelerations
-from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, Unpaired
+from fhrcore.guidelines.deceleration_conditions import Hidden, Persistent, Present, Repetitive, Single, unpaired
 from fhrcore.guidelines.safeguards import obscured_decelerations, safeguards
 from fhrcore.guidelines.table import Grade, Guideline, Rule
 
@@ -50,7 +50,7 @@ RCOG = Guideline(
         Rule("decelerations", NON_REASSURING, Persistent(VARIABLE, 90), ("variable decelerations", 90)),
         Rule("decelerations", Grade.UNJUDGED, Because(Repetitive((*VARIABLE, "late")), BETWEEN_ROWS)),
         Rule("decelerations", Grade.UNJUDGED, Because(Present(("late",), fewest=2), BETWEEN_ROWS)),
-        Rule("decelerations", Grade.UNJUDGED, Unpaired((*VARIABLE, "late", "gradual", "uncertain"))),
+        *unpaired((*VARIABLE, "late", "gradual", "uncertain")),
         Rule("decelerations", Grade.UNJUDGED, Hidden((*VARIABLE, "late"))),
         Rule("decelerations", Grade.UNJUDGED, obscured_decelerations),
         Rule("accelerations", Grade.REMARK, no_accelerations),

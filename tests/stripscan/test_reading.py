@@ -36,7 +36,7 @@ def test_every_key_of_schema_1_is_still_given(scanned, fixtures):
 
 
 def test_every_key_is_documented(scanned, fixtures):
-    manual = (fixtures.parent / "docs" / "analysis-json.md").read_text(encoding="utf-8")
+    manual = (fixtures.parent / "docs" / "maintainers" / "analysis-json.md").read_text(encoding="utf-8")
     assert [path for path in key_paths(scanned.to_dict()) if f"`{path[-1]}`" not in manual] == []
 
 

@@ -195,3 +195,14 @@ def test_a_plateau_in_toco_is_nothing_to_time_a_deceleration_against(trace, hold
     planted = trace(15, spacing_min=0).dip(7.2, 40, 45, 45)
     planted.toco += 50 * planted.hump(7, 45, 45, hold_s)
     assert planted.types() == [expected]
+
+
+@pytest.mark.parametrize(
+    ("which", "hold_s", "expected"),
+    [([16, 20, 24, 27], 45, "normal"), ([16, 19, 22, 25, 27], 45, "unclassified"), ([16, 24], 110, "unclassified")],
+)
+def test_the_pace_before_toco_was_lost_shows_a_few_decelerations_not_to_be_repetitive(trace, which, hold_s, expected):
+    planted = trace(70, spacing_min=2.5).variables(which, hold_s=hold_s).set(39, 70, toco=np.nan)
+    figo = planted.by("figo", window=(2400, 4200))
+    assert figo["category"] == expected
+    assert ("too few to be repetitive" in " ".join(figo["remarks"])) == (expected == "normal")
