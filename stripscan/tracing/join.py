@@ -62,9 +62,7 @@ def _detail(fhr: Signal) -> Signal:
 
 def _products(tail: Signal, head: Signal) -> Signal:
     """At index k, the sum of products of the last k + 1 values of `tail` with the first k + 1 of `head`."""
-    from scipy.signal import fftconvolve
-
-    return np.asarray(fftconvolve(tail[::-1], head)[: len(tail)])
+    return np.convolve(tail[::-1], head)[: len(tail)]
 
 
 def _typical(difference: Signal) -> float:
