@@ -104,7 +104,7 @@ def measure_acceleration(event: Event, trace: Trace) -> Acceleration:
 def measure_deceleration(
     event: Event, trace: Trace, contractions: Sequence[Contraction], toco_usable: Mask
 ) -> Deceleration:
-    depth, whole = -trace.deviation[event.samples], _with_feet(event, trace.course)
+    depth, whole = -trace.deviation[event.samples], with_feet(event, trace.course)
     course = -trace.course[whole]
     bottom = event.samples.start - whole.start + _middle_of_deepest(-trace.course[event.samples])
     falling, rising = course[: bottom + 1], course[bottom:][::-1]
@@ -152,7 +152,7 @@ def _area(excursion: Signal) -> float:
     return float(excursion.clip(min=0).sum()) / SAMPLE_RATE_HZ
 
 
-def _with_feet(event: Event, course: Signal) -> slice:
+def with_feet(event: Event, course: Signal) -> slice:
     """The samples of a deceleration and of its feet, which a detector cuts off where a wave touches the baseline."""
 
     def foot(outwards: Signal) -> int:

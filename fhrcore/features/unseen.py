@@ -9,7 +9,7 @@ from fhrcore.detection import EVENT_HEIGHT_BPM, EVENT_SAMPLES
 from fhrcore.events import Event, covered
 from fhrcore.features.contractions import Contraction
 from fhrcore.features.limits import BRADYCARDIA_BPM, LOW_BPM
-from fhrcore.features.shapes import LEAST_LOST_S, RECOVERED_BPM, Trace
+from fhrcore.features.shapes import LEAST_LOST_S, RECOVERED_BPM, Trace, with_feet
 from fhrcore.features.spans import longest_s, spans_of
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask
 
@@ -23,8 +23,12 @@ END_DEPTH_BPM, END_LENGTH_S = 30, 60
 
 @dataclass(frozen=True)
 class OpenFall(Event):
-    """A fall of over 15 bpm, for as long as it can have lasted: from and to where the rate is seen at its level."""
+    """A fall of over 15 bpm, for as long as it can have lasted: from and to where the rate is seen at its level.
 
+    `at_most_s` adds its feet, as the length of a deceleration does.
+    """
+
+    at_most_s: float
     first_seen_s: float
     lowest_bpm: float
     lost_s: float
@@ -74,6 +78,9 @@ def open_falls(trace: Trace, missing: Mask, drawn: Event) -> tuple[OpenFall, ...
         begins, ends = (bool(plain and samples.start <= end < samples.stop) for end in (first, last))
         lost_s = float((~trace.measured[samples]).sum()) / SAMPLE_RATE_HZ
         if begins or ends or lost_s >= LEAST_LOST_S:
-            gap_s = longest_s(~trace.measured[samples])
-            falls.append(OpenFall(span.start, span.end, first_seen_s, lowest_bpm, lost_s, gap_s, begins, ends))
+            gap_s, whole = longest_s(~trace.measured[samples]), with_feet(span, trace.course)
+            at_most_s = (whole.stop - whole.start) / SAMPLE_RATE_HZ
+            falls.append(
+                OpenFall(span.start, span.end, at_most_s, first_seen_s, lowest_bpm, lost_s, gap_s, begins, ends)
+            )
     return tuple(falls)

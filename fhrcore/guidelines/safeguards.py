@@ -7,7 +7,7 @@ from math import inf
 from fhrcore.clock import minutes
 from fhrcore.features import Period
 from fhrcore.features.limits import LOW_BPM
-from fhrcore.features.shapes import FOOT_S, LEAST_LOST_S
+from fhrcore.features.shapes import LEAST_LOST_S
 from fhrcore.features.spans import MINUTE_S, within
 from fhrcore.guidelines.deceleration_conditions import FEWEST_REPEATS
 from fhrcore.guidelines.table import Chart, Grade, Rule, Sighting
@@ -42,8 +42,8 @@ class UnseenFall:
             if fall.longest_gap_s < MINUTES_OF_LOSS_S and (fall.begins_recording or fall.ends_recording):
                 end = "ends" if fall.ends_recording else "begins"
                 yield Sighting(f"the trace {end} in {name}, whose length is not known", fall)
-            elif fall.longest_gap_s >= MINUTES_OF_LOSS_S or fall.duration_s + 2 * FOOT_S > self.over_min * MINUTE_S:
-                yield Sighting(f"{name} with {lost} may have lasted {minutes(fall.duration_s)}", fall)
+            elif fall.longest_gap_s >= MINUTES_OF_LOSS_S or fall.at_most_s > self.over_min * MINUTE_S:
+                yield Sighting(f"{name} with {lost} may have lasted {minutes(fall.at_most_s)}", fall)
 
 
 @dataclass(frozen=True)

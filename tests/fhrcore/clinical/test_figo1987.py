@@ -113,3 +113,8 @@ def test_a_severe_deceleration_is_no_less_for_being_late(trace):
 @pytest.mark.parametrize(("lost_from", "expected"), [(12.4, UNCLASSIFIED), (13.2, PATHOLOGICAL)])
 def test_a_length_is_graded_only_as_far_as_it_is_seen(trace, lost_from, expected):
     assert category(trace().prolonged(10, 4).set(lost_from, 14.2, lost=True)) == expected
+
+
+@pytest.mark.parametrize(("hold_s", "expected"), [(17, NORMAL), (32, UNCLASSIFIED)])
+def test_a_fall_that_is_seen_to_be_over_within_a_minute_is_not_severe_whatever_is_lost(trace, hold_s, expected):
+    assert category(trace(band=6).dip(10.3, 50, hold_s=hold_s).set(10.35, 10.65, lost=True)) == expected
