@@ -6,21 +6,24 @@ import sys
 import time
 import timeit
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 
-import cv2
 import numpy as np
 from PIL import Image
 
 from benchmarks import batch_scaling
 from benchmarks.strip_errors import long_strip
 from fhrcore.simulate import simulate
+from stripscan import digitize
+from stripscan.render import Monitor, render
 
 ANALYZE = [sys.executable, "-m", "stripscan_cli", "analyze"]
-DECODE = [sys.executable, "-c", "import sys, cv2, numpy, PIL.Image; numpy.asarray(PIL.Image.open(sys.argv[1]))"]
+DECODE = [sys.executable, "-c", "import sys, cv2, numpy, PIL.Image; PIL.Image.open(sys.argv[1]).load()"]
 REPEATS, BATCH_SCANS = 5, 12
-LONG_STRIP_H = 12
+LONG_STRIP_H, STRETCH_CM, CM_PER_INCH = 12, 36, 2.54
+HARD_MINUTES, HARD_DPI = 30, 72
 # A child's peak memory starts from its parent's, so a small process stands between.
 MEASURE = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
@@ -56,17 +59,35 @@ def whole_process(scan: Path) -> None:
 
 def in_a_batch(scan: Path, scratch: Path) -> None:
     pace_ms = batch_scaling.measure(batch_scaling.scans(scratch / "alone", scan, BATCH_SCANS), jobs=1).pace_ms
-    pillow, opencv = (
-        pace_ms / 1000 / median(timeit.repeat(decode, number=1, repeat=2 * REPEATS))
-        for decode in (lambda: np.asarray(Image.open(scan)), lambda: cv2.imread(str(scan)))
+    decoding_ms = 1000 * median(timeit.repeat(lambda: Image.open(scan).load(), number=1, repeat=2 * REPEATS))
+    print(f"one worker: {pace_ms:.0f} ms a scan, {pace_ms / decoding_ms:.1f} times its Image.open(scan).load()")
+
+
+def when_hard(scan: Path, scratch: Path) -> None:
+    """A small picture that nowhere tells its time, so that every search for print is made."""
+    Image.fromarray(render(simulate(HARD_MINUTES), dpi=HARD_DPI, monitor=Monitor(caption=""))).save(
+        scratch / "hard.png"
     )
-    print(f"one worker: {pace_ms:.0f} ms a scan, {pillow:.1f} times its decoding by Pillow, {opencv:.1f} by OpenCV")
+    hard, plain = (
+        median(timeit.repeat(partial(digitize, path), number=1, repeat=REPEATS))
+        for path in (scratch / "hard.png", scan)
+    )
+    print(f"digitizing: {1000 * plain:.0f} ms; a small picture without a time takes {hard / plain:.1f} times as long")
+
+
+def write_long_strip(path: Path, hours: float, speed_cm_min: float, dpi: int) -> None:
+    """One stretch of paper over and over, since drawing it whole takes far more memory than reading it."""
+    stretch = long_strip(simulate(STRETCH_CM / speed_cm_min), speed_cm_min, dpi)
+    grid_px = round(STRETCH_CM / CM_PER_INCH * dpi)
+    before, grid, after = np.split(stretch, (stretch.shape[1] - grid_px) // 2 + np.array([0, grid_px]), axis=1)
+    repeats = round(60 * hours * speed_cm_min / STRETCH_CM)
+    Image.fromarray(np.hstack([before, *[grid] * repeats, after])).save(path, compress_level=0)
 
 
 def by_length(scratch: Path, speed_cm_min: float, dpi: int) -> None:
     costs, path = [], scratch / "long.png"
     for hours in (LONG_STRIP_H / 10, LONG_STRIP_H):
-        Image.fromarray(long_strip(simulate(60 * hours), speed_cm_min, dpi)).save(path, compress_level=1)
+        write_long_strip(path, hours, speed_cm_min, dpi)
         costs.append(cost([*ANALYZE, str(path)]))
     short, long = costs
     print(
@@ -79,5 +100,6 @@ def report(scan: Path, scratch: Path) -> None:
     print(f"{scan.name}, on {os.cpu_count()} cores")
     whole_process(scan)
     in_a_batch(scan, scratch)
+    when_hard(scan, scratch)
     by_length(scratch, speed_cm_min=1, dpi=300)
-    by_length(scratch, speed_cm_min=3, dpi=200)
+    by_length(scratch, speed_cm_min=3, dpi=300)

@@ -41,7 +41,7 @@ def number_network() -> "InferenceSession":
 @cache
 def layout_network() -> "InferenceSession":
     """Made by `training/layout`."""
-    return _load(MODELS / "layout.onnx")
+    return _load(MODELS / "layout.onnx", keep_memory=False)
 
 
 @cache
@@ -70,7 +70,8 @@ def _runtime() -> ModuleType:
     return onnxruntime
 
 
-def _load(path: Path) -> "InferenceSession":
+def _load(path: Path, keep_memory: bool = True) -> "InferenceSession":
+    """A network that sees a whole page at once must not `keep_memory` for its next run."""
     onnxruntime = _runtime()
     onnxruntime.disable_telemetry_events()
     threads = os.environ.get("OMP_NUM_THREADS", "")
@@ -78,5 +79,6 @@ def _load(path: Path) -> "InferenceSession":
     options.intra_op_num_threads = int(threads) if threads.isdigit() else min(os.cpu_count() or 1, MAX_THREADS)
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.enable_mem_pattern = False  # it keeps a plan, and memory, for each size of input
+    options.enable_cpu_mem_arena = keep_memory
     options.log_severity_level = 3
     return onnxruntime.InferenceSession(path.read_bytes(), options, providers=["CPUExecutionProvider"])

@@ -18,7 +18,8 @@ class Page:
     """Upright 8-bit RGB with square pixels. It is never cropped, so a fraction of its width or height keeps its place.
 
     `number` counts from 0 over all the files of a recording, copies included. `dpi` is what the file claims, often
-    wrongly. `enlarged` is how many times one direction was stretched to make the pixels square, which adds no detail.
+    wrongly. `enlarged` is how many times one direction was stretched to make the pixels square, which adds no detail;
+    it is under 1 for a page that was reduced to save memory.
     `copy` marks a page that only repeats its neighbour: the back of it, with the front showing through, or a small
     preview. `unread_frames` counts the further frames of an animation, of which this is the first.
     """

@@ -13,7 +13,7 @@ import pypdfium2
 from PIL import Image
 
 from fhrcore.errors import InputError
-from stripscan.pages import jpeg
+from stripscan.pages import fax, jpeg
 from stripscan.pages.page import Page, check_count, check_size, damaged
 from stripscan.pages.pdf_details import Details, page_details
 from stripscan.pages.picture import decoding
@@ -151,6 +151,9 @@ def _is_whole(image: pypdfium2.PdfImage) -> bool:
         jpeg.load_whole(content, eighth=True)
     elif codecs == ["JPXDecode"]:
         Image.open(io.BytesIO(content), formats=["JPEG2000"]).load()
+    elif codecs in (["CCITTFaxDecode"], ["CCF"]):
+        decoded = np.asarray(image.get_bitmap().to_pil().convert("L"))
+        return bool(content) and fax.is_whole([content], decoded > decoded.min(), height)
     elif not codecs:
         # `bits` is what PDFium makes of the pixels, which may be more than they are stored in.
         sizes = [height * math.ceil(width * stored / 8) for stored in BITS_PER_PIXEL]

@@ -9,12 +9,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import cv2
+import numpy as np
 from PIL import ExifTags, Image, ImageOps
+from PIL.TiffImagePlugin import TiffImageFile
 
 from fhrcore.formats.content import HEIC, identify
-from stripscan.pages import jpeg
+from stripscan.pages import fax, jpeg
 from stripscan.pages.page import Page, check_count, check_size, damaged
-from stripscan.pages.pixels import square_page, to_rgb
+from stripscan.pages.pixels import LARGE_PAGE_PIXELS, square_page, to_rgb
+from stripscan.scan import Picture
 
 FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "JPEG2000", "AVIF", "PPM")
 DECODING_ERRORS = (
@@ -94,11 +98,46 @@ def _unread_frames(image: Image.Image) -> int:
 def _page(image: Image.Image, path: Path, index: int) -> Page:
     if image.format in ("JPEG", "MPO"):
         image = jpeg.load_whole(path.read_bytes())
+    elif isinstance(image, TiffImageFile) and not _is_turned(image) and not fax.is_whole_tiff(image, path):
+        raise EOFError
+    elif (pixels := _large_picture(image, path)) is not None:
+        return square_page(pixels, *_density(image), path, index)
     # Read first, since loading a TIFF turns it and drops the tag.
     sideways = image.format != "PNG" and image.getexif().get(ExifTags.Base.Orientation) in SIDEWAYS
     image.load()
     sideways = sideways or image.getexif().get(ExifTags.Base.Orientation) in SIDEWAYS
+    (across, down), per_inch = _density(image)
+    ImageOps.exif_transpose(image, in_place=True)
+    return square_page(to_rgb(image), (down, across) if sideways else (across, down), per_inch, path, index)
+
+
+def _density(image: Image.Image) -> tuple[tuple[float, float], bool]:
+    """Pixels across and down, and whether they are to the inch."""
     stated = next((key for key in ("dpi", "resolution", "aspect", "jfif_density") if key in image.info), "")
     across, down = map(float, image.info.get(stated, (0, 0)))
-    ImageOps.exif_transpose(image, in_place=True)
-    return square_page(to_rgb(image), (down, across) if sideways else (across, down), stated == "dpi", path, index)
+    return (across, down), stated == "dpi"
+
+
+def _is_turned(image: Image.Image) -> bool:
+    # The base class gives the tags without decoding the picture, which a PNG's own method does.
+    return bool(Image.Image.getexif(image).get(ExifTags.Base.Orientation, 1) != 1)
+
+
+def _large_picture(image: Image.Image, path: Path) -> Picture | None:
+    """A very large plain picture, read by OpenCV, which needs 3 bytes a pixel where Pillow and its copy need 7.
+
+    None for any other, and for one that OpenCV cannot read.
+    """
+    if image.width * image.height <= LARGE_PAGE_PIXELS or image.format not in ("PNG", "TIFF"):
+        return None
+    plain = image.mode in ("1", "L", "P", "RGB") and not image.has_transparency_data
+    if _is_turned(image) or not plain or getattr(image, "is_animated", False):
+        return None
+    # Without a place to put them, OpenCV makes the pixels twice. It may leave that blank if it fails.
+    pixels = np.zeros((image.height, image.width, 3), np.uint8)
+    read = cv2.imread(str(path), pixels, cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+    if read is None or not pixels[-1].any():
+        return None
+    for row in pixels[:, None]:
+        cv2.cvtColor(row, cv2.COLOR_BGR2RGB, row)
+    return pixels

@@ -1,5 +1,6 @@
 """From a decoded picture of any mode and shape of pixel to square 8-bit RGB."""
 
+import math
 from pathlib import Path
 
 import cv2
@@ -13,6 +14,9 @@ ROWS_PER_COPY = 64
 # Pixels that a file says are more oblong than any scanner's or fax's are taken to be a slip in its tags.
 OBLONG_RATIOS = (1.02, 4.5)
 LEAST_DPI = 20
+LARGE_PAGE_PIXELS, REDUCED_PIXELS, REDUCED_SIDE_PX = 250_000_000, 150_000_000, 1000
+"""A page with more pixels than the first is reduced to the second, unless its shorter side would be under the third.
+That is about 180 dpi for a strip, and lets twelve hours at 3 cm/min be read in 2 GB."""
 
 
 def to_rgb(image: Image.Image) -> Picture:
@@ -41,12 +45,14 @@ def to_eight_bits(values: np.ndarray) -> Picture:
 def square_page(pixels: Picture, density: tuple[float, float], per_inch: bool, path: Path, index: int) -> Page:
     """`density` is the pixels in some length, across and down. The coarser direction is enlarged, to lose nothing."""
     finest, coarsest = max(density), min(density)
-    if not (0 < coarsest <= finest < np.inf) or finest / coarsest > OBLONG_RATIOS[1]:
-        return Page(pixels, path, index, None)
-    dpi = finest if per_inch and coarsest >= LEAST_DPI else None
-    if finest / coarsest < OBLONG_RATIOS[0]:
-        return Page(pixels, path, index, dpi)
-    width, height = round(pixels.shape[1] * finest / density[0]), round(len(pixels) * finest / density[1])
+    known = 0 < coarsest <= finest < np.inf and finest / coarsest <= OBLONG_RATIOS[1]
+    dpi = finest if known and per_inch and coarsest >= LEAST_DPI else None
+    stretch = finest / np.array(density) if known and finest / coarsest >= OBLONG_RATIOS[0] else np.ones(2)
+    width, height = pixels.shape[1::-1] * stretch
     check_size(width, height, path, index)
-    enlarged = np.asarray(cv2.resize(pixels, (width, height), interpolation=cv2.INTER_CUBIC), np.uint8)
-    return Page(enlarged, path, index, dpi, enlarged=finest / coarsest)
+    zoom = 1.0
+    if width * height > LARGE_PAGE_PIXELS:
+        zoom = min(max(math.sqrt(REDUCED_PIXELS / width / height), REDUCED_SIDE_PX / min(width, height)), 1)
+    if (size := (round(width * zoom), round(height * zoom))) != pixels.shape[1::-1]:
+        pixels = np.asarray(cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_CUBIC))
+    return Page(pixels, path, index, dpi and dpi * zoom, enlarged=float(stretch.max() * zoom))

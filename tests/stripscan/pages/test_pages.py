@@ -140,6 +140,33 @@ def test_further_frames_are_counted(name, blocks, save):
     assert_alike(page.pixels, blocks)
 
 
+@pytest.fixture
+def blocks_are_very_large(monkeypatch):
+    for module in ("picture", "pixels"):
+        monkeypatch.setattr(f"stripscan.pages.{module}.LARGE_PAGE_PIXELS", 20_000)
+    monkeypatch.setattr("stripscan.pages.pixels.REDUCED_PIXELS", 120 * 80)
+    monkeypatch.setattr("stripscan.pages.pixels.REDUCED_SIDE_PX", 50)
+
+
+@pytest.mark.parametrize("name", ["a.png", "胎児.tif", "a.jpg"])
+def test_a_very_large_page_is_reduced_and_keeps_its_colours_and_its_size(name, blocks, save, blocks_are_very_large):
+    pink = blocks // np.array([1, 2, 2], np.uint8)
+    (page,) = load_pages(save(pink, name, dpi=(300, 300)))
+    assert_alike(page.pixels, pink[::2, ::2])
+    assert (page.dpi, page.enlarged) == pytest.approx((150, 0.5), rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.tif"])
+def test_a_very_large_page_is_still_turned_and_checked(name, blocks, save, blocks_are_very_large):
+    exif = Image.Exif()
+    exif[EXIF_ORIENTATION] = 6
+    assert_alike(only_page(save(np.rot90(blocks), name, exif=exif)), blocks[::2, ::2])
+    path = save(blocks, name)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    with pytest.raises(InputError, match="cut short"):
+        only_page(path)
+
+
 def dicom(path, pixels=None, interpretation="", **elements):
     data = pydicom.Dataset()
     data.SOPClassUID, data.SOPInstanceUID = pydicom.uid.SecondaryCaptureImageStorage, "2.25.7"
