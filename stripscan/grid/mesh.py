@@ -48,7 +48,10 @@ class Mesh:
         return Mesh(above + (below - above) * share[..., None])
 
     def locate(self, columns: Signal, rows: Signal) -> tuple[Plane, Plane]:
-        """The page's x and y at every crossing of the given straightened columns and rows."""
+        """The page's x and y at every crossing of the given straightened columns and rows.
+
+        Quick for a tile. Its memory grows with the square of a side, so `at` serves for the whole of a long strip.
+        """
         left, across = between(columns / STEP_PX, self.nodes.shape[1])
         top, down = between(rows / STEP_PX, self.nodes.shape[0])
         near = self.nodes[top.min() : top.max() + 2, left.min() : left.max() + 2]

@@ -42,8 +42,11 @@ class Panel:
 
 @dataclass(frozen=True, eq=False)
 class PanelPair:
+    """What lies outside the columns `between` belongs to another strip."""
+
     fhr: Panel
     toco: Panel | None
+    between: tuple[float, float] = (-np.inf, np.inf)
 
 
 def find_panels(marks: Picture) -> list[Panel]:

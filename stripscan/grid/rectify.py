@@ -68,15 +68,16 @@ def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
     at_columns = extended(_pixels_up_to(right + SIDE_MARGIN_PX), columns.positions, fhr.columns.positions)
     page_px = page_height_px(mesh, fhr) / FHR_HEIGHT_PX
     picture = flattened(pixels, mesh, at_columns, at_rows, page_px)
+    picture[:, (at_columns < pair.between[0]) | (at_columns >= pair.between[1])] = 255
     lines_seen = np.interp(at_columns, np.arange(len(fhr.row_contrast)), fhr.row_contrast)
-    on_page = Mesh(np.dstack(mesh.locate(at_columns[::STEP_PX], at_rows[::STEP_PX])).astype(float))
+    on_page = Mesh(mesh.at(np.dstack(np.meshgrid(at_columns[::STEP_PX], at_rows[::STEP_PX]))))
     return FlatStrip(picture, fhr_rows, toco_rows, columns, SIDE_MARGIN_PX, float(right), page_px, lines_seen, on_page)
 
 
 def flattened(pixels: Picture, mesh: Mesh, columns: Signal, rows: Signal, page_px: float) -> Picture:
     """The page at these columns and rows of the mesh, which lie about `page_px` of its pixels apart."""
     if page_px > ALIASING_SHRINK:
-        corners = np.dstack(mesh.locate(np.r_[columns[::STEP_PX], columns[-1]], np.r_[rows[::STEP_PX], rows[-1]]))
+        corners = mesh.at(np.dstack(np.meshgrid(*(np.r_[some[::STEP_PX], some[-1]] for some in (columns, rows)))))
         step = round(page_px)
         start = np.maximum(corners.min(axis=(0, 1)) // step - 4, 0).astype(int) * step
         end = np.maximum(corners.max(axis=(0, 1)).astype(int) + 4 * step, 0)

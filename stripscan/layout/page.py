@@ -12,6 +12,7 @@ from stripscan.imaging.box import Box
 from stripscan.imaging.ranks import median
 from stripscan.layout.pairs import pair_by_look
 from stripscan.layout.recognise import FHR, Look, look_at
+from stripscan.layout.seams import find_seams, parted_at_seams
 from stripscan.layout.strips import Extent, FoundStrip, cut_strip
 from stripscan.pages import Page
 from stripscan.printed.scale import SURE_ROWS
@@ -41,6 +42,7 @@ class Layout:
     look: Look
     pairs: list[PanelPair]
     strips: list[FoundStrip]
+    seams: list[Box]
 
     @property
     def upright(self) -> bool:
@@ -105,8 +107,10 @@ def _cut_out(page: Page, view: Straightened, look: Look) -> Layout:
     ruled = pair_up(panels)
     pairs = pair_by_look(view.marks, look, panels) if look.recognised else ruled
     pairs = [pair for pair in pairs if pair.fhr.right - pair.fhr.left > MIN_WIDTH_SHARE * pair.fhr.height]
+    seams = [seam for pair in pairs for seam in find_seams(look, pair)]
+    pairs = [side for pair in pairs for side in parted_at_seams(view.marks, look, pair)]
     strips = [_with_ruled(cut_strip(page, view.mesh, pair), view.mesh, pair, ruled) for pair in pairs]
-    return Layout(page, view, look, pairs, strips)
+    return Layout(page, view, look, pairs, strips, seams)
 
 
 def _with_ruled(strip: FoundStrip, mesh: Mesh, pair: PanelPair, ruled: list[PanelPair]) -> FoundStrip:

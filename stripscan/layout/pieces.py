@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fhrcore.events import runs
 from stripscan.grid.leftovers import find_steps, ruled_outside
 from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
@@ -13,8 +12,7 @@ from stripscan.grid.rectify import page_height_px
 from stripscan.imaging.box import Box
 from stripscan.ink.find import traced_columns
 from stripscan.layout.page import Layout, find_layout
-from stripscan.layout.pairs import box_of
-from stripscan.layout.recognise import SEAM
+from stripscan.layout.seams import find_seams
 from stripscan.layout.strips import FoundStrip, with_cues
 from stripscan.pages import Page
 
@@ -24,9 +22,6 @@ USUAL_DEPTH_SHARE = 1.55
 LOWEST_SHARE = 0.5
 """Of the height of the page's best strip. Lines of print can pass for a lower one."""
 TRACED_SHARE = 0.3
-SEAM_CHANCE = 0.75
-SEAM_REACH_SHARE, SHORTEST_PIECE_SHARE = 0.15, 0.5
-"""Of the height of the heart rate panel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +46,7 @@ def find_pieces(page: Page) -> Pieces:
         return Pieces([])
     best = max(range(len(layout.strips)), key=lambda index: _legibility(layout.strips[index]))
     model, panel = layout.strips[best], layout.pairs[best].fhr
-    seams = [_seams(layout, pair) for pair in layout.pairs]
-    placed, waiting = _sorted_out(layout, model, seams)
+    placed, waiting = _sorted_out(layout, model)
     known, left_out = [piece.box for piece in placed], False
     unlike = [
         _whole_box(pair)
@@ -76,7 +70,7 @@ def find_pieces(page: Page) -> Pieces:
     else:
         left_out = True
     left_out |= not all(any(piece.box.contains(box.x, box.y) for piece in placed) for box in unlike)
-    strips = _in_order(placed, zoom, [seam for some in seams for seam in some]) or layout.strips
+    strips = _in_order(placed, zoom, layout.seams) or layout.strips
     return Pieces([with_cues(strip, layout.page) for strip in strips], left_out or not placed)
 
 
@@ -84,27 +78,14 @@ def _legibility(strip: FoundStrip) -> tuple[bool, int]:
     return strip.upright, strip.bpm.rows_read if strip.bpm and not strip.upright else 0
 
 
-def _seams(layout: Layout, pair: PanelPair) -> list[Box]:
-    """Around each place where two separate strips meet side by side."""
-    box, cell_px = box_of(pair.fhr), layout.look.cell_px
-    starts, ends = runs(layout.look.within(box)[SEAM].mean(axis=0) > SEAM_CHANCE)
-    columns = ((max(box.left, 0) // cell_px + (starts + ends) / 2) * cell_px).round().astype(int).tolist()
-    reach, shortest = round(SEAM_REACH_SHARE * box.height), SHORTEST_PIECE_SHARE * box.height
-    return [
-        Box(x - reach, box.top, x + reach, box.bottom)
-        for x in columns
-        if box.left + shortest < x < box.right - shortest
-    ]
-
-
-def _sorted_out(layout: Layout, model: FoundStrip, seams: list[list[Box]]) -> tuple[list[_Placed], list[Box]]:
+def _sorted_out(layout: Layout, model: FoundStrip) -> tuple[list[_Placed], list[Box]]:
     """The strips that can stand as they were found, and the stretches between the steps and seams of the others."""
     placed, stretches, nodes = [], [], layout.view.mesh.nodes
     on_page = ((nodes >= 0) & (nodes < layout.page.pixels.shape[1::-1])).all(axis=2)
-    for pair, strip, its_seams in zip(layout.pairs, layout.strips, seams, strict=True):
-        box = _whole_box(pair)
+    for pair, strip in zip(layout.pairs, layout.strips, strict=True):
+        box, seams = _whole_box(pair), find_seams(layout.look, pair)
         steps = find_steps(layout.view.marks, pair.fhr, on_page)
-        apart = [round(seam.x) for seam in its_seams if not any(seam.contains(step, seam.y) for step in steps)]
+        apart = [round(seam.x) for seam in seams if not any(seam.contains(step, seam.y) for step in steps)]
         if steps := sorted(steps + apart):
             margin = round(0.5 * pair.fhr.height)
             edges = itertools.pairwise([box.left - margin // 4, *steps, box.right + margin // 4])

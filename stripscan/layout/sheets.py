@@ -12,7 +12,9 @@ from stripscan.pages import Page
 from stripscan.refusals import NoGrid
 from stripscan.scan import ScanWarning
 
-BLANK_INK_SHARE = 0.002
+BLANK_INK_SHARE, INK_LIGHT_SHARE = 0.002, 0.8
+TRACE_SHARES = (0.015, 0.08)
+"""Of the page's length. A mark that is this wide and this long is no speck, hole or streak, however little its ink."""
 COPIES = {"back": "the back of a sheet, with the front showing through", "preview": "a small preview of another page"}
 
 
@@ -55,7 +57,13 @@ def _account_of(page: Page, pieces: Pieces) -> list[ScanWarning]:
 
 
 def _is_blank(page: Page) -> bool:
-    grey = cv2.cvtColor(page.pixels[::2, ::2], cv2.COLOR_RGB2GRAY)
+    """A scanner may drop a pale grid and leave only the trace, which must not be passed over in silence."""
+    grey = cv2.cvtColor(page.pixels, cv2.COLOR_RGB2GRAY)
     height, width = grey.shape
     middle = grey[height // 12 : height - height // 12, width // 12 : width - width // 12]
-    return bool(np.mean(middle < 0.8 * np.median(middle)) < BLANK_INK_SHARE)
+    inked = middle < INK_LIGHT_SHARE * np.median(middle[::4, ::4])
+    if inked.mean() >= BLANK_INK_SHARE:
+        return False
+    joined = cv2.dilate(inked.astype(np.uint8), np.ones((3, 3), np.uint8))
+    sides = np.sort(cv2.connectedComponentsWithStats(joined)[2][1:, 2:4], axis=1)
+    return not (sides > np.multiply(TRACE_SHARES, max(height, width))).all(axis=1).any()

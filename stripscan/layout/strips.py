@@ -134,4 +134,4 @@ def _parted(pair: PanelPair, bpm: Scale) -> PanelPair | None:
     ):
         return None
     rest = replace(pair.fhr, rows=rows[last:]) if len(beyond) >= MIN_LINES else None
-    return PanelPair(replace(pair.fhr, rows=rows[: last + 1]), pair.toco or rest)
+    return replace(pair, fhr=replace(pair.fhr, rows=rows[: last + 1]), toco=pair.toco or rest)

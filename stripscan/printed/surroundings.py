@@ -19,8 +19,9 @@ COARSE_ZOOM, SAME_ZOOM = 0.55, 1.1
 SMALLEST_DIGIT_ZOOM = 10 / 4.4
 """The network reads digits of 10 px well, and none that had fewer than 4.4 on the page."""
 LOWEST_GAP_PX = 12
+EDGE_SHARES = np.array([(x, y) for x in (0, 0.5, 1) for y in (0, 0.5, 1) if (x, y) != (0.5, 0.5)])
 BEYOND_PAGE_PX = 24
-"""The page's sides may bulge between its corners, and the networks need to see the end of what they read."""
+"""The page's sides may bulge between those places, and the networks need to see the end of what they read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Surroundings:
     def page_box(self) -> Box:
         """Around the whole page. Beyond it there is nothing to read."""
         height, width = self.page.shape[:2]
-        outline = [self.flat.on_page.find(np.array([x, y], float)) for x in (0, width) for y in (0, height)]
+        outline = [self.flat.on_page.find(place) for place in EDGE_SHARES * (width, height)]
         return Box(
             *np.r_[np.min(outline, axis=0) - BEYOND_PAGE_PX, np.max(outline, axis=0) + BEYOND_PAGE_PX]
             .astype(int)
@@ -64,7 +65,7 @@ class Surroundings:
     def read(self, box: Box, zoom: float) -> list[Run]:
         """The print whose middle line lies in the box, enlarged by `zoom` to a size that the network knows."""
         margin_px, context_px, runs = round(BAND_PX / 2 / zoom) + 1, round(CONTEXT_PX / zoom), []
-        if (box := self._on_page(box)).height <= 0:
+        if (box := self._on_page(box)).height <= 0 or box.width < LOWEST_GAP_PX:
             return []
         for left in range(box.left, box.right, PIECE_PX):
             right = min(left + PIECE_PX, box.right)

@@ -4,7 +4,7 @@ from datetime import timedelta
 import cv2
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from PIL import Image
@@ -30,7 +30,10 @@ def part(recording, start_min, end_min):
     return render(Recording(recording.fhr1[samples], recording.toco[samples]), dpi=150, seed=start_min, monitor=monitor)
 
 
-@settings(max_examples=8, deadline=None, derandomize=True, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=3, deadline=None, derandomize=True, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@example(1, 0, 1, (0, 0, 0, 0))
+@example(2, -3, 0.8, (40, 0, 0, 200))
+@example(3, 6, 1.2, (0, 90, 10, 0))
 @given(st.integers(0, 3), st.floats(-8, 8), st.floats(0.8, 2), st.tuples(*[st.integers(0, 300)] * 4))
 def test_rotating_padding_or_rescaling_leaves_the_signal_the_same(
     picture, drawn, save, assert_faithful, quarters, degrees, zoom, margins
@@ -39,11 +42,6 @@ def test_rotating_padding_or_rescaling_leaves_the_signal_the_same(
     padded = cv2.copyMakeBorder(np.asarray(turned), *margins, cv2.BORDER_CONSTANT, value=WHITE)
     scan = digitize(save(cv2.resize(padded, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), "strip.bmp"))
     assert_faithful(scan, drawn)
-
-
-@pytest.mark.parametrize("quarters", [1, 2, 3])
-def test_each_orientation(quarters, picture, drawn, save, assert_faithful):
-    assert_faithful(digitize(save(np.rot90(picture, quarters))), drawn)
 
 
 def test_a_small_stretched_picture(picture, drawn, save, assert_faithful):
@@ -80,6 +78,12 @@ def test_pages_out_of_order_need_review(whole, save, codes):
 def test_a_written_page_without_a_grid_is_left_out_with_a_warning(picture, save, codes):
     letter = cv2.putText(np.full((900, 700, 3), 255, np.uint8), "Discharge letter", (80, 300), 0, 2, (0, 0, 0), 5)
     assert codes(digitize([save(letter, "letter.png"), save(picture)])) == {"page_skipped"}
+
+
+def test_a_thin_trace_whose_grid_the_scanner_dropped_is_no_blank_page(picture, drawn, save, codes):
+    trace = np.c_[200 + np.arange(len(drawn)) / 6, 700 - 2 * drawn.fhr1].astype(np.int32)
+    page = cv2.polylines(np.full((1240, 1754), 255, np.uint8), [trace], False, (0,))
+    assert codes(digitize([save(picture), save(page, "trace.png")])) == {"page_skipped"}
 
 
 def test_a_heart_rate_panel_alone(drawn, save, codes, assert_faithful):

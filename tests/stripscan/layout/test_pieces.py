@@ -5,6 +5,10 @@ import pytest
 
 from fhrcore.simulate import simulate
 from stripscan import digitize
+from stripscan.grid.lattice import Lattice
+from stripscan.grid.leftovers import find_steps
+from stripscan.grid.mesh import STEP_PX
+from stripscan.grid.panels import Panel
 from stripscan.render import Monitor, Paper, capture, print_sheet
 
 PX_PER_MM = 5
@@ -65,6 +69,25 @@ def test_pieces_taped_out_of_line_each_keep_their_scale(step_mm, whole, cut, sca
     scan = scanned(np.hstack([padded(cut(0, 17), bottom=step_px), padded(cut(17, 32), top=step_px)]))
     assert spans_min(scan, "grid_broken") == [pytest.approx([17, 17], abs=0.6)]
     assert_faithful(scan, whole)
+
+
+@pytest.mark.parametrize("lower_mm", [0, 3], ids=["level", "out of line"])
+def test_two_strips_that_meet_at_a_rule_are_read_apart(lower_mm, cut, scanned, codes):
+    left, right = padded(cut(0, 12), bottom=lower_mm * PX_PER_MM), padded(cut(19, 31), top=lower_mm * PX_PER_MM)
+    scan = scanned(np.hstack([left, np.full((len(left), 5, 3), 0.1, left.dtype), right]))
+    assert "grid_broken" in codes(scan)
+    assert [strip.time.high - strip.time.low for strip in scan.strips] == pytest.approx([720, 720], abs=15)
+    assert "trace_beyond_grid" not in codes(scan)
+
+
+def test_an_edge_of_the_picture_that_slants_across_the_lines_is_no_step():
+    rows, columns = np.indices((33 * STEP_PX + 1, 100 * STEP_PX + 1))
+    on_page = np.abs(rows - 240 - columns / 60) < 220
+    marks = (255 * (on_page & (rows % 20 < 2))).astype(np.uint8)
+    lines = Lattice(np.arange(80.0, 441, 20), np.ones(19))
+    panel = Panel(lines, lines, 0, 1600, np.ones(1601))
+    assert find_steps(marks, panel, on_page[::STEP_PX, ::STEP_PX]) == []
+    assert find_steps(marks, panel, np.ones((34, 101), bool)) != []
 
 
 def test_a_space_between_two_pieces_needs_review(cut, scanned):

@@ -7,6 +7,8 @@ import pytest
 
 from fhrcore.simulate import simulate
 from stripscan import digitize
+from stripscan.printed.captions import Stamp
+from stripscan.printed.cues import Cues
 from stripscan.render import Monitor, Paper, capture, print_sheet, render
 
 WIDE_MARGINS = Paper(margin_mm=14, makers_marks=False)
@@ -40,6 +42,14 @@ def test_a_time_written_elsewhere_on_the_paper_is_not_the_clock(drawn, save):
     sheet.write("11:45", (130, 20), "DejaVuSansMono", 2, (0.1, 0.1, 0.1))
     scan = digitize(save(capture.expose(sheet.light, rng)))
     assert (scan.quality, scan.recording.duration_s) == ("good", pytest.approx(drawn.duration_s, rel=0.01))
+
+
+def test_specks_that_pass_for_stamps_do_not_end_the_search():
+    def stamps_at(*columns):
+        return Cues(tuple(Stamp(x_px, 0, np.array([600.0]), np.array([0.3])) for x_px in columns))
+
+    assert stamps_at(100, 500, 900, 1700, 2100).tell_time
+    assert not stamps_at(780, 1002, 1310, 1752).tell_time
 
 
 def test_a_picture_stretched_to_twice_its_length_is_not_taken_for_other_paper_in_silence(drawn, save, codes):
