@@ -123,9 +123,8 @@ def _draw_grid(piece: Picture, strip: Strip, left: int, right: int) -> None:
     """A dot at each crossing of the fitted lines, which should sit on the paper's own, and the value of each axis."""
     shift = GUTTER_PX - left
     columns = strip.grid_columns_px[(strip.grid_columns_px >= left) & (strip.grid_columns_px < right - 2)] + shift
-    for down in (-1, 0, 1):
-        for across in (-1, 0, 1):
-            piece[np.ix_(strip.grid_rows_px.round().astype(int) + down, columns.round().astype(int) + across)] = GRID
+    dot_rows, dot_columns = (np.add.outer(at.round().astype(int), (-1, 0, 1)) for at in (strip.grid_rows_px, columns))
+    piece[np.ix_(dot_rows.ravel(), dot_columns.ravel())] = GRID
     start, end = (round(float(np.clip(px, left, right))) + shift for px in (strip.time.low_px, strip.time.high_px))
     for axis in (strip.bpm, strip.toco):
         if axis is not None:
