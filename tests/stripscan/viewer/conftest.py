@@ -99,7 +99,9 @@ def draw_strip():
     """Saves a scan of a steady heart rate. With no caption, nothing on it tells the paper's speed."""
 
     def draw(path, minutes=12, baseline_bpm=140, seed=0, **monitor):
-        recording = simulate(minutes, seed=seed, baseline_bpm=baseline_bpm, deceleration_share=0, losses_per_hour=0)
+        # With a variability so plainly normal that the paper's error leaves no doubt about it.
+        calm = {"variability_bpm": 14, "deceleration_share": 0, "losses_per_hour": 0}
+        recording = simulate(minutes, seed=seed, baseline_bpm=baseline_bpm, **calm)
         path.parent.mkdir(parents=True, exist_ok=True)
         Image.fromarray(render(recording, dpi=130, seed=seed, monitor=Monitor(marks_per_10_cm=0, **monitor))).save(
             path, quality=90
