@@ -6,9 +6,10 @@ from scipy import ndimage
 from fhrcore.events import runs
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
-from stripscan.ink.find import Ink, traced_columns
+from stripscan.ink.find import Ink
 from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.scan import MM_PER_INCH, SURE_CONFIDENCE, Axis, ScanWarning
+from stripscan.tracing.other_ink import tinted
 from stripscan.tracing.path import Trace
 from stripscan.tracing.resample import Samples
 from stripscan.tracing.traces import Traces
@@ -58,7 +59,7 @@ def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> lis
         ),
     )
     warnings = [ScanWarning(code, text, spans_s=_spans(mask, time)) for code, mask, text in concerns if mask.any()]
-    if _runs_past_ends(flat, ink):
+    if _runs_past_ends(flat, ink, trace):
         message = "The trace runs on past the end of the grid that was found, so part of the strip is left out."
         warnings.append(ScanWarning("trace_beyond_grid", message))
     if traces.toco is None and _traced_below(flat, ink):
@@ -131,9 +132,11 @@ def _toco_doubted(toco: Trace, heart_seen: Mask) -> Mask:
     return np.asarray(doubtful & (not blank and doubtful.sum() > TOCO_DOUBT_SHARE * running.sum()))
 
 
-def _runs_past_ends(flat: FlatStrip, ink: Ink) -> bool:
+def _runs_past_ends(flat: FlatStrip, ink: Ink, trace: Trace) -> bool:
     """Whether the heart rate carries on through a side margin, where the grid was thought to have ended."""
-    clear = traced_columns(flat, ink)
+    hearts, (top, bottom) = ink.hearts, flat.fhr_rows.positions[[0, -1]]
+    hearts = hearts[(hearts.belief > CLEAR_BELIEF) & (hearts.centre > top) & (hearts.centre < bottom)]
+    clear = np.unique(hearts.column[tinted(hearts, trace.runs) < 1] if len(trace.runs) else hearts.column)
     beyond = (clear[outside] for outside in (clear < flat.left, clear > flat.right))
     limit_px = np.clip(OVERRUN_SHARE * (flat.right - flat.left), LEAST_OVERRUN_PX, INKED_MARGIN_SHARE * SIDE_MARGIN_PX)
     return any(len(columns) > limit_px for columns in beyond)

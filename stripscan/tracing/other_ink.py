@@ -24,19 +24,23 @@ RULE_WINDOW_PX, RULE_SPREAD_PX, RULE_BELIEF = 2 * MM + 1, 1.0, 0.7
 
 def in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:
     """A monitor has one colour and one strength, so other ink is a pen's or a stamp's."""
-    if len(path) and (foreign := np.maximum(_tinted(runs, path), _outdone(runs, path, width))).any():
+    if len(path) and (foreign := np.maximum(tinted(runs, runs[path]), _outdone(runs, path, width))).any():
         runs = replace(runs, belief=runs.belief * (1 - (1 - FOREIGN_INK_SHARE) * foreign))
         path = best_path(runs) if foreign[path].any() else path
     return as_trace(runs[path], runs.without(path), width)
 
 
-def _tinted(runs: Runs, path: np.ndarray) -> Signal:
+def tinted(runs: Runs, path: Runs) -> Signal:
     """From 0 to 1, how surely each run is of another colour than the path."""
-    strength = runs.darkness.mean(axis=1, keepdims=True)
-    tint = (runs.darkness - strength) / (strength + FAINT_DARKNESS)
-    distance = np.linalg.norm(tint - np.median(tint[path], axis=0), axis=1)
-    tolerance = max(LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS * np.median(distance[path]))
+    usual = np.median(_tint(path), axis=0)
+    distance, its_own = (np.linalg.norm(_tint(each) - usual, axis=1) for each in (runs, path))
+    tolerance = max(LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS * np.median(its_own))
     return np.asarray(np.clip(2 * (distance / tolerance - 1), 0, 1))
+
+
+def _tint(runs: Runs) -> Signal:
+    strength = runs.darkness.mean(axis=1, keepdims=True)
+    return np.asarray((runs.darkness - strength) / (strength + FAINT_DARKNESS))
 
 
 def _outdone(runs: Runs, path: np.ndarray, width: int) -> Mask:

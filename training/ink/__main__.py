@@ -11,7 +11,7 @@ import numpy as np
 from training.ink.export import export
 from training.ink.fit import Trainer, pace
 
-STEPS = 11_500
+STEPS = 30_000
 STEPS_PER_REPORT = 250
 
 parser = argparse.ArgumentParser(description=__doc__)

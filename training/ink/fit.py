@@ -15,9 +15,11 @@ SEED = 0
 CROPS, CROP_PX = 5, (224, 256)
 PATCHES, PATCH_PX, CELL_PX = 24, 64, 8
 POOL, FIRST_POOL, STEPS_PER_NEW_STRIP = 400, 30, 5
-MUON_RATE, ADAM_RATE, WEIGHT_DECAY = 0.02, 4e-3, 0.02
-WARM_UP_STEPS, COOL_DOWN_SHARE = 100, 0.5
+MUON_RATE, ADAM_RATE, WEIGHT_DECAY = 0.015, 3e-3, 0.015
+WARM_UP_STEPS, COOL_DOWN_SHARE = 100, 0.95
 CENTRE_SPREAD_PX = 0.6
+GAP_SHARE = 0.2
+"""Of the crops, those on a gap in the heart rate, where a line or writing is most easily taken for it."""
 TRACE_CELL_WEIGHT = 4
 """A cell that the survey misses is lost for good, while a needless one costs only time."""
 
@@ -86,16 +88,33 @@ def _crop(example: Example, rng: np.random.Generator) -> tuple[np.ndarray, np.nd
     """Most crops are on a trace, where the hard decisions are. Some have their colours exchanged, or are paler."""
     height, width = CROP_PX
     rows, columns = example.labels.shape
-    left = int(np.clip(rng.integers(-24, columns - width + 24), 0, columns - width))
-    row = example.centres[rng.choice(3, p=[0.62, 0.08, 0.3]), left + rng.integers(width)]
-    on_trace = not np.isnan(row) and rng.random() < 0.62
-    top = row - rng.uniform(0.15, 0.85) * height if on_trace else rng.uniform(-90, rows - height + 90)
+    left, row = _on_a_gap(example, rng) if rng.random() < GAP_SHARE else _anywhere(example, rng)
+    left = int(np.clip(left, 0, columns - width))
+    top = rng.uniform(-90, rows - height + 90) if np.isnan(row) else row - rng.uniform(0.15, 0.85) * height
     top = int(np.clip(top, 0, rows - height))
     window = np.s_[top : top + height, left : left + width]
     dark = example.dark[window][..., rng.permutation(3)] if rng.random() < 0.15 else example.dark[window]
     if rng.random() < 0.4:
         dark = np.minimum(dark * np.float32(rng.uniform(0.55, 1.25)), 255).astype(np.uint8)
     return dark, example.labels[window], example.centres[:, left : left + width] - top
+
+
+def _anywhere(example: Example, rng: np.random.Generator) -> tuple[int, float]:
+    """A crop's first column, and the row of a trace in it or NaN."""
+    width, columns = CROP_PX[1], example.labels.shape[1]
+    left = int(np.clip(rng.integers(-24, columns - width + 24), 0, columns - width))
+    row = example.centres[rng.choice(3, p=[0.58, 0.08, 0.34]), left + rng.integers(width)]
+    return left, row if rng.random() < 0.62 else np.nan
+
+
+def _on_a_gap(example: Example, rng: np.random.Generator) -> tuple[int, float]:
+    """The same, around a column with no heart rate and at the height where one would be."""
+    rows = example.centres[FHR]
+    seen = np.flatnonzero(~np.isnan(rows))
+    if not len(seen) or not len(gaps := np.setdiff1d(np.arange(seen[0], seen[-1]), seen)):
+        return _anywhere(example, rng)
+    column = rng.choice(gaps)
+    return int(column - rng.uniform(0.2, 0.8) * CROP_PX[1]), float(np.interp(column, seen, rows[seen]))
 
 
 def _places(expected: Tensor, traced: Tensor, rng: np.random.Generator) -> tuple[Tensor, Tensor, Tensor]:
