@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from collections.abc import Iterable
 from importlib import import_module
@@ -74,6 +75,8 @@ def _app(commands: Iterable[str]) -> typer.Typer:
 def run() -> None:
     # Spares a last search of every loaded library for garbage, which the system is about to take back anyway.
     atexit.register(gc.freeze)
+    # The matrices here are small, and idle BLAS threads spin on the cores that the networks could use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = sys.argv[1:]
     # Typer builds every command that it is given, so it gets only the one that was named.
     app = _app(COMMANDS.keys() & arguments[:1] or COMMANDS)

@@ -22,6 +22,9 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OPENCV_FOR_THREADS_NUM"),
     "1",
 )
+# These size the threads of the networks and of OpenCV, which gain from more. The small matrices of NumPy do not.
+PICTURE_THREADS = ("OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
+MOST_THREADS = 4
 # Otherwise glibc hands the arrays of each scan back to the system, and pays to have them zeroed for the next.
 KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 # On Windows, a wait without a timeout does not notice Ctrl-C.
@@ -48,7 +51,8 @@ class Failure:
 class Workers:
     """As many processes as there are calls at once. They start when needed and are used again."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads_each: int = 1) -> None:
+        self._threads_each = threads_each
         self._lock = threading.Lock()
         self._idle: list[subprocess.Popen[bytes]] = []
         self._busy: set[subprocess.Popen[bytes]] = set()
@@ -109,17 +113,18 @@ class Workers:
                 raise RuntimeError("the workers have been stopped")
             while self._idle and self._idle[-1].poll() is not None:
                 _stop(self._idle.pop())
-            process = self._idle.pop() if self._idle else _start()
+            process = self._idle.pop() if self._idle else _start(self._threads_each)
             self._busy.add(process)
             return process
 
 
-def _start() -> subprocess.Popen[bytes]:
+def _start(threads: int) -> subprocess.Popen[bytes]:
+    limits = ONE_THREAD | dict.fromkeys(PICTURE_THREADS, str(threads))
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "stripscan.batch.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | ONE_THREAD | KEEP_MEMORY | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        env=os.environ | limits | KEEP_MEMORY | {"PYTHONPATH": os.pathsep.join(sys.path)},
     )
 
 
@@ -149,11 +154,22 @@ class Pool:
                 yield running.pop(future), self.answer_of(future)
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def share_of_cores(jobs: int | None) -> int:
+    """The threads that each of so many workers can have without taking another's core, within OMP_NUM_THREADS."""
+    allowed = os.environ.get("OMP_NUM_THREADS", "")
+    share = usable_cores() // jobs if jobs else 1
+    return max(1, min(share, MOST_THREADS, int(allowed) if allowed.isdecimal() else share))
+
+
 @contextmanager
-def local_pool(jobs: int | None, timeout_s: float) -> Iterator[Pool]:
+def local_pool(jobs: int | None, timeout_s: float, threads_each: int = 1) -> Iterator[Pool]:
     """`jobs` workers on this computer; by default one for each core that this process may use."""
-    jobs = jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
-    workers = Workers()
+    jobs = jobs or usable_cores()
+    workers = Workers(threads_each)
     threads = ThreadPoolExecutor(jobs)
     try:
         yield Pool(lambda function, task: threads.submit(workers.call, function, task, timeout_s), backlog=2 * jobs)
