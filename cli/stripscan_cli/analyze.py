@@ -1,6 +1,5 @@
 """`stripscan analyze`."""
 
-import gc
 import json
 import shutil
 import sys
@@ -13,13 +12,13 @@ import typer
 
 from stripscan_cli import options, signals
 from stripscan_cli.scan_options import CorrectionsFile, Part, corrections_for, print_warnings
+from stripscan_cli.startup import start_quickly
 from stripscan_cli.terminal import printable
 
 if TYPE_CHECKING:
     from stripscan.reading import Reading
 
 MOST_REASONS, MOST_DOUBTS = 6, 3
-ALLOCATIONS_PER_COLLECTION = 100_000
 LABEL_WIDTH, PIPED_WIDTH = 17, 120
 COLOURS = {"NORMAL": "green", "SUSPICIOUS": "yellow", "PATHOLOGICAL": "red"}
 
@@ -60,8 +59,7 @@ def analyze(
 ) -> None:
     """Read a scan or a signal: baseline, variability, events, and the category with its reasons."""
     if not reports:
-        # Loading the libraries makes many objects and no garbage. Drawing a report makes much.
-        gc.set_threshold(ALLOCATIONS_PER_COLLECTION)
+        start_quickly()
     from fhrcore.analysis import parse_gestation
     from fhrcore.clock import Clock
     from fhrcore.files import protect_inputs

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -44,6 +46,14 @@ def test_json_is_all_that_goes_to_standard_output(analyze):
     assert result["baseline_bpm"] == pytest.approx(170, abs=3)
     assert "report.html" in err
     assert Path("report.html").exists()
+
+
+def test_a_plain_analysis_loads_nothing_that_it_has_no_use_for(fixtures):
+    line = [sys.executable, "-X", "importtime", "-m", "stripscan_cli", "analyze", fixtures / "strip.fhr", "--json"]
+    errors = subprocess.run(line, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in errors.splitlines()}
+    assert "numpy" in imported
+    assert not imported & {"matplotlib", "jinja2", "pandas", "rich", "cv2", "numpy.f2py.f2py2e", "stripscan.batch"}
 
 
 def test_options_reach_the_analysis(analyze):
