@@ -97,7 +97,8 @@ def at_unknown_speed(planted, assumed=True):
 
 
 @pytest.mark.parametrize(("bpm", "expected"), [(140, "normal"), (95, "pathological")])
-def test_a_category_that_every_plausible_speed_gives_is_given(trace, bpm, expected):
+def test_a_category_that_every_plausible_speed_gives_is_given(trace, detector_finds, bpm, expected):
+    detector_finds()
     result = at_unknown_speed(trace(36, baseline=bpm))
     figo = result["classification"]["figo"]
     assert (figo["category"], figo["provisional"]) == (expected, None)
@@ -109,7 +110,8 @@ def test_a_category_that_every_plausible_speed_gives_is_given(trace, bpm, expect
     ]
 
 
-def test_otherwise_the_category_at_each_speed_is_given(trace):
+def test_otherwise_the_category_at_each_speed_is_given(trace, detector_finds):
+    detector_finds()
     result = at_unknown_speed(trace(36).prolonged(10, 7))
     figo = result["classification"]["figo"]
     assert (figo["category"], figo["provisional"]) == ("unclassified", "pathological")
