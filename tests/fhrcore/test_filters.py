@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -12,11 +9,6 @@ from fhrcore.methods import recursive
 def test_recursive_filters_take_any_length_and_keep_a_constant(length):
     assert recursive.low_pass(np.full(length, 140.0), 8, 5) == pytest.approx(np.full(length, 140))
     assert recursive.band_pass(np.full(length, 140.0), 1, 3) == pytest.approx(np.zeros(length), abs=1e-6)
-
-
-def test_the_default_reading_does_not_import_scipy_signal():
-    program = "import sys, fhrcore, fhrcore.simulate as s; fhrcore.analyze(s.simulate()).to_dict()"
-    subprocess.run([sys.executable, "-c", f"{program}; assert 'scipy.signal' not in sys.modules"], check=True)
 
 
 def test_exponential_starts_at_its_seed():

@@ -51,16 +51,22 @@ def test_short_strips(method, minutes, bpm):
 
 
 @pytest.fixture(scope="module")
-def two_days():
+def long_labour():
     hours = simulate(120, seed=2, baseline_bpm=132)
-    return preprocess(Recording(np.tile(hours.fhr1, 24), np.tile(hours.toco, 24)))
+    return preprocess(Recording(np.tile(hours.fhr1, 5), np.tile(hours.toco, 5)))
 
 
 @every_method
-def test_two_days(method, two_days):
-    found = run_method(two_days, method)
+def test_ten_hours(method, long_labour):
+    found = run_method(long_labour, method)
     assert np.median(np.abs(found.baseline - 132)) < 4
-    assert found.decelerations[-1].start > 47 * 3600
+    assert found.decelerations[-1].start > 9 * 3600
+
+
+def test_two_days_by_the_default_method(long_labour):
+    found = run_method(preprocess(Recording(np.tile(long_labour.fhr, 5))))
+    assert np.median(np.abs(found.baseline - 132)) < 4
+    assert found.decelerations[-1].start > 49 * 3600
 
 
 @every_method

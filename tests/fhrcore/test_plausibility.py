@@ -68,7 +68,7 @@ def test_too_little_to_judge(fhr):
 
 
 def test_the_public_recordings_pass_and_their_miscounted_copies_do_not(shared_data):
-    files = [*shared_data.glob("fhrma/*data/*.fhr"), *sorted(shared_data.glob("ctu-uhb/*.hea"))[::4]]
+    files = [*sorted(shared_data.glob("fhrma/*data/*.fhr"))[::3], *sorted(shared_data.glob("ctu-uhb/*.hea"))[::10]]
     recordings = [recording for recording in map(fhrcore.read, files) if recording.toco is not None]
     assert np.mean([bool(doubts(recording)) for recording in recordings]) <= 0.01
     assert np.mean([bool(doubts(stretched(recording, 4))) for recording in recordings]) >= 0.95

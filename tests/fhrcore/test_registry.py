@@ -70,7 +70,8 @@ def test_refusals_name_the_remedy(options, error, hint):
 
 def test_the_default_method_loads_no_slow_library():
     code = (
-        "import sys, fhrcore; assert 'numpy' not in sys.modules; fhrcore.analyze(fhrcore.Recording([140] * 2400));"
+        "import sys, fhrcore; assert 'numpy' not in sys.modules; from fhrcore.simulate import simulate;"
+        "fhrcore.analyze(simulate()).to_dict();"
         "print({'scipy.signal', 'scipy.stats', 'PyEMD', 'pandas', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
