@@ -142,12 +142,12 @@ def _resampled(series: Series, length: int, is_heart: bool) -> Signal:
         return np.bincount(slots, values[known], length) / np.where(counts, counts, np.nan)
     grid_s = np.arange(length) / SAMPLE_RATE_HZ
     nearest = np.searchsorted((times_s[:-1] + times_s[1:]) / 2, grid_s)
-    line, reach_s = np.interp(grid_s, times_s[known], values[known]), REACH_STEPS * step_s
+    line = np.interp(grid_s, times_s[known], values[known])
     if is_heart and step_s <= LONGEST_JUMP_S:
         jumps = np.abs(np.diff(values[known], prepend=np.nan, append=np.nan)) > JUMP_BPM
         line = np.where(jumps[np.searchsorted(times_s[known], grid_s)], values[nearest], line)
-    if is_heart and _is_beat_by_beat(series):
-        reach_s = REACH_STEPS * np.fmax(step_s, 60 / values[nearest])
+    beat_s = 60 / values[nearest] if is_heart and _is_beat_by_beat(series) else 0
+    reach_s = REACH_STEPS * np.fmax(step_s, beat_s)
     return np.where(known[nearest] & (np.abs(times_s[nearest] - grid_s) < reach_s), line, np.nan)
 
 
