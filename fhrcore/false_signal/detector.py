@@ -8,17 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from fhrcore.false_signal.inputs import channels, mean_of_piece
+from fhrcore.false_signal.inputs import channels, levels_of, mean_of_piece
+from fhrcore.false_signal.levels import mean_at_level
 from fhrcore.false_signal.stretches import Stretch, stretches
 from fhrcore.methods.learned import weights
-from fhrcore.methods.learned.network import Member, u_net
+from fhrcore.methods.learned.inputs import Channels
+from fhrcore.methods.learned.network import Member, u_net, with_shifts
 from fhrcore.recording import Recording, Signal
 
 SHIPPED = Path(__file__).with_name("weights.npz")
 NETWORK = "false"
 # How often the U-Net halves the rate. It sees about 20 minutes to either side.
 DEPTH = 6
-COARSEST = 2**DEPTH
+# Within each of these, the steps at one level vote on whose heart they are.
+VOTE_WINDOWS_S = (300, 1800)
 LEAST_SCORE = 0.001
 
 _shipped = cache(weights.load)
@@ -38,23 +41,28 @@ def find(fhr: ArrayLike, mhr: ArrayLike | None = None, toco: ArrayLike | None = 
     if np.isnan(rate).all():
         return ()
     womb = None if given.toco is None else np.where(np.isfinite(given.toco), given.toco, np.nan)
-    return stretches(score(_shipped(SHIPPED).members, rate, mother, womb), rate, mother)
+    ensemble = _shipped(SHIPPED)
+    return stretches(score(ensemble.members, rate, mother, womb), rate, mother, ensemble.thresholds[0])
 
 
 def score(members: Sequence[Member], fhr: Signal, mhr: Signal | None, toco: Signal | None) -> Signal:
     """From 0 to 1, how surely each step is false.
 
-    Each member is shifted against the others, so that it hardly matters where a recording starts. An unbroken piece
-    of trace is mostly one heart's, so half of a step's log-odds are those of its piece.
+    An unbroken piece of trace is mostly one heart's, so half of a step's log-odds are those of its piece.
     """
     inputs = channels(fhr, mhr, toco)
-    count, votes = inputs.shape[1], []
-    for index, member in enumerate(members):
-        shift = index * COARSEST // len(members)
-        padded = np.pad(inputs, ((0, 0), (shift, -(shift + count) % COARSEST)))
-        votes.append(expit(u_net(member, NETWORK, padded)[0, shift : shift + count]))
-    log_odds = logit(np.mean(votes, axis=0, dtype=float).clip(LEAST_SCORE, 1 - LEAST_SCORE))
+    levels = levels_of(inputs)
+    each = [log_odds_of(member, inputs, levels, shift) for member, shift in with_shifts(members)]
+    log_odds = logit(np.mean(expit(each), axis=0, dtype=float).clip(LEAST_SCORE, 1 - LEAST_SCORE))
     return expit((log_odds + mean_of_piece(log_odds, fhr)) / 2)
+
+
+def log_odds_of(member: Member, inputs: Channels, levels: Channels, shift: int = 0) -> Channels:
+    """A step's own evidence, and the votes of the others at its level as far as it trusts them."""
+    log_odds, *rest = u_net(member, NETWORK, inputs, shift)
+    for window_s, vote, trust in zip(VOTE_WINDOWS_S, rest[::2], rest[1::2], strict=True):
+        log_odds = log_odds + 2 * expit(trust) * mean_at_level(vote, levels, window_s)
+    return log_odds
 
 
 def _measured(bpm: Signal) -> Signal:

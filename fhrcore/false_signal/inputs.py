@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from fhrcore.events import Indices
+from fhrcore.false_signal.levels import at_levels, sum_at_level
 from fhrcore.filters import bridge
 from fhrcore.methods.learned.inputs import STEP, STEP_S, Channels, running_percentile
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
@@ -20,12 +21,16 @@ MOTHER_LAGS_S = (0, 6, 12)
 SAME_BPM = 5
 # Each band of variability is what a running mean of this width takes from the band before.
 RIPPLE_SAMPLES = (3, 7, 15, 31, 63)
-MOTHER_CHANNELS, TOCO_CHANNELS = 16, 3
+# The rate is compared with itself this many samples before, which spans half a breath and a whole one.
+RHYTHM_LAGS = (2, 4, 8, 14, 24)
+# Over these, it is asked how much of the time the rate, or the mother's, spends at the present level.
+LEVEL_WINDOWS_S = (600, 3600)
+MOTHER_CHANNELS, TOCO_CHANNELS = 19, 3
 
 
 def block_sums(values: Signal | Mask) -> Signal:
     """From 4 Hz to the sum over each step."""
-    return np.pad(np.asarray(values, float), (0, -len(values) % STEP)).reshape(-1, STEP) @ np.ones(STEP)
+    return np.concatenate([values, np.zeros(-len(values) % STEP)]).reshape(-1, STEP) @ np.ones(STEP)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +51,21 @@ def channels(fhr: Signal, mhr: Signal | None, toco: Signal | None) -> Channels:
     """Channels × steps, from 4 Hz signals with NaN in their gaps. `fhr` must have some signal."""
     heart = Steps.of(fhr)
     levels = [running_percentile(heart.value, heart.seen, *reference) for reference in REFERENCES]
-    rows = [_level(heart.value), *_texture(fhr, heart), *(_soft(heart.value - level) for level in levels)]
+    own_levels = at_levels(heart.value, np.ones(len(heart.seen)))
+    rows = [_level(heart.value), heart.seen, *_texture(fhr, heart), *(_soft(heart.value - level) for level in levels)]
+    rows += _time_at_level(own_levels, own_levels, heart.seen)
     for cut in (UNBROKEN, CONNECTED):
         piece, borders = _pieces(fhr, *cut)
         rows += [*borders, _soft(_piece_mean(heart.value - levels[-1], heart.seen, piece))]
     present = heart.seen > 0
     # The row of ones tells the recording from the zeros that pad it.
-    own = [*(row * present for row in rows), heart.seen, np.ones(len(present))]
-    return np.vstack([own, _contractions(heart, toco), _mother(heart, mhr, piece)], dtype=np.float32)
+    own = [*(row * present for row in rows), np.ones(len(present))]
+    return np.vstack([own, _contractions(heart, toco), _mother(heart, mhr, piece, own_levels)], dtype=np.float32)
+
+
+def levels_of(inputs: Channels) -> Channels:
+    """Levels × steps, from the first two channels."""
+    return at_levels(USUAL_BPM + SPREAD_BPM * inputs[..., 0, :], inputs[..., 1, :])
 
 
 def mean_of_piece(values: Signal, fhr: Signal) -> Signal:
@@ -90,17 +102,36 @@ def _texture(fhr: Signal, heart: Steps) -> list[Signal]:
     known = np.flatnonzero(heart.seen)
     changes = np.zeros((2, len(heart.seen)))
     changes[0, known[1:]] = changes[1, known[:-1]] = np.diff(heart.value[known])
-    return [*np.arcsinh(changes / 3), *_ripples(fhr, heart.seen)]
+    line = unbroken_line(fhr)
+    return [*np.arcsinh(changes / 3), *_ripples(line, heart.seen), *_rhythm(line, heart.seen)]
 
 
-def _ripples(fhr: Signal, seen: Signal) -> list[Signal]:
-    """How large the variability is, in bands from fast to slow. The mother's follows her breath."""
-    line, rows = unbroken_line(fhr), []
+def _ripples(line: Signal, seen: Signal) -> list[Signal]:
+    """How large the variability is, in bands from fast to slow."""
+    rows = []
     for width in RIPPLE_SAMPLES:
         smoother = uniform_filter1d(line, width, mode="nearest")
         band, line = line - smoother, smoother
         size = block_sums(np.abs(band)) / STEP
         rows.append(np.log(_running_mean(size, seen, max(10, width)) + 0.05) + 0.5)
+    return rows
+
+
+def _rhythm(line: Signal, seen: Signal) -> list[Signal]:
+    """The autocorrelation of the fast variability, whatever its size. The mother's follows her breath."""
+    fast = np.tanh((uniform_filter1d(line, 3, mode="nearest") - uniform_filter1d(line, 25, mode="nearest")) / 3)
+    power, *products = (_running_mean(block_sums(fast * np.roll(fast, lag)), seen, 60) for lag in (0, *RHYTHM_LAGS))
+    return [3 * (product / (power + 0.08)).clip(-1, 1) for product in products]
+
+
+def _time_at_level(own: Channels, others: Channels, seen: Signal) -> list[Signal]:
+    """How much of the `others`' signal lies at each step's `own` level. It is 0 where they have none."""
+    rows, weighted = [], others * seen.astype(np.float32)
+    for window_s in LEVEL_WINDOWS_S:
+        size = window_s // STEP_S | 1
+        steps = size * uniform_filter1d(seen, size, mode="constant").clip(0)
+        share = (sum_at_level(own, weighted, window_s).clip(0) + 0.25) / (steps + 1)
+        rows.append(np.log((share + 0.05) / 0.3))
     return rows
 
 
@@ -130,8 +161,8 @@ def _contractions(heart: Steps, toco: Signal | None) -> Signal:
     return np.array([womb.seen, swing, 2 * _running_mean(swing * rise, heart.seen, 360)])
 
 
-def _mother(heart: Steps, mhr: Signal | None, piece: Indices) -> Signal:
-    """Her rate, and how nearly the other follows it: in this step, in this minute and over the whole piece."""
+def _mother(heart: Steps, mhr: Signal | None, piece: Indices, own_levels: Channels) -> Signal:
+    """Her rate, and how nearly the other follows it: in this step, this minute, the whole piece and the hour."""
     count = len(heart.seen)
     if mhr is None or np.isnan(mhr).all():
         return np.zeros((MOTHER_CHANNELS, count))
@@ -156,6 +187,8 @@ def _mother(heart: Steps, mhr: Signal | None, piece: Indices) -> Signal:
         alike[2] * fresh,
         _likeness(heart.value / 2 - lagged[1]) * fresh,
         2 * in_minute,
+        2 * _running_mean(alike[1], both, 180),
+        *_time_at_level(own_levels, at_levels(mother.value, np.ones(count)), mother.seen),
         2 * _piece_mean(alike[1], both, piece),
         _piece_mean(mother.seen, heart.seen, piece),
     ]

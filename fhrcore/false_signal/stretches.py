@@ -9,7 +9,7 @@ from fhrcore.events import Event, Indices, runs
 from fhrcore.methods.learned.inputs import STEP
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 
-FALSE_SCORE, FIRM_SCORE = 0.6, 0.95
+FIRM_SCORE = 0.98
 # False signal on both sides of a shorter gap than this is one stretch.
 JOINED_GAP_S = 30
 SHORTEST_S = 2
@@ -24,8 +24,8 @@ class Stretch(Event):
     firm: bool
 
 
-def stretches(scores: Signal, fhr: Signal, mhr: Signal | None) -> tuple[Stretch, ...]:
-    """From a score for each step. A stretch begins and ends with signal, and has no true signal in it."""
+def stretches(scores: Signal, fhr: Signal, mhr: Signal | None, threshold: float) -> tuple[Stretch, ...]:
+    """Where the steps' scores reach `threshold`. A stretch begins and ends with signal, and has no true signal."""
     witnessed = np.abs(fhr - (np.nan if mhr is None else mhr)) < WITNESSED_WITHIN_BPM
     return tuple(
         Stretch(
@@ -33,14 +33,14 @@ def stretches(scores: Signal, fhr: Signal, mhr: Signal | None) -> tuple[Stretch,
             int(part[-1] + 1) / SAMPLE_RATE_HZ,
             firm=may_be_firm and bool(scores[part // STEP].mean() >= FIRM_SCORE),
         )
-        for samples in _false_runs(scores, fhr)
+        for samples in _false_runs(scores >= threshold, fhr)
         for part, may_be_firm in _by_evidence(samples, witnessed)
     )
 
 
-def _false_runs(scores: Signal, fhr: Signal) -> Iterator[Indices]:
+def _false_runs(false_steps: Mask, fhr: Signal) -> Iterator[Indices]:
     known = np.flatnonzero(~np.isnan(fhr))
-    for first, stop in zip(*runs(scores[known // STEP] >= FALSE_SCORE), strict=True):
+    for first, stop in zip(*runs(false_steps[known // STEP]), strict=True):
         samples = known[first:stop]
         parts = np.split(samples, np.flatnonzero(np.diff(samples) > JOINED_GAP_S * SAMPLE_RATE_HZ) + 1)
         yield from (part for part in parts if len(part) >= SHORTEST_S * SAMPLE_RATE_HZ)

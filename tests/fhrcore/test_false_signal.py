@@ -115,11 +115,11 @@ def test_a_twin_at_the_same_level_is_not_taken_for_the_mother(seed):
 def scored(score, end_s, mhr=None, fhr=None):
     """The stretches of a steady 90 bpm that has this score from 100 s to `end_s`."""
     fhr = np.full(len(TIME_S), 90.0) if fhr is None else fhr
-    return stretches(score * between(100, end_s)[::8], fhr, mhr)
+    return stretches(score * between(100, end_s)[::8], fhr, mhr, threshold=0.6)
 
 
 @pytest.mark.parametrize(
-    ("score", "end_s", "firm"), [(0.61, 110, False), (0.94, 110, False), (0.96, 128, True), (1, 130, False)]
+    ("score", "end_s", "firm"), [(0.61, 110, False), (0.97, 110, False), (0.99, 128, True), (1, 130, False)]
 )
 def test_alone_only_a_sure_and_brief_stretch_is_firm(score, end_s, firm):
     assert scored(score, end_s) == (Stretch(100, end_s, firm),)

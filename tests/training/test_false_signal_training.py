@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fhrcore.false_signal.detector import SHIPPED
+from fhrcore.false_signal.detector import SHIPPED, log_odds_of
+from fhrcore.false_signal.inputs import channels, levels_of
 from fhrcore.methods.learned import weights
 from fhrcore.simulate import simulate
+from training.false_signal import thresholds
 from training.false_signal.emergencies import prolonged_fall
 from training.false_signal.labelled import BLOCK, TRUE, Example, folds, read_doppler
 from training.false_signal.validate import agreement, alone, dismissed_emergencies
@@ -33,10 +35,33 @@ def test_fitting_is_seeded():
     assert not np.array_equal(first["false.out.weight"], other["false.out.weight"])
 
 
+def test_the_product_scores_as_training_does():
+    torch = pytest.importorskip("torch", reason="training needs the `train` extra")
+    from training.events.model import export
+    from training.false_signal.model import Network
+
+    given = example(0, minutes=64)
+    inputs = channels(given.fhr, given.mhr, given.toco)
+    torch.manual_seed(0)
+    network = Network(len(inputs))
+    found = log_odds_of(export(network), inputs, levels_of(inputs))
+    np.testing.assert_allclose(found, network(torch.from_numpy(inputs)[None])[0].detach(), atol=1e-3)
+
+
+def test_the_threshold_serves_the_aim_that_is_met_worst():
+    rising = np.arange(len(thresholds.CANDIDATES))
+    # Sensitivity falls from 0.95 by 0.005 a candidate, and PPV rises from 0.92 by as much.
+    found = 950 - 5 * rising
+    with_mother = [found, 1000 - found, found / np.minimum(0.92 + 0.005 * rising, 1) - found]
+    faultless = [found, 0 * found, 0 * found]
+    assert thresholds.best(np.array([with_mother, faultless])) == thresholds.CANDIDATES[5]
+
+
 def test_the_shipped_weights_agree_with_experts_on_recordings_they_never_saw(shared_data):
     ensemble, examples = weights.load(SHIPPED), read_doppler(shared_data / "false-signal")
     listed, firm = agreement(ensemble, examples)
-    assert (listed[:2] >= (0.89, 0.90)).all()
-    assert firm[1] >= 0.98
-    assert (agreement(ensemble, [alone(each) for each in examples])[0, :2] >= (0.69, 0.85)).all()
+    assert (listed[:2] >= (0.90, 0.92)).all()
+    assert firm[1] >= 0.99
+    assert firm[2] <= 0.004
+    assert (agreement(ensemble, [alone(each) for each in examples])[0, :2] >= (0.70, 0.85)).all()
     assert dismissed_emergencies(ensemble, examples, prolonged_fall, trials=40).sum() <= 1

@@ -15,8 +15,8 @@ DROPOUT = 0.05
 RARE_LOG_ODDS = -2
 
 
-def _block(inputs: int, width: int) -> nn.Sequential:
-    convolution = nn.Conv2d(inputs, width, (1, TAPS), padding=(0, TAPS // 2), bias=False)
+def _block(inputs: int, width: int, taps: int = TAPS) -> nn.Sequential:
+    convolution = nn.Conv2d(inputs, width, (1, taps), padding=(0, taps // 2), bias=False)
     return nn.Sequential(convolution, nn.BatchNorm2d(width), nn.ReLU())
 
 
@@ -26,9 +26,9 @@ class UNet(nn.Module):
     A signal goes through as a picture one pixel high, for which PyTorch's CPU kernels are faster.
     """
 
-    def __init__(self, inputs: int, outputs: int, depth: int, width: int = WIDTH) -> None:
+    def __init__(self, inputs: int, outputs: int, depth: int, width: int = WIDTH, first_taps: int = TAPS) -> None:
         super().__init__()
-        self.down = nn.ModuleList([_block(inputs, width), *(_block(width, width) for _ in range(depth))])
+        self.down = nn.ModuleList([_block(inputs, width, first_taps), *(_block(width, width) for _ in range(depth))])
         self.up = nn.ModuleList(_block(width, width) for _ in range(depth))
         self.out = nn.Conv2d(width, outputs, 1)
         self.out.get_parameter("bias").data[:2] = RARE_LOG_ODDS

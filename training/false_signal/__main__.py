@@ -5,15 +5,18 @@ python -m training.false_signal FALSE_SIGNAL_FOLDER FHRMA_FOLDER fhrcore/false_s
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from fhrcore.methods.learned import weights
+from training.false_signal import thresholds
 from training.false_signal.examples import with_inferred_labels
 from training.false_signal.fit import draw_pool, fit
 from training.false_signal.labelled import Example, add_folders, folds, read_doppler, read_labours
 
 
-def train(recordings: Sequence[Example]) -> weights.Ensemble:
+def train(doppler: Sequence[Example], labours: Sequence[Example]) -> weights.Ensemble:
+    recordings = [*doppler, *labours]
     held_out = folds(recordings)
     labelled = [with_inferred_labels(each) for each in recordings]
     pools = [draw_pool([each for each in labelled if each.name in names], seed) for seed, names in enumerate(held_out)]
@@ -21,7 +24,8 @@ def train(recordings: Sequence[Example]) -> weights.Ensemble:
     for seed, unseen in enumerate(pools):
         print(f"member {seed + 1} of {len(pools)}", flush=True)
         members.append(fit([rows for pool in pools if pool is not unseen for rows in pool], seed))
-    return weights.Ensemble(tuple(members), held_out)
+    ensemble = weights.Ensemble(tuple(members), held_out)
+    return replace(ensemble, thresholds=thresholds.choose(ensemble, doppler))
 
 
 if __name__ == "__main__":
@@ -29,4 +33,4 @@ if __name__ == "__main__":
     add_folders(parser)
     parser.add_argument("output", type=Path, help="the .npz file to write")
     arguments = parser.parse_args()
-    weights.save(train(read_doppler(arguments.doppler) + read_labours(arguments.labours)), arguments.output)
+    weights.save(train(read_doppler(arguments.doppler), read_labours(arguments.labours)), arguments.output)

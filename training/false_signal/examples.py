@@ -16,7 +16,7 @@ from training.false_signal.paper import through_paper
 LONGEST_SAMPLES = 35 * SAMPLES_PER_MINUTE
 # The share of the examples that get each treatment.
 OTHER_FETUS, PLANTED, NEAR_MOTHER, MISCOUNTED, RETEXTURED = 0.35, 0.24, 0.08, 0.2, 0.3
-ALONE, NO_TOCO, OTHER_MONITOR, PAPER = 0.45, 0.1, 0.1, 0.3
+ALONE, MOTHER_AT_TIMES, NO_TOCO, OTHER_MONITOR, PAPER = 0.4, 0.3, 0.1, 0.1, 0.3
 FASTEST_BPM = 240
 
 
@@ -53,6 +53,9 @@ def draw(rng: Generator, recording: Example, other: Example) -> Example:
         example = _with_other_variability(rng, example)
     if rng.random() < ALONE:
         example = replace(example, mhr=example.mhr * np.nan)
+    elif rng.random() < MOTHER_AT_TIMES:
+        worn = smooth_noise(rng, len(example.mhr), rng.uniform(1, 5) * SAMPLES_PER_MINUTE) > rng.uniform(0, 1)
+        example = replace(example, mhr=np.where(worn, example.mhr, np.nan))
     if rng.random() < NO_TOCO:
         example = replace(example, toco=example.toco * np.nan)
     if rng.random() < OTHER_MONITOR:

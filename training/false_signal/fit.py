@@ -5,24 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import nn
+from torch import Tensor, nn
 from torch.nn import functional
 
-from fhrcore.false_signal.detector import DEPTH, NETWORK
 from fhrcore.false_signal.inputs import block_sums, channels
 from fhrcore.methods.learned.inputs import STEP
 from fhrcore.methods.learned.network import Member
-from training.events.model import UNet, export
+from training.events.model import export
 from training.false_signal.examples import draw
 from training.false_signal.labelled import Example
+from training.false_signal.model import Network
+from training.ink.muon import Muon
 
 Rows = NDArray[np.float16]
 """By step: the channels, then the weights of the false and of the true signal."""
 
-POOL = 2400
-UPDATES, BATCH, BATCH_STEPS = 3000, 16, 640
-WIDTH = 24
-LEARNING_RATE, WEIGHT_DECAY = 0.01, 0.1
+POOL = 2200
+UPDATES, BATCH, BATCH_STEPS = 2400, 12, 896
+MUON_RATE, ADAM_RATE, WEIGHT_DECAY, WARM_UP_UPDATES = 0.015, 0.008, 0.04, 50
 # A recording with many labels is drawn more often, but not in proportion: it is still one labour.
 LABELS_POWER = 0.8
 FALSE_EMPHASIS = 2
@@ -41,20 +41,21 @@ def fit(pool: Sequence[Rows], seed: int, updates: int = UPDATES) -> Member:
     rng = np.random.default_rng(seed)
     torch.manual_seed(seed)
     torch.set_num_threads(1)
-    network = UNet(pool[0].shape[1] - 2, 1, DEPTH, WIDTH)
-    optimizer = torch.optim.AdamW(
-        network.parameters(), LEARNING_RATE, (0.9, 0.98), weight_decay=WEIGHT_DECAY, fused=True
-    )
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, LEARNING_RATE, updates, pct_start=0.1)
-    for _ in range(updates):
-        batch = torch.from_numpy(_batch(rng, pool)).float().transpose(1, 2)
-        log_odds, false, true = network(batch[:, :-2])[:, 0], batch[:, -2], batch[:, -1]
-        network.zero_grad()
+    network = Network(pool[0].shape[1] - 2)
+    kernels: list[Tensor] = [block[0].weight for block in network.modules() if isinstance(block, nn.Sequential)]
+    others = [each for each in network.parameters() if not any(each is kernel for kernel in kernels)]
+    muon, adam = Muon(kernels, WEIGHT_DECAY), torch.optim.Adam(others, betas=(0.9, 0.98), fused=True)
+    for update in range(updates):
+        batch = torch.from_numpy(_batch(rng, pool)).transpose(1, 2)
+        log_odds, false, true = network(batch[:, :-2].float()), batch[:, -2].float(), batch[:, -1].float()
+        adam.zero_grad()
         (false * functional.softplus(-log_odds) + true * functional.softplus(log_odds)).mean().backward()
         nn.utils.clip_grad_norm_(network.parameters(), 0.5)
-        optimizer.step()
-        schedule.step()
-    return export(nn.ModuleDict({NETWORK: network}))
+        pace = min((update + 1) / WARM_UP_UPDATES, 1 - update / updates)
+        adam.param_groups[0]["lr"] = ADAM_RATE * pace
+        adam.step()
+        muon.step(MUON_RATE * pace)
+    return export(network)
 
 
 def _rows(example: Example) -> Rows:

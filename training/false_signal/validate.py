@@ -1,4 +1,5 @@
-"""Cross-validate the shipped false-signal detector: each recording is read by the member that never saw it.
+"""Cross-validate the shipped false-signal detector: each recording is read by the member that never saw it,
+at the threshold that was chosen on the other folds.
 
 python -m training.false_signal.validate FALSE_SIGNAL_FOLDER FHRMA_FOLDER
 """
@@ -30,8 +31,9 @@ def held_out_masks(ensemble: weights.Ensemble, example: Example) -> Mask:
     """Two rows: the samples that are listed, and those that are listed as firm."""
     if np.isnan(example.fhr).all():
         return np.zeros((2, len(example.fhr)), bool)
-    scores = score(ensemble.strangers_to(example.name), example.fhr, example.mhr, example.toco)
-    found = stretches(scores, example.fhr, example.mhr)
+    fold = next(index for index, names in enumerate(ensemble.held_out) if example.name in names)
+    scores = score([ensemble.members[fold]], example.fhr, example.mhr, example.toco)
+    found = stretches(scores, example.fhr, example.mhr, ensemble.thresholds[1 + fold])
     return np.array([covered(chosen, len(example.fhr)) for chosen in (found, [each for each in found if each.firm])])
 
 
@@ -40,6 +42,7 @@ def agreement(ensemble: weights.Ensemble, examples: Sequence[Example]) -> Signal
 
     They are counted by sample, where there is a rate and a label.
     """
+    examples = [each for each in examples if each.label.any()]
     masks = np.hstack([held_out_masks(ensemble, each) for each in examples])
     label, fhr = np.hstack([(each.label, each.fhr) for each in examples])
     hits, wrong, slow = masks[:, label > 0], masks[:, label < 0], masks[:, (label < 0) & (fhr < SLOW_BPM)]

@@ -26,8 +26,11 @@ FLANK_S = 20
 SETTLING_S, LEAST_PEAK_BPM = 60, 10
 
 
-def decide(signal: Preprocessed, scores: Scores, thresholds: tuple[float, float]) -> tuple[Signal, Events]:
-    """The baseline at 4 Hz, in which the events have no weight, and the events, measured from that baseline."""
+def decide(signal: Preprocessed, scores: Scores, thresholds: tuple[float, ...]) -> tuple[Signal, Events]:
+    """The baseline at 4 Hz, in which the events have no weight, and the events, measured from that baseline.
+
+    `thresholds` are the scores that make an acceleration and a deceleration.
+    """
     rises, falls = _cores(scores.acceleration, thresholds[0]), _cores(scores.deceleration, thresholds[1])
     bpm = to_steps(signal.bridged)
     rest = scores.rest * ~(rises | falls)

@@ -15,11 +15,11 @@ SHIPPED = Path(__file__).with_name("weights.npz")
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
-    """Members, the recordings that each never saw, and the scores that make an acceleration and a deceleration."""
+    """Members, the recordings that each never saw, and the scores from which something counts as found."""
 
     members: tuple[Member, ...]
     held_out: tuple[tuple[str, ...], ...]
-    thresholds: tuple[float, float] = (0.5, 0.5)
+    thresholds: tuple[float, ...] = ()
 
     def strangers_to(self, recording: str) -> list[Member]:
         """The members that may read one of the training recordings in a cross-validation."""
