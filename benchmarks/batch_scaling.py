@@ -5,6 +5,7 @@ cost for each file shows most. Every figure is of the whole command, start-up in
 from the first result to the last.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -34,13 +35,18 @@ class Run:
     worker_mb: float
 
 
-def measure(archive: Path, jobs: int) -> Run:
-    """Memory is the highest resident size seen, of the command and of its largest worker."""
-    output = archive.with_name(f"{archive.name}-results-{jobs}")
+def measure(archive: Path, jobs: int, threads: int = 1) -> Run:
+    """`threads` is the most for each worker. Memory is the highest resident size seen, of the command and a worker."""
+    output = archive.with_name(f"{archive.name}-results-{jobs}-{threads}")
     main_bytes = worker_bytes = 0
     start = time.perf_counter()
     arguments = [*COMMAND, str(archive), "-o", str(output), "--jobs", str(jobs)]
-    batch = psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    batch = psutil.Popen(
+        arguments,
+        env=os.environ | {"OMP_NUM_THREADS": str(threads)},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
     while batch.poll() is None:
         with suppress(psutil.Error):
             main_bytes = max(main_bytes, batch.memory_info().rss)

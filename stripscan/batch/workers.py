@@ -17,6 +17,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from fhrcore.errors import StripscanError
+from stripscan.imaging.threads import thread_count, usable_cores
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OPENCV_FOR_THREADS_NUM"),
@@ -24,7 +25,6 @@ ONE_THREAD = dict.fromkeys(
 )
 # These size the threads of the networks and of OpenCV, which gain from more. The small matrices of NumPy do not.
 PICTURE_THREADS = ("OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
-MOST_THREADS = 4
 # Otherwise glibc hands the arrays of each scan back to the system, and pays to have them zeroed for the next.
 KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 # On Windows, a wait without a timeout does not notice Ctrl-C.
@@ -154,15 +154,9 @@ class Pool:
                 yield running.pop(future), self.answer_of(future)
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def share_of_cores(jobs: int | None) -> int:
     """The threads that each of so many workers can have without taking another's core, within OMP_NUM_THREADS."""
-    allowed = os.environ.get("OMP_NUM_THREADS", "")
-    share = usable_cores() // jobs if jobs else 1
-    return max(1, min(share, MOST_THREADS, int(allowed) if allowed.isdecimal() else share))
+    return max(min(usable_cores() // jobs, thread_count()), 1) if jobs else 1
 
 
 @contextmanager

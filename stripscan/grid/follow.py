@@ -8,7 +8,7 @@ from scipy import ndimage
 from scipy.linalg import lapack
 
 from fhrcore.recording import Signal
-from stripscan.grid.mesh import FULL_MARK, STEP_PX, Plane, between
+from stripscan.grid.mesh import FULL_MARK, STEP_PX, Mesh, Plane, between
 
 KNOT_SPACING_PX = 260
 LINE_BLUR_PX, BACKGROUND_BLUR_PX = 1.1, 5.0
@@ -16,7 +16,7 @@ RIDGE_KERNEL_PX = 41
 CENTRAL_DIFFERENCE = np.array([-0.5, 0, 0.5])
 MIN_LIKENESS = 0.3
 TEMPLATE_MEMORY_SLABS = 20
-ITERATIONS, LONGEST_STEP_PX = 2, 1.5
+ITERATIONS, LONGEST_STEP_PX, SETTLED_PX = 2, 1.5, 0.15
 GAINS = (0.4, 2.0)
 """How much fainter or darker than the template a slab is allowed to be."""
 INERTIA, RIGIDITY = 0.04, 0.25
@@ -38,9 +38,13 @@ def ridges(profiles: np.ndarray) -> np.ndarray:
     return np.asarray(kept).reshape(profiles.shape)
 
 
-def follow_lines(marks: np.ndarray) -> Signal:
-    """How far below each node its line really lies, in a picture whose lines are nearly horizontal."""
-    profiles = ridges(slab_profiles(marks))
+def follow_lines(marks: np.ndarray, mesh: Mesh) -> Mesh:
+    """The mesh with its rows, which nearly follow the lines already, laid on them."""
+    return mesh.shifted_down(_drops(ridges(slab_profiles(mesh.sample(marks)))))
+
+
+def _drops(profiles: Plane) -> Signal:
+    """How far below each node its line really lies."""
     slabs, height = profiles.shape
     knots = max(2, round(height / KNOT_SPACING_PX) + 1)
     spans = _Spans(knots, math.ceil(height / (knots - 1)))
@@ -104,7 +108,9 @@ def _align(profile: Signal, template: Signal, expected: Signal, spans: _Spans, p
     shift, energy = expected, template @ template + 1e-9
     for _ in range(ITERATIONS):
         aligned = spans.shifted(profile, shift)
-        misfit = template - aligned / min(max(aligned @ template / energy, GAINS[0]), GAINS[1])
+        misfit = template - aligned / min(max(float(aligned @ template / energy), GAINS[0]), GAINS[1])
         _, _, step, _ = lapack.dptsv(diagonal, beside, spans.at_knots(spans.sums(slope * misfit, spans.shares)))
         shift = shift + step.clip(-LONGEST_STEP_PX, LONGEST_STEP_PX)
+        if abs(step).max() < SETTLED_PX:
+            break
     return shift, spans.shifted(profile, shift)

@@ -1,7 +1,6 @@
 """A bent coordinate system laid over a page."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import cv2
 import numpy as np
@@ -15,8 +14,10 @@ FULL_MARK = np.float32(255)
 """The value of a heavy line in a picture of a page's marks."""
 STEP_PX = 16
 NEWTON_STEPS = 3
-TILE_PX = (384, 384)
+TILE_PX = (128, 1024)
 """Rows and columns sampled at once: few enough for the cache, and far below OpenCV's limit of 32,767 px."""
+REACH_PX = 4
+"""How far from a place interpolation looks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +48,9 @@ class Mesh:
         above, below = self.nodes[first, columns], self.nodes[first + 1, columns]
         return Mesh(above + (below - above) * share[..., None])
 
-    def locate(self, columns: Signal, rows: Signal) -> tuple[Plane, Plane]:
-        """The page's x and y at every crossing of the given straightened columns and rows.
-
-        Quick for a tile. Its memory grows with the square of a side, so `at` serves for the whole of a long strip.
-        """
-        left, across = between(columns / STEP_PX, self.nodes.shape[1])
-        top, down = between(rows / STEP_PX, self.nodes.shape[0])
-        near = self.nodes[top.min() : top.max() + 2, left.min() : left.max() + 2]
-        x, y = _hats(top, down) @ (near.transpose(2, 0, 1) @ _hats(left, across).T).astype(np.float32)
-        return x, y
+    def crossings(self, columns: Signal, rows: Signal) -> Signal:
+        """The page's (x, y) at every crossing of the given straightened columns and rows."""
+        return self.at(np.dstack(np.meshgrid(columns, rows)))
 
     def at(self, points: Signal) -> Signal:
         """The page's (x, y) at each straightened (x, y), along the last axis."""
@@ -90,24 +84,47 @@ class Mesh:
         rows = np.arange(self.shape[0], dtype=float) if rows is None else rows
         columns = np.arange(self.shape[1], dtype=float) if columns is None else columns
         result = np.full((len(rows), len(columns), *image.shape[2:]), outside, image.dtype)
-        for row, column in product(range(0, len(rows), TILE_PX[0]), range(0, len(columns), TILE_PX[1])):
-            tile = np.s_[row : row + TILE_PX[0], column : column + TILE_PX[1]]
-            x, y = self.locate(columns[tile[1]], rows[tile[0]])
-            left, top = max(int(x.min()) - 3, 0), max(int(y.min()) - 3, 0)
-            source = image[top : max(int(y.max()) + 4, 0), left : max(int(x.max()) + 4, 0)]
-            if source.size:
-                x -= left
-                y -= top
-                cv2.remap(source, x, y, interpolation, result[tile], borderValue=(outside,) * 3)
+        bands = [_Band.of(rows, first, len(self.nodes)) for first in range(0, len(rows), TILE_PX[0])]
+        planes = np.ascontiguousarray(self.nodes.transpose(2, 0, 1))
+        for start in range(0, len(columns), TILE_PX[1]):
+            along = np.s_[start : start + TILE_PX[1]]
+            first, share = between(columns[along] / STEP_PX, self.nodes.shape[1])
+            before = planes.take(first, axis=2)
+            lines = before + (planes.take(first + 1, axis=2) - before) * share
+            for band in bands:
+                _remap(image, lines[:, band.nodes], band.weights, result[band.rows, along], outside, interpolation)
         return result
 
 
-def _hats(first: NDArray[np.intp], share: Signal) -> Plane:
-    """For each position, the weight of each node from the lowest `first` on."""
-    index, first = np.arange(len(first)), first - first.min()
-    weights = np.zeros((len(first), first.max() + 2), np.float32)
-    weights[index, first], weights[index, first + 1] = 1 - share, share
-    return weights
+@dataclass(frozen=True, eq=False)
+class _Band:
+    """Some rows of a sampled picture, and for each the weight of each of the rows of nodes around them."""
+
+    rows: slice
+    nodes: slice
+    weights: Plane
+
+    @staticmethod
+    def of(rows: Signal, start: int, node_rows: int) -> "_Band":
+        own = np.s_[start : start + TILE_PX[0]]
+        first, share = between(rows[own] / STEP_PX, node_rows)
+        index, top = np.arange(len(first)), first.min()
+        weights = np.zeros((len(first), first.max() + 2 - top), np.float32)
+        weights[index, first - top], weights[index, first + 1 - top] = 1 - share, share
+        return _Band(own, np.s_[top : first.max() + 2], weights)
+
+
+def _remap(image: np.ndarray, lines: Signal, weights: Plane, tile: np.ndarray, outside: float, how: int) -> None:
+    """Fill the tile. `lines` are the page's x and y along rows of nodes, which the weights blend into its own rows."""
+    # The first and the last row may lie beyond the mesh.
+    reached = np.concatenate([lines, weights[[0, -1]] @ lines], axis=1)
+    start = np.maximum(reached.min(axis=(1, 2)) - REACH_PX, 0).astype(int)
+    right, bottom = np.maximum(reached.max(axis=(1, 2)) + REACH_PX + 1, 0).astype(int)
+    if (source := image[start[1] : bottom, start[0] : right]).size:
+        x, y = weights @ (lines - start[:, None, None]).astype(np.float32)
+        if how == cv2.INTER_LINEAR and image.ndim == 3:  # colour is faster in steps of 1/32 px, and grey slower
+            x, y = cv2.convertMaps(x, y, cv2.CV_16SC2)
+        cv2.remap(source, x, y, how, tile, borderValue=(outside,) * 3)
 
 
 def between(position: Signal, count: int) -> tuple[NDArray[np.intp], Signal]:

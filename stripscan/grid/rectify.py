@@ -70,14 +70,14 @@ def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
     picture = flattened(pixels, mesh, at_columns, at_rows, page_px)
     picture[:, (at_columns < pair.between[0]) | (at_columns >= pair.between[1])] = 255
     lines_seen = np.interp(at_columns, np.arange(len(fhr.row_contrast)), fhr.row_contrast)
-    on_page = Mesh(mesh.at(np.dstack(np.meshgrid(at_columns[::STEP_PX], at_rows[::STEP_PX]))))
+    on_page = Mesh(mesh.crossings(at_columns[::STEP_PX], at_rows[::STEP_PX]))
     return FlatStrip(picture, fhr_rows, toco_rows, columns, SIDE_MARGIN_PX, float(right), page_px, lines_seen, on_page)
 
 
 def flattened(pixels: Picture, mesh: Mesh, columns: Signal, rows: Signal, page_px: float) -> Picture:
     """The page at these columns and rows of the mesh, which lie about `page_px` of its pixels apart."""
     if page_px > ALIASING_SHRINK:
-        corners = mesh.at(np.dstack(np.meshgrid(*(np.r_[some[::STEP_PX], some[-1]] for some in (columns, rows)))))
+        corners = mesh.crossings(*(np.r_[some[::STEP_PX], some[-1]] for some in (columns, rows)))
         step = round(page_px)
         start = np.maximum(corners.min(axis=(0, 1)) // step - 4, 0).astype(int) * step
         end = np.maximum(corners.max(axis=(0, 1)).astype(int) + 4 * step, 0)
@@ -98,8 +98,9 @@ def _thinned(places: Signal, share: float) -> Signal:
 
 def page_height_px(mesh: Mesh, panel: Panel) -> float:
     """How tall the panel is on the page."""
-    x, y = mesh.locate(np.array([(panel.left + panel.right) / 2]), np.array([panel.top, panel.bottom]))
-    return float(np.hypot(np.ptp(x), np.ptp(y)))
+    middle = (panel.left + panel.right) / 2
+    top, bottom = mesh.at(np.array([(middle, panel.top), (middle, panel.bottom)]))
+    return float(np.linalg.norm(bottom - top))
 
 
 def _evened(lattice: Lattice, start: float, length: float) -> Lattice:

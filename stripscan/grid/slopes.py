@@ -52,7 +52,7 @@ def _directions(marks: Picture) -> tuple[Signal, Plane]:
     tiles = sliding_window_view(marks, (TILE_PX, TILE_PX))[::TILE_STRIDE_PX, ::TILE_STRIDE_PX]
     window = np.outer(np.hanning(TILE_PX), np.hanning(TILE_PX)).astype(np.float32) / FULL_MARK
     spectra = (fft.fft(fft.rfft(row * window)[..., : CYCLES_PER_TILE[1] + 1], axis=1) for row in tiles)
-    strength = np.concatenate([np.abs(row).reshape(len(row), -1) @ _rays() for row in spectra])
+    strength = np.concatenate([np.abs(row).reshape(len(row), -1) for row in spectra]) @ _rays()
     strength /= median(strength, axis=1)[:, None] + 0.1 * strength.mean() + 1e-9
     rows, columns = np.indices(tiles.shape[:2]).reshape(2, -1)
     return np.c_[columns, rows] * TILE_STRIDE_PX + (TILE_PX - 1) / 2, strength

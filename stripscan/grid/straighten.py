@@ -38,9 +38,8 @@ def straighten(grey: Picture, short_side_px: int) -> Straightened:
     zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
     size = round(width * zoom), round(height * zoom)
     marks = find_marks(resized(grey, size))
-    mesh = rough_mesh(marks)
-    mesh = mesh.shifted_down(follow_lines(mesh.sample(marks)))
-    mesh = mesh.transposed().shifted_down(follow_lines(cv2.transpose(mesh.sample(marks)))).transposed()
+    mesh = follow_lines(marks, rough_mesh(marks))
+    mesh = follow_lines(marks, mesh.transposed()).transposed()
     return Straightened(mesh.sample(marks), mesh.rescaled(np.array([width, height]) / size))
 
 

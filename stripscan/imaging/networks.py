@@ -8,12 +8,12 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from fhrcore.errors import StripscanError
+from stripscan.imaging.threads import thread_count
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
 MODELS = Path(__file__).parents[1] / "models"
-MAX_THREADS = 4
 NO_VISUAL_CPP = (
     "scans cannot be read, since Microsoft's Visual C++ runtime is missing or too old; "
     'install the latest "Visual C++ Redistributable" from Microsoft, and start stripscan again'
@@ -74,9 +74,8 @@ def _load(path: Path, keep_memory: bool = True) -> "InferenceSession":
     """A network that sees a whole page at once must not `keep_memory` for its next run."""
     onnxruntime = _runtime()
     onnxruntime.disable_telemetry_events()
-    threads = os.environ.get("OMP_NUM_THREADS", "")
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = int(threads) if threads.isdigit() else min(os.cpu_count() or 1, MAX_THREADS)
+    options.intra_op_num_threads = thread_count()
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.enable_mem_pattern = False  # it keeps a plan, and memory, for each size of input
     options.enable_cpu_mem_arena = keep_memory

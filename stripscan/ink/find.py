@@ -3,15 +3,16 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from stripscan.grid.rectify import SIZE_MULTIPLE_PX, FlatStrip
+from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIZE_MULTIPLE_PX, FlatStrip
 from stripscan.imaging.box import Box
 from stripscan.imaging.contrast import darkness
+from stripscan.imaging.threads import in_parallel
 from stripscan.ink.look import FAINTEST_BELIEF, PRINT_CELL_PX, Survey, look_closely, survey
 from stripscan.ink.runs import CLEAR_BELIEF, Runs, group_pixels, joined
 from stripscan.scan import Picture
@@ -24,6 +25,7 @@ MOVEMENTS, FAINT_MARK_LOGIT, MARK_ROW_CELLS = 2, -2.2, 8
 """A thin bar is believed on less evidence in a row that has so many cells of clear ones."""
 WORD_GAP_PX = 36
 MIN_TEXT_PX = 8
+ABOVE_PANEL_PX = 3 * NOMINAL_PX_PER_MM
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,24 +55,32 @@ class Ink:
         return self._traces[1]
 
 
+@dataclass(frozen=True, eq=False)
+class _Chunk:
+    """A survey of the strip from `first_column` on, of which the `own` columns count."""
+
+    seen: Survey
+    first_column: int
+    own: range
+
+
 def find_ink(picture: Picture) -> Ink:
     width = picture.shape[1]
-    chunks = -(-width // CHUNK_PX)
-    edges = [round(width * index / chunks / SIZE_MULTIPLE_PX) * SIZE_MULTIPLE_PX for index in range(chunks)]
-    runs, waiting, printed = [], [], []
-    for start, end in itertools.pairwise([*edges, width]):
-        left = max(start - CONTEXT_PX, 0)
-        seen = survey(darkness(picture[:, left : end + CONTEXT_PX]))
-        waiting.append((seen, left, range(start, end)))
-        if len(waiting) > MOST_WAITING_CHUNKS:
-            runs.append(_runs(*waiting.pop(0)))
-        own = seen.print_logits[..., (start - left) // PRINT_CELL_PX : (end - left) // PRINT_CELL_PX]
-        printed.append(np.r_[own[: MOVEMENTS + 1] > PRINT_LOGIT, own[[MOVEMENTS]] > FAINT_MARK_LOGIT])
+    count = -(-width // CHUNK_PX)
+    edges = [round(width * index / count / SIZE_MULTIPLE_PX) * SIZE_MULTIPLE_PX for index in range(count)]
+    spans = list(itertools.starmap(range, itertools.pairwise([*edges, width])))
+    runs: list[list[Runs]] = []
+    waiting: list[_Chunk] = []
+    printed: list[np.ndarray] = []
+    for first in range(0, count, MOST_WAITING_CHUNKS):
+        runs += in_parallel(_runs, waiting)
+        waiting = list(in_parallel(partial(_surveyed, picture), spans[first : first + MOST_WAITING_CHUNKS]))
+        printed += map(_printed, waiting)
     numbers, captions, movements, faint_movements = np.concatenate(printed, axis=2).view(np.uint8)
     in_a_row = np.count_nonzero(movements, axis=1, keepdims=True) >= MARK_ROW_CELLS
     movements = movements | faint_movements & in_a_row
     return Ink(
-        itertools.chain(runs, itertools.starmap(_runs, waiting)),
+        itertools.chain(runs, in_parallel(_runs, waiting)),
         _boxes(numbers),
         _boxes(captions, WORD_GAP_PX),
         _boxes(movements, least_px=PRINT_CELL_PX),
@@ -78,19 +88,33 @@ def find_ink(picture: Picture) -> Ink:
 
 
 def traced_columns(flat: FlatStrip, ink: Ink) -> np.ndarray:
-    """The columns, each once, that clearly have a heart rate above the bottom line."""
-    hearts = ink.hearts
-    return np.unique(hearts.column[(hearts.belief > CLEAR_BELIEF) & (hearts.centre < flat.fhr_rows.positions[-1])])
+    """The columns, each once, that clearly have a heart rate on the panel. The sheet's edge can pass for one."""
+    hearts, (top, bottom) = ink.hearts, flat.fhr_rows.positions[[0, -1]]
+    on_panel = (hearts.centre > top - ABOVE_PANEL_PX) & (hearts.centre < bottom)
+    return np.unique(hearts.column[(hearts.belief > CLEAR_BELIEF) & on_panel])
 
 
-def _runs(surveyed: Survey, first_column: int, wanted: range) -> list[Runs]:
+def _surveyed(picture: Picture, own: range) -> _Chunk:
+    left = max(own.start - CONTEXT_PX, 0)
+    return _Chunk(survey(darkness(picture[:, left : own.stop + CONTEXT_PX])), left, own)
+
+
+def _printed(chunk: _Chunk) -> np.ndarray:
+    """Maps of numbers, captions, marks of movement, and faint ones of those."""
+    start, end = ((column - chunk.first_column) // PRINT_CELL_PX for column in (chunk.own.start, chunk.own.stop))
+    logits = chunk.seen.print_logits[..., start:end]
+    return np.concatenate([logits[: MOVEMENTS + 1] > PRINT_LOGIT, logits[[MOVEMENTS]] > FAINT_MARK_LOGIT])
+
+
+def _runs(chunk: _Chunk) -> list[Runs]:
     """Of hearts, and of TOCO."""
-    seen = look_closely(surveyed)
-    column, colours, runs = seen.column + first_column, surveyed.dark[seen.row, seen.column, :3], []
+    seen, runs = look_closely(chunk.seen), []
+    column, dark = seen.column + chunk.first_column, chunk.seen.dark
+    colours = dark.reshape(-1, dark.shape[2]).take(seen.row * dark.shape[1] + seen.column, axis=0)
     for belief in seen.beliefs:
-        own = (belief > FAINTEST_BELIEF) & (column >= wanted.start) & (column < wanted.stop)
+        own = np.flatnonzero((belief > FAINTEST_BELIEF) & (column >= chunk.own.start) & (column < chunk.own.stop))
         weight = belief[own] ** 2 * seen.centre_odds[own]
-        runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, colours[own]))
+        runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, colours.take(own, axis=0)[:, :3]))
     return runs
 
 

@@ -7,7 +7,6 @@ import cv2
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.special import expit
 
 from stripscan.imaging.networks import ink_network, ink_survey_network
 from stripscan.scan import Picture
@@ -16,8 +15,8 @@ SURVEY_MULTIPLE_PX = 32
 CELL_PX, PRINT_CELL_PX = 8, 4
 SLAB_CELLS = 8
 """The close look is at slabs one cell high and so many wide, with one more cell all round for it to see."""
-WORTH_A_LOOK_LOGIT = -3.0
-FAINTEST_BELIEF = 0.08
+WORTH_A_LOOK_LOGIT = -2.0
+FAINTEST_BELIEF, LARGEST_LOGIT = 0.08, 30
 HEART, TOCO, CENTRE, OUTPUTS = range(4)
 """The close look's outputs, and their number."""
 
@@ -61,10 +60,10 @@ def survey(dark: Picture) -> Survey:
 
 def look_closely(seen: Survey) -> Sighting:
     row, column, logits = _inked_pixels(seen.dark, seen.context, seen.traced)
-    order = np.argsort(column * len(seen.dark) + row)
+    order = np.lexsort((row.astype(np.int16), column.astype(np.int16)))  # 16 bits sort fastest
     order = order[(row[order] < seen.size[0]) & (column[order] < seen.size[1])]
-    logits = logits.take(order, axis=1)
-    return Sighting(column[order], row[order], expit(logits[:CENTRE]), np.exp(logits[CENTRE].clip(-30, 30)))
+    odds = np.exp(logits.take(order, axis=1).clip(-LARGEST_LOGIT, LARGEST_LOGIT))
+    return Sighting(column[order], row[order], odds[:CENTRE] / (1 + odds[:CENTRE]), odds[CENTRE])
 
 
 def _inked_pixels(

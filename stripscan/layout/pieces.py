@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
 from stripscan.grid.rectify import page_height_px
 from stripscan.imaging.box import Box
+from stripscan.imaging.threads import in_parallel
 from stripscan.ink.find import traced_columns
 from stripscan.layout.page import Layout, find_layout
 from stripscan.layout.seams import find_seams
@@ -71,7 +73,7 @@ def find_pieces(page: Page) -> Pieces:
         left_out = True
     left_out |= not all(any(piece.box.contains(box.x, box.y) for piece in placed) for box in unlike)
     strips = _in_order(placed, zoom, layout.seams) or layout.strips
-    return Pieces([with_cues(strip, layout.page) for strip in strips], left_out or not placed)
+    return Pieces(list(in_parallel(partial(with_cues, page=layout.page), strips)), left_out or not placed)
 
 
 def _legibility(strip: FoundStrip) -> tuple[bool, int]:
@@ -80,8 +82,10 @@ def _legibility(strip: FoundStrip) -> tuple[bool, int]:
 
 def _sorted_out(layout: Layout, model: FoundStrip) -> tuple[list[_Placed], list[Box]]:
     """The strips that can stand as they were found, and the stretches between the steps and seams of the others."""
-    placed, stretches, nodes = [], [], layout.view.mesh.nodes
-    on_page = ((nodes >= 0) & (nodes < layout.page.pixels.shape[1::-1])).all(axis=2)
+    placed: list[_Placed] = []
+    stretches: list[Box] = []
+    nodes = layout.view.mesh.nodes
+    on_page = np.asarray(((nodes >= 0) & (nodes < layout.page.pixels.shape[1::-1])).all(axis=2))
     for pair, strip in zip(layout.pairs, layout.strips, strict=True):
         box, seams = _whole_box(pair), find_seams(layout.look, pair)
         steps = find_steps(layout.view.marks, pair.fhr, on_page)
@@ -113,8 +117,8 @@ def _search_within(layout: Layout, region: Box, zoom: float) -> list[_Placed]:
         if not _has_trace(strip):
             continue
         box = _whole_box(pair)
-        x, y = within.view.mesh.locate(np.array([box.left, box.right], float), np.array([box.top, box.bottom], float))
-        x, y = region.left + x / zoom, region.top + y / zoom
+        corners = within.view.mesh.crossings(np.array([box.left, box.right]), np.array([box.top, box.bottom]))
+        x, y = (corners / zoom + (region.left, region.top)).T
         on_view = np.array([region.left, region.top]) + strip.flat.on_page.nodes / zoom
         flat = replace(strip.flat, on_page=Mesh(layout.view.mesh.at(on_view)))
         strip = replace(strip, flat=flat, page_size_px=layout.strips[0].page_size_px)

@@ -22,6 +22,8 @@ NOTHING, FHR, TOCO, SEAM = KINDS = range(4)
 """A seam is where two separate strips meet side by side."""
 SMALLEST_PANEL_CELLS = 6
 SURE_DIRECTION = 0.8
+SHRINK_AT_ONCE = 1.4
+"""Halving is the cheapest way to shrink, and only what is left, from this much up, is done exactly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class Look:
 
     def panels(self, kind: int) -> list[Box]:
         """From the top down, in pixels of the straightened page."""
-        inside = ndimage.binary_opening(self.kinds[kind] > 0.5, np.ones((SMALLEST_PANEL_CELLS,) * 2))
+        inside = ndimage.grey_opening(self.kinds[kind] > 0.5, SMALLEST_PANEL_CELLS, mode="constant")
         return [
             Box(*(round(cells * self.cell_px) for cells in (across.start, down.start, across.stop, down.stop)))
             for down, across in ndimage.find_objects(ndimage.label(inside)[0])
@@ -72,6 +74,9 @@ def look_at(grey: Picture, mesh: Mesh) -> Look:
     # Twice as fine at first, since sampling alone would lose thin lines.
     rows, columns = (np.arange(step_px / 4 - 0.5, side, step_px / 2) for side in mesh.shape)
     shrink = float(np.linalg.norm(mesh.nodes[0, -1] - mesh.nodes[0, 0])) / len(columns)
+    while shrink > 2 * SHRINK_AT_ONCE:
+        grey = np.asarray(cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.uint8)
+        mesh, shrink = mesh.rescaled(0.5), shrink / 2
     if shrink > 1:
         size = np.maximum(np.round(np.array(grey.shape[::-1]) / shrink), 1).astype(int)
         grey, mesh = resized(grey, tuple(size)), mesh.rescaled(size / grey.shape[::-1])

@@ -22,8 +22,9 @@ SCAN_SUFFIXES = frozenset(
 
 def load_pages(paths: AnyPaths) -> Iterator[Page]:
     """Every page of every file, one at a time. A damaged page is refused by its number."""
-    pages = (page for path in as_paths(paths) for page in _pages_of(readable(path)))
-    return with_copies_marked(replace(page, number=number) for number, page in enumerate(pages))
+    files = as_paths(paths)
+    pages = (page for path in files for page in _pages_of(readable(path)))
+    return with_copies_marked((replace(page, number=number) for number, page in enumerate(pages)), len(files))
 
 
 def _pages_of(path: Path) -> Iterator[Page]:

@@ -34,11 +34,14 @@ class _Sketch:
     width: int
 
 
-def with_copies_marked(pages: Iterable[Page]) -> Iterator[Page]:
+def with_copies_marked(pages: Iterable[Page], file_count: int) -> Iterator[Page]:
     """A page that is faint or small waits for the next, which may be its original."""
     earlier: _Sketch | None = None
     waiting: tuple[Page, _Sketch] | None = None
     for page in pages:
+        if file_count == 1 and page.only_in_file:
+            yield page
+            continue
         sketch = _sketch(page)
         if waiting:
             yield replace(waiting[0], copy=_copy_of(waiting[1], sketch))

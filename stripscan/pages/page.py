@@ -31,6 +31,7 @@ class Page:
     enlarged: float = 1
     copy: Copy | None = None
     unread_frames: int = 0
+    only_in_file: bool = False
 
 
 def check_count(pages: int, path: Path) -> None:

@@ -53,7 +53,9 @@ def pages(path: Path) -> Iterator[Page]:
                 if sizes[1:]:
                     image.seek(index)
                 check_size(image.width, image.height, path, index)
-                page = replace(_page(image, path, index), unread_frames=_unread_frames(image))
+                page = replace(
+                    _page(image, path, index), unread_frames=_unread_frames(image), only_in_file=not sizes[1:]
+                )
                 if size < max(sizes) and image.getexif().get(ExifTags.Base.NewSubfileType, 0) & REDUCED_RESOLUTION:
                     page = replace(page, copy="preview")
             if index == len(sizes) - 1:

@@ -23,6 +23,7 @@ from stripscan.printed.alphabet import (
     COLUMN_STRIDE_PX,
     DIGITS,
     DROP,
+    FLAG,
     HEIGHT,
     ROW_STRIDE_PX,
     USUAL_HEIGHT_PX,
@@ -90,7 +91,10 @@ class Run:
 
 
 def read_runs(picture: Picture) -> list[Run]:
-    """All print whose digits are about 9 to 26 px tall, and half a band or more from the top and the bottom."""
+    """All print whose digits are about 9 to 26 px tall, and half a band or more from the top and the bottom.
+
+    A letter that stands alone says nothing, and is left out.
+    """
     if len(picture) < BAND_PX or picture.shape[1] < BAND_PX:
         return []
     dark = cv2.cvtColor(darkness(picture), cv2.COLOR_RGB2RGBA)
@@ -110,10 +114,12 @@ def read_runs(picture: Picture) -> list[Run]:
     chances = (weights[..., None] * softmax(near[..., CLASSES], axis=-1)).sum(axis=1)
     # What may be no character at all has a smaller chance of being each.
     chances *= np.minimum(centres[band, column] / CLEAR_CENTRE, 1)[:, None]
+    likeliest = chances.argmax(axis=1)
     return [
         Run(x[own], chances[own], float(median(y[own])), float(median(height[own])))
-        for row in _rows(x, y, height, centres[band, column], chances.argmax(axis=1))
+        for row in _rows(x, y, height, centres[band, column], likeliest)
         for own in _parted(row, x, height)
+        if own[1:] or ALPHABET[likeliest[own[0]]] in DIGITS + FLAG
     ]
 
 

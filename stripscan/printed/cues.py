@@ -1,8 +1,9 @@
 """Everything on and around a strip that tells its time. The search widens until the paper has told it."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from fhrcore.clock import DAY_S
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.grid.rectify import TOP_MARGIN_PX
 from stripscan.imaging.box import Box
+from stripscan.imaging.threads import in_parallel
 from stripscan.printed.alphabet import USUAL_HEIGHT_PX
-from stripscan.printed.captions import CLEAR_CHANCE, Speed, Stamp, minutes_in, speeds_in, stamps_in
+from stripscan.printed.captions import CLEAR_CHANCE, Speed, Stamp, length_in, minutes_in, speeds_in, stamps_in
 from stripscan.printed.characters import Run, best_of, with_words
 from stripscan.printed.marks import Length, arrows_in, flags_in
 from stripscan.printed.surroundings import COARSE_ZOOM, Surroundings
@@ -68,14 +70,14 @@ def _evenly_spaced(stamps: tuple[Stamp, ...]) -> bool:
 def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
     """`captions` are where the ink network saw print."""
     widest = sorted((box for box in captions if box.width >= SHORTEST_CAPTION_PX), key=lambda box: -box.width)
-    runs = _with_their_line(around, [run for box in widest[:MOST_CAPTIONS] for run in _read_caption(around, box)])
+    runs = _with_their_line(around, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
     if (cues := _cues_in(around, runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
         return cues
-    words = [word for margin in _bare_margins(around) for word in around.read_words(margin)]
+    words = _in_each(_bare_margins(around), around.read_words)
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
     edges = _edges(around)
-    runs = _with_their_line(around, runs + [run for edge in edges for run in around.read(edge, around.fine_zoom)])
+    runs = _with_their_line(around, runs + _in_each(edges, partial(around.read, zoom=around.fine_zoom)))
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
     large = around.read(_whole(around), LABEL_ZOOM)
@@ -83,6 +85,10 @@ def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
     runs = _with_their_line(around, runs + at_edges)
     cues = _cues_in(around, runs, words, large)
     return cues if cues.tell_time else replace(cues, stamps=_with_second_readings(cues.stamps, runs))
+
+
+def _in_each(boxes: list[Box], read: Callable[[Box], list[Run]]) -> list[Run]:
+    return [run for runs in in_parallel(read, boxes) for run in runs]
 
 
 def _read_caption(around: Surroundings, box: Box) -> list[Run]:
@@ -132,12 +138,14 @@ def _cues_in(around: Surroundings, readings: list[Run], words: Sequence[Run] = (
     runs = with_words(best_of(readings), words)
     # A reading that spells a speed is the better one, however clear the letters of another may look.
     with_speeds = best_of(run for run in readings if speeds_in(run))
+    labelled = any(map(length_in, (*readings, *labels)))
+    arrows = arrows_in(best_of([*readings, *labels]), around) if labelled else []
     captions = [run for run in runs if len(run) >= SHORTEST_CAPTION and (speeds_in(run) or stamps_in(run))]
     return Cues(
         _stamps_in(runs),
         tuple(speed for run in with_speeds for speed in speeds_in(run)),
         *_minutes_in(runs),
-        (*flags_in(runs, TOP_MARGIN_PX), *arrows_in(best_of([*readings, *labels]), around)),
+        (*flags_in(runs, TOP_MARGIN_PX), *arrows),
         float(np.median([run.pitch_px / run.height_px for run in captions])) if captions else None,
     )
 

@@ -16,7 +16,7 @@ from stripscan.scan import Axis, Picture
 ILLEGIBLE = 0.02
 """The chance below which a reading says nothing for a value; a vote is the logarithm of how far it is above."""
 LEGIBLE, CERTAIN = 0.3, 0.85
-SURE_ROWS, SURE_LEAD = 3, 8.0
+SURE_ROWS, SURE_LEAD, AMPLE_ROWS = 3, 8.0, 4
 USUAL_RANGE_VOTE = 2.0
 NUMBERED = 0.75
 CROPPED_SHARE = 0.15
@@ -87,7 +87,18 @@ def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKin
     offset_px, between_lines = _offset_from_lines([box for column in columns for box in column], rows)
     columns_px = np.array([np.median([box.x for box in column]) for column in columns])
     lines, rows_px = _places(rows)
-    return _vote(read_numbers(picture, columns_px, rows_px + offset_px), lines, rows, kind, between_lines)
+    # Most lines have no number, so those that were not pointed out are read only if the others leave a doubt.
+    pointed_out = np.zeros(len(lines), bool)
+    pointed_out[[np.abs(rows_px + offset_px - box.y).argmin() for column in columns for box in column]] = True
+    chances = np.zeros((len(columns), len(lines), TWO_NUMBERS + 1), np.float32)
+    chances[..., NO_NUMBER] = 1
+    for some in (pointed_out, ~pointed_out):
+        if some.any():
+            chances[:, some] = read_numbers(picture, columns_px, rows_px[some] + offset_px)
+        scale = _vote(chances, lines, rows, kind, between_lines)
+        if scale and scale.sure and scale.rows_read >= AMPLE_ROWS and not scale.rows_against:
+            break
+    return scale
 
 
 def spell_scale(around: Surroundings, boxes: list[Box]) -> Scale | None:

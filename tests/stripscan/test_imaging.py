@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from stripscan import digitize
 from stripscan.imaging.ranks import percentile
 from stripscan.imaging.resize import resized
 
@@ -10,6 +11,17 @@ from stripscan.imaging.resize import resized
 def test_a_percentile_is_numpys(percent, axis):
     values = np.random.default_rng(0).integers(0, 256, (14, 9), np.uint8)
     assert percentile(values, percent, axis) == pytest.approx(np.percentile(values, percent, axis), abs=1e-3)
+
+
+def test_threads_change_no_result(picture, save, monkeypatch):
+    path, scans = save(np.vstack([np.hstack([picture] * 2)] * 2), "rows.bmp"), []
+    for threads in "13":
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        scans.append(digitize(path))
+    alone, together = scans
+    assert len(alone.strips) > 1
+    assert np.array_equal(alone.recording.fhr1, together.recording.fhr1, equal_nan=True)
+    assert alone.warnings == together.warnings
 
 
 @pytest.mark.parametrize("shrink", [1.3, 1.5, 2, 2.7, 3, 5.5])

@@ -50,7 +50,7 @@ def test_workers_are_reused_use_one_thread_may_print_and_end_with_the_pool(monke
     ("jobs", "allowed", "threads"), [(None, "", 1), (1, "", 4), (3, "", 2), (5, "", 1), (20, "", 1), (1, "1", 1)]
 )
 def test_few_workers_share_the_idle_cores_unless_that_is_forbidden(monkeypatch, jobs, allowed, threads):
-    monkeypatch.setattr(workers, "usable_cores", lambda: 8)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     monkeypatch.setenv("OMP_NUM_THREADS", allowed)
     with local_pool(1, 60, workers.share_of_cores(jobs)) as pool:
         limits = run(pool, partial(os.getenv, "OMP_NUM_THREADS"), partial(os.getenv, "OPENBLAS_NUM_THREADS"))
