@@ -9,7 +9,7 @@ from fhrcore.false_signal import Stretch
 from fhrcore.features import Period
 from fhrcore.features.contractions import TEN_MINUTES_S
 from fhrcore.features.level import LOW_FOR_REST_BPM
-from fhrcore.features.limits import REDUCED_BPM
+from fhrcore.features.limits import INCREASED_BPM, REDUCED_BPM
 from fhrcore.features.spans import joined, within
 from fhrcore.fidelity import Fidelity
 from fhrcore.guidelines import Classification
@@ -49,17 +49,20 @@ def _may_be_activity(period: Period) -> bool:
 
 
 def about_variability(period: Period, fidelity: Fidelity, clock: Clock) -> Iterator[ReadingWarning]:
-    """For the half hours whose variability is normal by less than paper may have added to it."""
-    doubtful_bpm = REDUCED_BPM * (1 + fidelity.variability_excess)
-    spans = joined(
-        [each.span for each in period.half_hours if REDUCED_BPM <= (each.variability_bpm or 0) < doubtful_bpm]
+    """For the half hours whose variability is normal by less than paper may have added to it or taken from it."""
+    doubts = (
+        (REDUCED_BPM, fidelity.variability_excess, "high", "reduced"),
+        (INCREASED_BPM, -fidelity.variability_shortfall, "low", "increased"),
     )
-    if spans:
-        message = (
-            f"At {', '.join(map(clock.span, spans))} variability is only just over {REDUCED_BPM} bpm, and a scan can "
-            f"read {100 * fidelity.variability_excess:.0f} % too high. Check on the paper that it is not reduced."
-        )
-        yield ReadingWarning("variability_in_doubt", message, spans=spans)
+    for limit_bpm, error, too, name in doubts:
+        least, most = sorted((limit_bpm, limit_bpm * (1 + error)))
+        spans = joined([each.span for each in period.half_hours if least <= (each.variability_bpm or 0) <= most])
+        if error and spans:
+            message = (
+                f"At {', '.join(map(clock.span, spans))} variability is close to {limit_bpm} bpm, and a scan can read "
+                f"{100 * abs(error):.0f} % too {too}. Check on the paper that it is not {name}."
+            )
+            yield ReadingWarning("variability_in_doubt", message, spans=spans)
 
 
 def about_false_signal(stretches: tuple[Stretch, ...], chosen: Classification, kept: bool) -> Iterator[ReadingWarning]:

@@ -8,7 +8,8 @@ class Fidelity:
     """The gains make up for a measured bias. None withholds the figure, and the notes say why, or what was done.
 
     `other_speeds_cm_min` are those that a scan may have had instead of `speed_cm_min`. `all_false` says that no part
-    of the heart rate seems to be the fetus's. `variability_excess` is the share by which variability may read too high.
+    of the heart rate seems to be the fetus's. `variability_excess` and `variability_shortfall` are the
+    shares by which variability may read too high and too low.
     """
 
     speed_assumed: bool = False
@@ -21,6 +22,7 @@ class Fidelity:
     all_false: bool = False
     speed_was_read: bool = False
     variability_excess: float = 0.0
+    variability_shortfall: float = 0.0
 
     @property
     def speeds_cm_min(self) -> tuple[float, ...]:

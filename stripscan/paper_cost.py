@@ -36,7 +36,10 @@ def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
         )
     lowest, highest = VARIABILITY_ERROR_PERCENT["fast" if min((speed, *others)) >= FAST_CM_MIN else "slow"]
     with_variability = partial(
-        on_paper, variability_note=_error_note(lowest, highest), variability_excess=highest / 100
+        on_paper,
+        variability_note=_error_note(lowest, highest),
+        variability_excess=highest / 100,
+        variability_shortfall=-lowest / 100,
     )
     if paper["speed_source"] == "assumed":
         return with_variability(variation_gain=None, variation_note="withheld until the speed is known")

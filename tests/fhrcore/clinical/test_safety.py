@@ -206,3 +206,9 @@ def test_the_pace_before_toco_was_lost_shows_a_few_decelerations_not_to_be_repet
     figo = planted.by("figo", window=(2400, 4200))
     assert figo["category"] == expected
     assert ("too few to be repetitive" in " ".join(figo["remarks"])) == (expected == "normal")
+
+
+@pytest.mark.parametrize(("band", "doubted"), [(21, 0), (21.8, 1), (25.6, 0)])
+def test_variability_that_paper_may_have_brought_under_25_bpm_needs_review(trace, band, doubted):
+    result = trace(band=band).read(fidelity=Fidelity(variability_shortfall=0.15))
+    assert codes(result) == doubted * ["variability_in_doubt"]
