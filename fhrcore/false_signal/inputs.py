@@ -30,7 +30,7 @@ MOTHER_CHANNELS, TOCO_CHANNELS = 19, 3
 
 def block_sums(values: Signal | Mask) -> Signal:
     """From 4 Hz to the sum over each step."""
-    return np.concatenate([values, np.zeros(-len(values) % STEP)]).reshape(-1, STEP) @ np.ones(STEP)
+    return np.concatenate([values, np.zeros(-len(values) % STEP)], dtype=float).reshape(-1, STEP) @ np.ones(STEP)
 
 
 @dataclass(frozen=True, eq=False)
