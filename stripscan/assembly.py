@@ -100,7 +100,7 @@ def _seam_warnings(seam: Seam, end_s: float, start_s: float) -> list[ScanWarning
 def _warnings_of(part: Part, strip: Strip) -> list[ScanWarning]:
     traced = part.traced
     of_time = [warning.later_by(strip.time.low) for warning in part.timing.warnings]
-    of_trace = doubts.strip_warnings(traced.strip.flat, traced.strip.ink, traced.traces, strip.time)
+    of_trace = doubts.strip_warnings(traced.strip.flat, traced.strip.ink, traced.traces, strip.time, strip.toco)
     return [*traced.heights.warnings, *of_time, *of_trace]
 
 

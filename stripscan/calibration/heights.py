@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stripscan.calibration.given import is_scale
-from stripscan.grid.lattice import MIN_LINES
+from stripscan.grid.lattice import MIN_LINES, Lattice
 from stripscan.grid.rectify import WHOLE_TOCO_SHARE
 from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.layout.strips import FoundStrip
-from stripscan.printed.scale import BPM, Scale
+from stripscan.printed.scale import BPM, TOCO, Scale
 from stripscan.refusals import NoScale
 from stripscan.scan import Axis, BpmSource, ScanWarning
 
@@ -21,6 +21,9 @@ ON_LINE_SHARE = 0.3
 """Of the pitch: a place that a person gave this near to a line is on it."""
 SAME_RATE_BPM = 2.5
 NEAREST_LINES_PX = 20
+STANDARD_TOCO_SHARES, TOCO_SHARE_TOLERANCE = (40 / 80, 40 / 70), 0.01
+"""The height of the TOCO panel against the heart rate's, on European and on American paper."""
+WIDEST_TOCO_SLIP, TRUE_LINE_SHARE = 12.5, 0.6
 
 
 @dataclass(frozen=True)
@@ -156,16 +159,24 @@ def _toco(strip: FoundStrip) -> tuple[Axis | None, list[ScanWarning]]:
     if rows is None:
         return None, [ScanWarning("no_toco", "No contraction (TOCO) panel was found.", needs_review=False)]
     if strip.toco and (strip.toco.sure or _is_likely(strip.toco)):
-        read = strip.toco.axis
-        # A panel that spans a hundred starts at 0, whichever line its numbers were taken to stand on.
-        return replace(read, low=0, high=100) if read.high - read.low == 100 else read, []
+        return _from_zero(strip.toco.axis, rows), []
     axis = Axis(float(rows.positions[-1]), float(rows.positions[0]), 0, 100)
     share = rows.length / strip.flat.fhr_rows.length
-    if WHOLE_TOCO_SHARE[0] <= share <= WHOLE_TOCO_SHARE[1]:
+    as_tall = WHOLE_TOCO_SHARE[0] <= share <= WHOLE_TOCO_SHARE[1]
+    standard = np.isclose(share, STANDARD_TOCO_SHARES, atol=TOCO_SHARE_TOLERANCE).any()
+    if standard or (as_tall and 100 / (len(rows) - 1) in TOCO.per_line):
         return axis, []
     message = (
         "Only part of the TOCO panel was found, and its scale was guessed. "
         "Check on the overlay that the line drawn there is the contractions."
     )
     # A whole panel is usually half as tall as the heart rate's.
-    return replace(axis, high=200 * share), [ScanWarning("toco_scale_assumed", message)]
+    return axis if as_tall else replace(axis, high=200 * share), [ScanWarning("toco_scale_assumed", message)]
+
+
+def _from_zero(read: Axis, rows: Lattice) -> Axis:
+    """Numbers may have been taken to stand a line off. No paper has a line below 0, and a span of 100 starts there."""
+    ruled_below_zero = read.low < 0 and rows.strengths[-1] > TRUE_LINE_SHARE * np.median(rows.strengths)
+    if abs(read.low) <= WIDEST_TOCO_SLIP and (ruled_below_zero or read.high - read.low == 100):
+        return replace(read, low=0, high=read.high - read.low)
+    return read

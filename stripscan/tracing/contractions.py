@@ -17,6 +17,8 @@ JUMP_COST = 12
 """A piece that is not joined to the rest must be some millimetres long to be worth the leap."""
 LONGEST_BRIDGE_PX = 5 * MM
 LEAP_PX, SHORTEST_SURE_PIECE_PX = 4 * MM, 25 * MM
+STEEPEST_SLOPE = 4
+"""Rows in a column, on the side of a contraction that is hidden for a little."""
 AT_LIMIT_PX, LONGEST_CROSSING_PX, HIDDEN_CONFIDENCE = MM / 2, 12 * MM, 0.6
 SPIKE_FEET, FEWEST_SPIKES, FEET_SPREAD = (50, 87), 4, 5
 """In units of TOCO: where the marked parts of an actogram's spikes begin, all at about one level."""
@@ -85,7 +87,8 @@ def _half_hidden(trace: Trace, zero_px: float, full_px: float, floor_px: tuple[f
 def _detached(trace: Trace) -> Mask:
     """The columns of pieces that were leapt to and are short or dead level, as print and lines are."""
     detached = np.zeros(len(trace.rows), bool)
-    pieces = np.split(trace.runs.column, np.flatnonzero(steps_apart(trace.runs) > LEAP_PX) + 1)
+    climb_px = STEEPEST_SLOPE * np.diff(trace.runs.column).clip(max=LONGEST_BRIDGE_PX)
+    pieces = np.split(trace.runs.column, np.flatnonzero(steps_apart(trace.runs) > LEAP_PX + climb_px) + 1)
     for columns in pieces if len(pieces) > 1 else ():
         detached[columns] = len(columns) < SHORTEST_SURE_PIECE_PX or is_level(trace.rows[columns])
     return detached

@@ -9,17 +9,18 @@ from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
 from stripscan.ink.find import Ink
 from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.scan import MM_PER_INCH, SURE_CONFIDENCE, Axis, ScanWarning
+from stripscan.tracing import toco_doubts
 from stripscan.tracing.other_ink import tinted
 from stripscan.tracing.path import Trace
 from stripscan.tracing.resample import Samples
 from stripscan.tracing.traces import Traces
 
 MM = NOMINAL_PX_PER_MM
-FAINT_BELIEF = 0.2
-DOUBT_WINDOW_PX, DOUBT_SHARE = 10 * MM, 0.5
-"""A stretch is doubtful when this share of so many columns is."""
-SHORTEST_TOCO_DOUBT_PX, TOCO_DOUBT_SHARE = 4 * MM, 0.05
-"""Contractions are slow and many, so doubt about them counts in stretches so long that together cover this share."""
+DOUBT_SHARE, FAINT_BELIEFS = 0.5, {10 * MM: 0.35, 30 * MM: 0.2}
+"""A stretch is doubtful when this share of its columns is. The longer it is, the fainter the ink that counts."""
+LEAST_COVERED_PX, COVER_REACH_PX, BROAD_PX, PAPER_STEP_PX = 10 * MM, 3 * MM, 4, 13
+COVER_LIGHT, DEEPEST_SHADOW = 0.6, 0.5
+"""Shares of the paper's light."""
 LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
 BLANK_WINDOW_PX = 6 * MM
 """So much with neither lines nor trace may be the space between two pieces, and no time at all."""
@@ -27,7 +28,6 @@ UNMEASURED_PX = 25 * MM
 """How far the time axis may be carried on past the last vertical line that was seen."""
 INKED_MARGIN_SHARE, LEAST_OVERRUN_PX, OVERRUN_SHARE = 0.8, 3 * MM, 0.015
 """A trace past the grid's end counts if it fills the margin, or is so long and such a share of the strip."""
-BELOW_PANEL_PX, LEAST_TRACED_BELOW_PX = 2 * MM, 5 * MM
 MIN_FOUND_SHARE = 0.5
 MIN_PX_PER_MM = 2.4
 MATERNAL_BPM, MATERNAL_MARGIN_BPM = 120, 15
@@ -38,18 +38,18 @@ def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
     return np.where(_grid_lost(flat), 0.5, 1) * trace.confidence
 
 
-def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> list[ScanWarning]:
+def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis, toco: Axis | None) -> list[ScanWarning]:
     trace = traces.fhr
     seen = ~np.isnan(trace.rows)
     concerns = (
         (
             "trace_uncertain",
-            _doubted(trace, DOUBT_WINDOW_PX),
-            "The heart rate trace is faint, or hard to tell from other ink, at {minutes}.",
+            _doubted(trace) | _covered(flat, trace),
+            "The heart rate trace is faint, covered, or hard to tell from other ink, at {minutes}.",
         ),
         (
             "toco_uncertain",
-            _toco_doubted(traces.toco, seen) if traces.toco else np.zeros_like(seen),
+            toco_doubts.doubted(traces.toco, toco, seen) if traces.toco and toco else np.zeros_like(seen),
             "The contraction trace is missing, faint or hard to tell from other ink, at {minutes}.",
         ),
         (
@@ -62,9 +62,9 @@ def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis) -> lis
     if _runs_past_ends(flat, ink, trace):
         message = "The trace runs on past the end of the grid that was found, so part of the strip is left out."
         warnings.append(ScanWarning("trace_beyond_grid", message))
-    if traces.toco is None and _traced_below(flat, ink):
+    if traces.toco is None and toco_doubts.panel_missed(flat, ink):
         message = (
-            "There is a trace below the heart rate, but no panel of contractions was found, so they are left out. "
+            "The paper goes on below the heart rate, but no panel of contractions was found, so they are left out. "
             "If the scan shows that panel, click the grid's corners in `stripscan view`."
         )
         warnings.append(ScanWarning("toco_uncertain", message))
@@ -116,20 +116,36 @@ def _second_heart(samples: Samples, told_by_ink: bool) -> ScanWarning:
     return ScanWarning("second_heart_rate", message, needs_review=not maternal)
 
 
-def _doubted(trace: Trace, window_px: int) -> Mask:
+def _doubted(trace: Trace) -> Mask:
     """The stretches in which the trace is mostly unsure, or is missing although there is ink that could be it."""
-    doubtful = np.where(np.isnan(trace.rows), trace.passed_over > FAINT_BELIEF, trace.confidence < SURE_CONFIDENCE)
-    dense = ndimage.uniform_filter1d(doubtful.astype(float), window_px) > DOUBT_SHARE
-    return np.asarray(ndimage.maximum_filter1d(dense, window_px // 2))
+    doubted = np.zeros(len(trace.rows), bool)
+    for window_px, belief in FAINT_BELIEFS.items():
+        doubtful = np.where(np.isnan(trace.rows), trace.passed_over > belief, trace.confidence < SURE_CONFIDENCE)
+        dense = ndimage.uniform_filter1d(doubtful.astype(float), window_px) > DOUBT_SHARE
+        doubted |= ndimage.maximum_filter1d(dense, window_px // 2)
+    return doubted
 
 
-def _toco_doubted(toco: Trace, heart_seen: Mask) -> Mask:
-    """Its pen never lifts, so a gap is a doubt too, unless the panel is simply blank: no transducer was worn."""
-    running = ndimage.binary_fill_holes(heart_seen)
-    unsure = ndimage.median_filter(running & (toco.confidence < SURE_CONFIDENCE), MM + 1)
-    doubtful = ndimage.binary_opening(unsure, np.ones(SHORTEST_TOCO_DOUBT_PX))
-    blank = np.mean(~np.isnan(toco.rows) | (toco.passed_over > SURE_CONFIDENCE)) < TOCO_DOUBT_SHARE
-    return np.asarray(doubtful & (not blank and doubtful.sum() > TOCO_DOUBT_SHARE * running.sum()))
+def _covered(flat: FlatStrip, trace: Trace) -> Mask:
+    """The gaps in which something broad lies just where the trace would be: a marker, bold writing or a blot."""
+    seen, covered = trace.runs.column, np.zeros(len(trace.rows), bool)
+    if not len(seen):
+        return covered
+    gaps = np.isnan(trace.rows)
+    gaps[: round(flat.left)] = gaps[round(flat.right) :] = False
+    columns = np.flatnonzero(ndimage.binary_opening(gaps, np.ones(MM)))
+    if len(columns) < LEAST_COVERED_PX:
+        return covered
+    level = np.interp(columns, seen, ndimage.median_filter(trace.runs.centre, COVER_REACH_PX)).round().astype(int)
+    rows = np.clip(level + np.arange(-COVER_REACH_PX, COVER_REACH_PX)[:, None], 0, len(flat.picture) - 1)
+    # Whatever is the same all along a row is paper: its lines and its bands.
+    paper = np.median(flat.picture[:, round(flat.left) : round(flat.right) : PAPER_STEP_PX], axis=1)[rows] + 1
+    light = flat.picture[rows, columns] / paper
+    light /= np.percentile(light, 90, axis=0).mean(axis=1, keepdims=True).clip(DEEPEST_SHADOW, 1)
+    broad = ndimage.binary_opening(light.min(axis=2) < COVER_LIGHT, np.ones((BROAD_PX, BROAD_PX)))
+    covered[columns] = broad.any(axis=0)
+    dense = ndimage.uniform_filter1d(covered.astype(float), 2 * LEAST_COVERED_PX) > DOUBT_SHARE
+    return np.asarray(ndimage.maximum_filter1d(dense, 2 * LEAST_COVERED_PX) & gaps)
 
 
 def _runs_past_ends(flat: FlatStrip, ink: Ink, trace: Trace) -> bool:
@@ -140,14 +156,6 @@ def _runs_past_ends(flat: FlatStrip, ink: Ink, trace: Trace) -> bool:
     beyond = (clear[outside] for outside in (clear < flat.left, clear > flat.right))
     limit_px = np.clip(OVERRUN_SHARE * (flat.right - flat.left), LEAST_OVERRUN_PX, INKED_MARGIN_SHARE * SIDE_MARGIN_PX)
     return any(len(columns) > limit_px for columns in beyond)
-
-
-def _traced_below(flat: FlatStrip, ink: Ink) -> bool:
-    """Whether a trace shows under the heart-rate panel, as the peaks of a TOCO panel that was missed do."""
-    below = (ink.toco.belief > CLEAR_BELIEF) & (ink.toco.centre > flat.fhr_rows.positions[-1] + BELOW_PANEL_PX)
-    rows, columns = ink.toco.centre[below], ink.toco.column[below]
-    off_level = np.abs(rows - np.median(rows)) > MM if below.any() else []  # the sheet's own edge is level
-    return len(np.unique(columns[off_level])) > LEAST_TRACED_BELOW_PX
 
 
 def _grid_lost(flat: FlatStrip) -> Mask:

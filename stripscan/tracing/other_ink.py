@@ -24,10 +24,20 @@ RULE_WINDOW_PX, RULE_SPREAD_PX, RULE_BELIEF = 2 * MM + 1, 1.0, 0.7
 
 def in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:
     """A monitor has one colour and one strength, so other ink is a pen's or a stamp's."""
-    if len(path) and (foreign := np.maximum(tinted(runs, runs[path]), _outdone(runs, path, width))).any():
-        runs = replace(runs, belief=runs.belief * (1 - (1 - FOREIGN_INK_SHARE) * foreign))
-        path = best_path(runs) if foreign[path].any() else path
-    return as_trace(runs[path], runs.without(path), width)
+    if not len(path):
+        return as_trace(runs[path], runs, width)
+    foreign = np.maximum(tinted(runs, runs[path]), _outdone(runs, path, width))
+    doubted = replace(runs, belief=runs.belief * (1 - (1 - FOREIGN_INK_SHARE) * foreign))
+    path = best_path(doubted) if foreign[path].any() else path
+    belief = np.where(_written_over(runs[path], foreign[path] > 0), runs.belief[path], doubted.belief[path])
+    return as_trace(replace(runs[path], belief=belief), doubted.without(path), width)
+
+
+def _written_over(path: Runs, foreign: Mask) -> Mask:
+    """The pieces of another colour into which the monitor's ink runs, and out again, without a break."""
+    broken = np.r_[True, np.hypot(steps_apart(path), np.diff(path.column)) > LOOKBACK_PX, True]
+    beside_a_break = foreign & (broken[:-1] | broken[1:])[: len(foreign)]
+    return np.asarray(foreign & ~ndimage.binary_propagation(beside_a_break, mask=foreign))
 
 
 def tinted(runs: Runs, path: Runs) -> Signal:

@@ -12,7 +12,7 @@ from stripscan.tracing.contractions import actogram_floor, follow_contractions
 from stripscan.tracing.movements import movement_columns
 from stripscan.tracing.other_ink import in_one_ink, without_strays
 from stripscan.tracing.path import Trace, as_trace, best_path, follow
-from stripscan.tracing.two_traces import find_pair, lighter_of, lower_of, on_ruled_line
+from stripscan.tracing.two_traces import darker_of, find_pair, lighter_of, lower_of, on_ruled_line
 
 MM = NOMINAL_PX_PER_MM
 ABOVE_PANEL_PX, BEYOND_LINE_PX = 3 * MM, 0.7 * MM
@@ -76,7 +76,7 @@ def _follow_all(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Trac
         return Traces(without_strays(in_one_ink(hearts, path, width)), None, contractions)
     if pair.one_is_lighter:
         second, own = lighter_of(pair, hearts)
-        darker, lighter = follow(hearts[~own], width), follow(second, width)
+        darker, lighter = darker_of(hearts[~own], second, width), follow(second, width)
         if _sure_share(darker) < min(LEAST_SURE_SHARE, _sure_share(lighter)):
             return Traces(as_trace(lighter.runs, hearts[~own], width), None, contractions)
         return Traces(darker, lighter, contractions, told_by_ink=True)

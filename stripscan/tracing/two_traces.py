@@ -9,7 +9,7 @@ from scipy.special import expit
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.ink.runs import CLEAR_BELIEF, Runs
-from stripscan.tracing.path import best_path, steps_apart
+from stripscan.tracing.path import Trace, as_trace, best_path, steps_apart
 
 APART_PX = 1.5 * MM
 TOGETHER_WINDOW_PX, TOGETHER_SHARE = 90 * MM, 0.5
@@ -22,6 +22,8 @@ RULED_PX, RULED_SHARE = 1.5, 0.85
 """A path is a ruled line if this share of it lies so near to one row."""
 UNBROKEN_PX = 12 * MM
 """A trace that comes back within this distance is the same one."""
+LEAP_PX, OWN_SHARE = 3 * MM, 0.1
+"""Between two leaps, a piece of the darker trace has at least this share away from the lighter one."""
 FADING_PX, GRID_LINE_PX = 40 * MM + 1, MM + 1
 
 
@@ -91,6 +93,23 @@ def lighter_of(pair: Pair, runs: Runs) -> tuple[Runs, Mask]:
     own[path] = True
     own[beside] = ndimage.median_filter(paleness[beside], GRID_LINE_PX) > 0.5
     return runs[path], own
+
+
+def darker_of(runs: Runs, lighter: Runs, width: int) -> Trace:
+    """The path through the runs that are left. Some are dark spots on the lighter trace, which neither rival the path
+    nor fill its gaps: it takes them only on its way across.
+    """
+    course = lighter.per_column(lighter.centre, width, np.nan)
+    reach = ndimage.maximum_filter1d(~np.isnan(course), 2 * UNBROKEN_PX)
+    known = np.interp(runs.column, lighter.column, lighter.centre) if len(lighter) else np.inf
+    on_lighter = reach[runs.column] & (runs.top - APART_PX < known) & (known < runs.bottom + APART_PX)
+    path = best_path(runs)
+    pieces = np.split(path, np.flatnonzero(steps_apart(runs[path]) > LEAP_PX) + 1)
+    path = np.concatenate(
+        [path[:0], *(piece for piece in pieces if np.count_nonzero(~on_lighter[piece]) > OWN_SHARE * len(piece))]
+    )
+    on_lighter[path] = True
+    return as_trace(runs[path], runs[~on_lighter], width)
 
 
 def _led_out_of(pair: Pair, runs: Runs, path: np.ndarray) -> np.ndarray:

@@ -9,8 +9,9 @@ import pytest
 from fhrcore.simulate import simulate
 from stripscan.ink.find import find_ink
 from stripscan.render import Monitor, Paper, capture, markup, print_sheet
+from stripscan.render.printer import trace_points
 from stripscan.scan import Axis
-from stripscan.tracing import doubts
+from stripscan.tracing import doubts, toco_doubts
 from stripscan.tracing.resample import resample
 from stripscan.tracing.traces import find_traces
 
@@ -44,14 +45,14 @@ def read(sheet, twin_offset_bpm=0, toco_found=True):
         left=left,
         right=right,
         fhr_rows=SimpleNamespace(positions=np.array([top, bottom])),
-        columns=SimpleNamespace(positions=np.array([left, right])),
+        columns=SimpleNamespace(positions=np.arange(left, right, 10 * MM), pitch=10 * MM),
         lines_seen=np.ones(picture.shape[1]),
     )
     bpm, toco = Axis(bottom, top, *sheet.paper.bpm_range), Axis(toco_bottom, toco_top, 0, 100) if toco_found else None
     time, ink = Axis(left, right, 0, 6 * sheet.grid_mm), find_ink(picture)
     traces = find_traces(flat, ink, bpm, toco, twin_offset_bpm)
     samples = resample(traces, traces.fhr.confidence, time, bpm, toco)
-    codes = {warning.code for warning in doubts.strip_warnings(flat, ink, traces, time)}
+    codes = {warning.code for warning in doubts.strip_warnings(flat, ink, traces, time, toco)}
     return SimpleNamespace(ink=ink, traces=traces, samples=samples, codes=codes)
 
 
@@ -135,6 +136,54 @@ def test_marks_of_movement_are_found_where_they_are(marks):
 def test_a_trace_below_a_lone_panel_is_doubted():
     assert read(sheet_of(simulate(8, **STEADY)), toco_found=False).codes == {"toco_uncertain"}
     assert read(sheet_of(simulate(8, **STEADY), Paper(toco_mm=0)), toco_found=False).codes == set()
+
+
+def test_lines_below_a_lone_panel_are_doubted_even_without_a_trace():
+    assert read(sheet_of(replace(simulate(8, **STEADY), toco=None)), toco_found=False).codes == {"toco_uncertain"}
+
+
+def test_a_blank_part_of_a_panel_does_not_show_that_there_were_no_contractions():
+    blank = read(sheet_of(replace(simulate(8, **STEADY), toco=None))).traces
+    seen = ~np.isnan(blank.fhr.rows)
+    assert not toco_doubts.doubted(blank.toco, Axis(1000, 700, 0, 100), seen).any()
+    assert toco_doubts.doubted(blank.toco, Axis(880, 700, 40, 100), seen)[seen].all()
+
+
+def test_contractions_below_the_zero_line_show_that_the_scale_is_wrong():
+    traces = read(sheet_of(simulate(8, **STEADY))).traces
+    rest_px, seen = np.nanmedian(traces.toco.rows), ~np.isnan(traces.fhr.rows)
+    assert not toco_doubts.doubted(traces.toco, Axis(rest_px + 20, rest_px - 280, 0, 100), seen).any()
+    assert toco_doubts.doubted(traces.toco, Axis(rest_px - 20, rest_px - 320, 0, 100), seen).any()
+
+
+@pytest.mark.parametrize(("marker_mm", "codes"), [(0, set()), (4, set()), (25, {"trace_uncertain"})])
+def test_a_gap_under_a_marker_may_hide_the_trace(marker_mm, codes):
+    drawn = simulate(12, **STEADY)
+    drawn.fhr1[960:1680] = np.nan
+    sheet = sheet_of(drawn)
+    if marker_mm:
+        y = float(sheet.fhr_y(140))
+        sheet.fill((sheet.left_mm + 42, y - 1, sheet.left_mm + 42 + marker_mm, y + 1), (0.98, 0.9, 0.1))
+    assert read(sheet).codes == codes
+
+
+def test_a_trace_that_runs_on_under_a_red_pen_is_not_doubted():
+    drawn = simulate(12, **STEADY)
+    sheet = sheet_of(drawn, ink=(0.45, 0.45, 0.45))
+    points = trace_points(sheet, BARE, drawn)["fhr"]
+    sheet.stroke(points[1000:1500], 0.3, (1, 0.1, 0.1))
+    result = read(sheet)
+    assert result.codes == set()
+    assert share_within(result.samples.fhr[1000:1500], drawn.fhr1[1000:1500], 3) > 0.97
+
+
+def test_dark_spots_on_the_mothers_trace_do_not_fill_a_gap():
+    drawn = replace(simulate(16, **STEADY), mhr=simulate(16, seed=1, baseline_bpm=90, **STEADY).fhr1)
+    drawn.fhr1[2400:3200] = np.nan
+    sheet = sheet_of(drawn)
+    for start in (2500, 2750, 3000):
+        sheet.stroke(trace_points(sheet, BARE, drawn)["second"][start : start + 60], BARE.pen_mm, BARE.ink)
+    assert np.isnan(read(sheet).samples.fhr[2420:3180]).all()
 
 
 def test_a_strip_without_marks_has_no_movements():
