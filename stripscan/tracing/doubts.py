@@ -19,6 +19,8 @@ MM = NOMINAL_PX_PER_MM
 DOUBT_SHARE, FAINT_BELIEFS = 0.5, {10 * MM: 0.35, 30 * MM: 0.2}
 """A stretch is doubtful when this share of its columns is. The longer it is, the fainter the ink that counts."""
 LEAST_COVERED_PX, COVER_REACH_PX, BROAD_PX, PAPER_STEP_PX = 10 * MM, 3 * MM, 4, 13
+COVERED_SHARE = 0.06
+"""Of the strip: so much counts even in small pieces."""
 COVER_LIGHT, DEEPEST_SHADOW = 0.6, 0.5
 """Shares of the paper's light."""
 LOST_LINES, LOST_WINDOW_PX = 0.2, 15 * MM
@@ -133,7 +135,7 @@ def _covered(flat: FlatStrip, trace: Trace) -> Mask:
         return covered
     gaps = np.isnan(trace.rows)
     gaps[: round(flat.left)] = gaps[round(flat.right) :] = False
-    columns = np.flatnonzero(ndimage.binary_opening(gaps, np.ones(MM)))
+    columns = np.flatnonzero(ndimage.binary_opening(gaps, np.ones(BROAD_PX)))
     if len(columns) < LEAST_COVERED_PX:
         return covered
     level = np.interp(columns, seen, ndimage.median_filter(trace.runs.centre, COVER_REACH_PX)).round().astype(int)
@@ -145,7 +147,9 @@ def _covered(flat: FlatStrip, trace: Trace) -> Mask:
     broad = ndimage.binary_opening(light.min(axis=2) < COVER_LIGHT, np.ones((BROAD_PX, BROAD_PX)))
     covered[columns] = broad.any(axis=0)
     dense = ndimage.uniform_filter1d(covered.astype(float), 2 * LEAST_COVERED_PX) > DOUBT_SHARE
-    return np.asarray(ndimage.maximum_filter1d(dense, 2 * LEAST_COVERED_PX) & gaps)
+    if covered.sum() > COVERED_SHARE * (flat.right - flat.left):
+        dense = covered
+    return np.asarray(ndimage.maximum_filter1d(dense, 2 * LEAST_COVERED_PX))
 
 
 def _runs_past_ends(flat: FlatStrip, ink: Ink, trace: Trace) -> bool:

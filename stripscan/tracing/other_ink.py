@@ -19,6 +19,7 @@ FADING_PX = 80 * MM + 1
 PALE_SHARE, FULL_SHARE = 0.62, 0.8
 """Of the darkness that the trace has thereabouts."""
 STRAY_DISTANCE_PX, LONGEST_STRAY_PX, STRAY_CONFIDENCE = 32, 120, 0.55
+ON_FRAME_PX = 3
 RULE_WINDOW_PX, RULE_SPREAD_PX, RULE_BELIEF = 2 * MM + 1, 1.0, 0.7
 
 
@@ -66,8 +67,8 @@ def _strength(runs: Runs, path: Runs) -> Signal:
     return np.asarray(runs.darkness.mean(axis=1) / np.maximum(np.interp(runs.column, path.column, usual), 1))
 
 
-def without_strays(trace: Trace) -> Trace:
-    """Leave out ruled lines, and short, separate pieces that are doubtful and far from the trace."""
+def without_strays(trace: Trace, frame_px: tuple[float, float]) -> Trace:
+    """Leave out ruled lines, and short pieces far from the trace that are doubtful or lie on the panel's frame."""
     if not len(runs := trace.runs):
         return trace
     steps_px = np.hypot(steps_apart(runs), np.diff(runs.column))
@@ -78,7 +79,8 @@ def without_strays(trace: Trace) -> Trace:
 
     stray = np.zeros(len(trace.rows), bool)
     for columns in short_pieces(STRAY_DISTANCE_PX):
-        stray[columns] = trace.confidence[columns].mean() < STRAY_CONFIDENCE
+        on_frame = np.abs(trace.rows[columns, None] - frame_px).min(axis=1).max() < ON_FRAME_PX
+        stray[columns] = on_frame or trace.confidence[columns].mean() < STRAY_CONFIDENCE
     for columns in short_pieces(LOOKBACK_PX):
         stray[columns] |= is_level(trace.rows[columns])
     ruled = _along_a_rule(runs)

@@ -16,6 +16,8 @@ SHORTEST_DOUBT_PX, DOUBT_SHARE = 4 * MM, 0.06
 WHOLE_PANEL_FROM, LOWEST_TOCO = 5, -4
 """In units of TOCO: the bottom line of a whole panel, and how far below the zero line a pen can be drawn."""
 BELOW_PANEL_PX, LEAST_TRACED_BELOW_PX, LEAST_RULED_BELOW_PX = 2 * MM, 5 * MM, 3 * MM
+BELOW_NUMBERS_PX = 8 * MM
+"""A chart numbers its minutes under the lines, which would pass for those running on."""
 RULED_SHARE = 0.4
 """Of the contrast that the vertical lines have in the heart-rate panel."""
 
@@ -50,5 +52,5 @@ def _ruled_below(flat: FlatStrip) -> bool:
         for at in (lines, lines + flat.columns.pitch / 2)
     )
     contrast = between - on_lines
-    ruled = contrast[bottom + BELOW_PANEL_PX :] > RULED_SHARE * max(np.median(contrast[top:bottom]), 1)
+    ruled = contrast[bottom + BELOW_NUMBERS_PX :] > RULED_SHARE * max(np.median(contrast[top:bottom]), 1)
     return bool(ruled.sum() >= LEAST_RULED_BELOW_PX)

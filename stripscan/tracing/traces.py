@@ -73,7 +73,7 @@ def _follow_all(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Trac
         hearts, pair = hearts[~ruled], None
         path = best_path(hearts)
     if pair is None:
-        return Traces(without_strays(in_one_ink(hearts, path, width)), None, contractions)
+        return Traces(without_strays(in_one_ink(hearts, path, width), (bpm.low_px, bpm.high_px)), None, contractions)
     if pair.one_is_lighter:
         second, own = lighter_of(pair, hearts)
         darker, lighter = darker_of(hearts[~own], second, width), follow(second, width)

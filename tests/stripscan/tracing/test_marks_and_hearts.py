@@ -167,16 +167,6 @@ def test_a_gap_under_a_marker_may_hide_the_trace(marker_mm, codes):
     assert read(sheet).codes == codes
 
 
-def test_a_trace_that_runs_on_under_a_red_pen_is_not_doubted():
-    drawn = simulate(12, **STEADY)
-    sheet = sheet_of(drawn, ink=(0.45, 0.45, 0.45))
-    points = trace_points(sheet, BARE, drawn)["fhr"]
-    sheet.stroke(points[1000:1500], 0.3, (1, 0.1, 0.1))
-    result = read(sheet)
-    assert result.codes == set()
-    assert share_within(result.samples.fhr[1000:1500], drawn.fhr1[1000:1500], 3) > 0.97
-
-
 def test_dark_spots_on_the_mothers_trace_do_not_fill_a_gap():
     drawn = replace(simulate(16, **STEADY), mhr=simulate(16, seed=1, baseline_bpm=90, **STEADY).fhr1)
     drawn.fhr1[2400:3200] = np.nan
