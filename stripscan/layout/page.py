@@ -61,14 +61,9 @@ def find_layout(page: Page) -> Layout | None:
 
 def _recognise(page: Page) -> Layout | None:
     used = _used_part(page.pixels)
-    grey = np.asarray(
-        cv2.cvtColor(page.pixels[used.top : used.bottom, used.left : used.right], cv2.COLOR_RGB2GRAY), np.uint8
-    )
-    native_px, fallback = min(grey.shape), None
+    native_px, fallback = min(used.width, used.height), None
     for side_px in WORKING_SIDES_PX if native_px >= MIN_PAGE_PX else ():
-        view = straighten(grey, side_px)
-        look = look_at(grey, view.mesh)
-        view = replace(view, mesh=Mesh(view.mesh.nodes + np.array([used.left, used.top])))
+        view, look = _straightened(page, used, side_px)
         for turn in _ways_up(view, look):
             layout = _cut_out(page, view.turned(turn), look.turned(turn))
             if layout.upright or (look.turn_chances[turn] > SURE_TURN and _support(layout) > SURE_ROWS + 1):
@@ -79,6 +74,13 @@ def _recognise(page: Page) -> Layout | None:
         if native_px <= side_px or (large and fallback):
             break
     return fallback
+
+
+def _straightened(page: Page, used: Box, side_px: int) -> tuple[Straightened, Look]:
+    part = page.pixels[used.top : used.bottom, used.left : used.right]
+    grey = np.asarray(cv2.cvtColor(part, cv2.COLOR_RGB2GRAY), np.uint8)
+    view = straighten(grey, side_px)
+    return replace(view, mesh=Mesh(view.mesh.nodes + np.array([used.left, used.top]))), look_at(grey, view.mesh)
 
 
 def _ways_up(view: Straightened, look: Look) -> list[int]:
