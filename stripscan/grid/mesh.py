@@ -1,14 +1,12 @@
 """A bent coordinate system laid over a page."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
-from stripscan.imaging.threads import in_parallel
 
 Plane = NDArray[np.float32]
 
@@ -16,7 +14,7 @@ FULL_MARK = np.float32(255)
 """The value of a heavy line in a picture of a page's marks."""
 STEP_PX = 16
 NEWTON_STEPS = 3
-TILE_PX = (96, 2048)
+TILE_PX = (128, 1024)
 """Rows and columns sampled at once: few enough for the cache, and far below OpenCV's limit of 32,767 px."""
 REACH_PX = 4
 """How far from a place interpolation looks."""
@@ -93,7 +91,8 @@ class Mesh:
             first, share = between(columns[along] / STEP_PX, self.nodes.shape[1])
             before = planes.take(first, axis=2)
             lines = before + (planes.take(first + 1, axis=2) - before) * share
-            list(in_parallel(partial(_remap, image, lines, result[:, along], outside, interpolation), bands))
+            for band in bands:
+                _remap(image, lines[:, band.nodes], band.weights, result[band.rows, along], outside, interpolation)
         return result
 
 
@@ -115,9 +114,8 @@ class _Band:
         return _Band(own, np.s_[top : first.max() + 2], weights)
 
 
-def _remap(image: np.ndarray, lines: Signal, result: np.ndarray, outside: float, how: int, band: _Band) -> None:
-    """Fill a band of the result. `lines` are the page's x and y for its columns, along each row of nodes."""
-    lines, weights = lines[:, band.nodes], band.weights
+def _remap(image: np.ndarray, lines: Signal, weights: Plane, tile: np.ndarray, outside: float, how: int) -> None:
+    """Fill the tile. `lines` are the page's x and y along rows of nodes, which the weights blend into its own rows."""
     # The first and the last row may lie beyond the mesh.
     reached = np.concatenate([lines, weights[[0, -1]] @ lines], axis=1)
     start = np.maximum(reached.min(axis=(1, 2)) - REACH_PX, 0).astype(int)
@@ -126,7 +124,7 @@ def _remap(image: np.ndarray, lines: Signal, result: np.ndarray, outside: float,
         x, y = weights @ (lines - start[:, None, None]).astype(np.float32)
         if how == cv2.INTER_LINEAR and image.ndim == 3:  # colour is faster in steps of 1/32 px, and grey slower
             x, y = cv2.convertMaps(x, y, cv2.CV_16SC2)
-        cv2.remap(source, x, y, how, result[band.rows], borderValue=(outside,) * 3)
+        cv2.remap(source, x, y, how, tile, borderValue=(outside,) * 3)
 
 
 def between(position: Signal, count: int) -> tuple[NDArray[np.intp], Signal]:

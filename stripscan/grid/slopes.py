@@ -10,12 +10,10 @@ from scipy import fft, linalg, ndimage
 from fhrcore.recording import Signal
 from stripscan.grid.mesh import FULL_MARK, STEP_PX, Mesh, Plane, between
 from stripscan.imaging.ranks import median
-from stripscan.imaging.threads import in_parallel
 from stripscan.scan import Picture
 
 TILE_PX = 64
 TILE_STRIDE_PX = 56
-TILES_AT_ONCE = 70
 CYCLES_PER_TILE = (4, 26)
 MAX_TILT_DEG = 14
 """How far perspective and curl may turn a line from the page's main direction."""
@@ -53,13 +51,8 @@ def _directions(marks: Picture) -> tuple[Signal, Plane]:
     """The centre of each tile, and how strongly its lines run at each whole degree from 0 to 179."""
     tiles = sliding_window_view(marks, (TILE_PX, TILE_PX))[::TILE_STRIDE_PX, ::TILE_STRIDE_PX]
     window = np.outer(np.hanning(TILE_PX), np.hanning(TILE_PX)).astype(np.float32) / FULL_MARK
-
-    def strength_in(some: np.ndarray) -> Plane:
-        spectra = fft.fft(fft.rfft(some * window)[..., : CYCLES_PER_TILE[1] + 1], axis=2)
-        return np.asarray(np.abs(spectra).reshape(-1, len(_rays())) @ _rays())
-
-    batches = np.array_split(tiles, min(-(-tiles.size // TILE_PX**2 // TILES_AT_ONCE), len(tiles)))
-    strength = np.concatenate(list(in_parallel(strength_in, batches)))
+    spectra = (fft.fft(fft.rfft(row * window)[..., : CYCLES_PER_TILE[1] + 1], axis=1) for row in tiles)
+    strength = np.concatenate([np.abs(row).reshape(len(row), -1) for row in spectra]) @ _rays()
     strength /= median(strength, axis=1)[:, None] + 0.1 * strength.mean() + 1e-9
     rows, columns = np.indices(tiles.shape[:2]).reshape(2, -1)
     return np.c_[columns, rows] * TILE_STRIDE_PX + (TILE_PX - 1) / 2, strength

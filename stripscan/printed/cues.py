@@ -11,7 +11,6 @@ from fhrcore.clock import DAY_S
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.grid.rectify import TOP_MARGIN_PX
 from stripscan.imaging.box import Box
-from stripscan.imaging.threads import in_parallel
 from stripscan.printed.alphabet import USUAL_HEIGHT_PX
 from stripscan.printed.captions import CLEAR_CHANCE, Speed, Stamp, length_in, minutes_in, speeds_in, stamps_in
 from stripscan.printed.characters import Run, best_of, with_words
@@ -88,7 +87,7 @@ def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
 
 
 def _in_each(boxes: list[Box], read: Callable[[Box], list[Run]]) -> list[Run]:
-    return [run for runs in in_parallel(read, boxes) for run in runs]
+    return [run for box in boxes for run in read(box)]
 
 
 def _read_caption(around: Surroundings, box: Box) -> list[Run]:
