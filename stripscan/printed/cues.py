@@ -28,6 +28,7 @@ LABEL_REACH_PX = 42 * MM
 SEARCH_WIDTH_PX = 450 * MM
 PACES_S_PER_PX = (0.1, 2)
 """Between two stamps that were read rightly: from about 7 to 0.4 cm/min."""
+LONGEST_CLOCK, LONGEST_MINUTE_PX = len("*00:00:00"), 45 * MM
 FEWEST_MINUTES = 3
 FEWEST_EVEN_GAPS, EVEN_SHARE = 3, 0.04
 
@@ -150,7 +151,14 @@ def _cues_in(around: Surroundings, readings: list[Run], words: Sequence[Run] = (
 
 
 def _stamps_in(runs: list[Run]) -> tuple[Stamp, ...]:
-    return _fullest_line([stamp for run in runs for stamp in stamps_in(run)])
+    """In a long caption a day and a month can pass for a time. A clock does not show the same one far apart."""
+    found = [(stamp, len(run) > LONGEST_CLOCK) for run in runs for stamp in stamps_in(run)]
+
+    def repeats(stamp: Stamp) -> bool:
+        same = (other for other, _ in found if other.times_s[0] == stamp.times_s[0])
+        return any(abs(other.x_px - stamp.x_px) > LONGEST_MINUTE_PX for other in same)
+
+    return _fullest_line([stamp for stamp, in_caption in found if not (in_caption and repeats(stamp))])
 
 
 def _minutes_in(runs: list[Run]) -> tuple[tuple[Stamp, ...], bool]:

@@ -6,6 +6,7 @@ import pytest
 from stripscan.printed.alphabet import ALPHABET
 from stripscan.printed.captions import length_in, minutes_in, parse_date, speeds_in, stamps_in
 from stripscan.printed.characters import Run
+from stripscan.printed.cues import _stamps_in
 
 
 def run_of(text, chance=0.99):
@@ -105,3 +106,9 @@ def test_minutes_along_an_axis(text, read):
 )
 def test_only_a_label_that_is_all_a_length_is_one(text, seconds):
     assert (length_in(run_of(text)) or [None])[0] == seconds
+
+
+def test_a_date_that_is_misread_as_a_time_in_every_caption_is_not_the_clock():
+    captions = [run_of(f"12:5{minute}   12:11 98 3cm/min").moved(1, 240 * minute, 0) for minute in (0, 3, 6)]
+    assert [stamp.times_s[0] / 60 - 12 * 60 for stamp in _stamps_in(captions)] == [50, 53, 56]
+    assert len(stamps_in(captions[0])) == 2
