@@ -5,7 +5,6 @@ cost for each file shows most. Every figure is of the whole command, start-up in
 from the first result to the last.
 """
 
-import os
 import shutil
 import subprocess
 import sys
@@ -35,15 +34,14 @@ class Run:
     worker_mb: float
 
 
-def measure(archive: Path, jobs: int, threads: int = 1) -> Run:
-    """`threads` is the most for each worker. Memory is the highest resident size seen, of the command and a worker."""
-    output = archive.with_name(f"{archive.name}-results-{jobs}-{threads}")
+def measure(archive: Path, jobs: int) -> Run:
+    """Memory is the highest resident size seen, of the command and a worker."""
+    output = archive.with_name(f"{archive.name}-results-{jobs}")
     main_bytes = worker_bytes = 0
     start = time.perf_counter()
     arguments = [*COMMAND, str(archive), "-o", str(output), "--jobs", str(jobs)]
     batch = psutil.Popen(
         arguments,
-        env=os.environ | {"OMP_NUM_THREADS": str(threads)},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )

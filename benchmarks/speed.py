@@ -17,7 +17,6 @@ from benchmarks import batch_scaling
 from benchmarks.strip_errors import long_strip
 from fhrcore.simulate import simulate
 from stripscan import digitize
-from stripscan.imaging.threads import thread_count
 from stripscan.render import Monitor, render
 
 ANALYZE = [sys.executable, "-m", "stripscan_cli", "analyze"]
@@ -61,9 +60,8 @@ def whole_process(scan: Path) -> None:
 def in_a_batch(scan: Path, scratch: Path) -> None:
     archive = batch_scaling.scans(scratch / "alone", scan, BATCH_SCANS)
     decoding_ms = 1000 * median(timeit.repeat(lambda: Image.open(scan).load(), number=1, repeat=2 * REPEATS))
-    for threads in sorted({1, thread_count()}):
-        pace_ms = batch_scaling.measure(archive, jobs=1, threads=threads).pace_ms
-        print(f"one worker, {threads=}: {pace_ms:.0f} ms a scan, {pace_ms / decoding_ms:.1f} times its decoding")
+    pace_ms = batch_scaling.measure(archive, jobs=1).pace_ms
+    print(f"one worker: {pace_ms:.0f} ms a scan, {pace_ms / decoding_ms:.1f} times its decoding")
 
 
 def when_hard(scan: Path, scratch: Path) -> None:

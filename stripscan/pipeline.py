@@ -9,6 +9,7 @@ from stripscan import verdict
 from stripscan.assembly import assemble
 from stripscan.calibration.given import check_paper
 from stripscan.corrections import Corrections
+from stripscan.imaging.cores import one_blas_thread
 from stripscan.layout.frames import anchored
 from stripscan.layout.sheets import find_strips
 from stripscan.layout.strips import FoundStrip
@@ -39,7 +40,7 @@ def digitize(
     if not files:
         raise UsageError("no scan was given; name at least one file")
     try:
-        with within_memory(files[0]):
+        with within_memory(files[0]), one_blas_thread():
             strips, warnings = find_strips(load_pages(files), corrections)
             count = None
             if part is not None:

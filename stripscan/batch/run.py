@@ -27,7 +27,7 @@ from stripscan.batch.plan import checked, keep_apart, known_names, plan_jobs
 from stripscan.batch.process import process
 from stripscan.batch.results import SCHEMA, Item, Outcome, Results, Status, open_results
 from stripscan.batch.store import exclusive, record_failure
-from stripscan.batch.workers import Failure, Pool, Progress, local_pool, share_of_cores, with_progress
+from stripscan.batch.workers import Failure, Pool, Progress, local_pool, with_progress
 
 DEFAULT_TIMEOUT_S = 600.0
 
@@ -173,7 +173,7 @@ def _pool(jobs: int | None, scheduler: str | None, timeout_s: float) -> Abstract
         raise UsageError("--jobs is 1 or more, and is for this computer only; a cluster sets its own number of workers")
     if not timeout_s > 0:
         raise UsageError(f"a --timeout of {timeout_s:g} leaves no time; give the seconds that one file may take")
-    return cluster_pool(scheduler, timeout_s) if scheduler else local_pool(jobs, timeout_s, share_of_cores(jobs))
+    return cluster_pool(scheduler, timeout_s) if scheduler else local_pool(jobs, timeout_s)
 
 
 def _can_be_redone(item: Item) -> bool:

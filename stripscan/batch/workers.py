@@ -17,14 +17,12 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from fhrcore.errors import StripscanError
-from stripscan.imaging.threads import thread_count, usable_cores
+from stripscan.imaging.cores import usable_cores
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "OPENCV_FOR_THREADS_NUM"),
     "1",
 )
-# These size the threads of the networks and of OpenCV, which gain from more. The small matrices of NumPy do not.
-PICTURE_THREADS = ("OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM")
 # Otherwise glibc hands the arrays of each scan back to the system, and pays to have them zeroed for the next.
 KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 # On Windows, a wait without a timeout does not notice Ctrl-C.
@@ -51,8 +49,7 @@ class Failure:
 class Workers:
     """As many processes as there are calls at once. They start when needed and are used again."""
 
-    def __init__(self, threads_each: int = 1) -> None:
-        self._threads_each = threads_each
+    def __init__(self) -> None:
         self._lock = threading.Lock()
         self._idle: list[subprocess.Popen[bytes]] = []
         self._busy: set[subprocess.Popen[bytes]] = set()
@@ -113,18 +110,17 @@ class Workers:
                 raise RuntimeError("the workers have been stopped")
             while self._idle and self._idle[-1].poll() is not None:
                 _stop(self._idle.pop())
-            process = self._idle.pop() if self._idle else _start(self._threads_each)
+            process = self._idle.pop() if self._idle else _start()
             self._busy.add(process)
             return process
 
 
-def _start(threads: int) -> subprocess.Popen[bytes]:
-    limits = ONE_THREAD | dict.fromkeys(PICTURE_THREADS, str(threads))
+def _start() -> subprocess.Popen[bytes]:
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "stripscan.batch.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | limits | KEEP_MEMORY | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        env=os.environ | ONE_THREAD | KEEP_MEMORY | {"PYTHONPATH": os.pathsep.join(sys.path)},
     )
 
 
@@ -154,16 +150,11 @@ class Pool:
                 yield running.pop(future), self.answer_of(future)
 
 
-def share_of_cores(jobs: int | None) -> int:
-    """The threads that each of so many workers can have without taking another's core, within OMP_NUM_THREADS."""
-    return max(min(usable_cores() // jobs, thread_count()), 1) if jobs else 1
-
-
 @contextmanager
-def local_pool(jobs: int | None, timeout_s: float, threads_each: int = 1) -> Iterator[Pool]:
+def local_pool(jobs: int | None, timeout_s: float) -> Iterator[Pool]:
     """`jobs` workers on this computer; by default one for each core that this process may use."""
     jobs = jobs or usable_cores()
-    workers = Workers(threads_each)
+    workers = Workers()
     threads = ThreadPoolExecutor(jobs)
     try:
         yield Pool(lambda function, task: threads.submit(workers.call, function, task, timeout_s), backlog=2 * jobs)

@@ -8,7 +8,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from fhrcore.errors import StripscanError
-from stripscan.imaging.threads import thread_count
+from stripscan.imaging.cores import thread_count
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIZE_MULTIPLE_PX, FlatStrip
 from stripscan.imaging.box import Box
 from stripscan.imaging.contrast import darkness
-from stripscan.imaging.threads import in_parallel
 from stripscan.ink.look import FAINTEST_BELIEF, PRINT_CELL_PX, Survey, look_closely, survey
 from stripscan.ink.runs import CLEAR_BELIEF, Runs, group_pixels, joined
 from stripscan.scan import Picture
@@ -73,14 +72,14 @@ def find_ink(picture: Picture) -> Ink:
     waiting: list[_Chunk] = []
     printed: list[np.ndarray] = []
     for first in range(0, count, MOST_WAITING_CHUNKS):
-        runs += in_parallel(_runs, waiting)
-        waiting = list(in_parallel(partial(_surveyed, picture), spans[first : first + MOST_WAITING_CHUNKS]))
+        runs += map(_runs, waiting)
+        waiting = [_surveyed(picture, span) for span in spans[first : first + MOST_WAITING_CHUNKS]]
         printed += map(_printed, waiting)
     numbers, captions, movements, faint_movements = np.concatenate(printed, axis=2).view(np.uint8)
     in_a_row = np.count_nonzero(movements, axis=1, keepdims=True) >= MARK_ROW_CELLS
     movements = movements | faint_movements & in_a_row
     return Ink(
-        itertools.chain(runs, in_parallel(_runs, waiting)),
+        itertools.chain(runs, map(_runs, waiting)),
         _boxes(numbers),
         _boxes(captions, WORD_GAP_PX),
         _boxes(movements, least_px=PRINT_CELL_PX),

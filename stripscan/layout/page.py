@@ -10,7 +10,6 @@ from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
 from stripscan.grid.straighten import Straightened, straighten
 from stripscan.imaging.box import Box
 from stripscan.imaging.ranks import median
-from stripscan.imaging.threads import in_parallel
 from stripscan.layout.pairs import pair_by_look
 from stripscan.layout.recognise import FHR, Look, look_at
 from stripscan.layout.seams import find_seams, parted_at_seams
@@ -112,9 +111,7 @@ def _cut_out(page: Page, view: Straightened, look: Look) -> Layout:
     pairs = [pair for pair in pairs if pair.fhr.right - pair.fhr.left > MIN_WIDTH_SHARE * pair.fhr.height]
     seams = [seam for pair in pairs for seam in find_seams(look, pair)]
     pairs = [side for pair in pairs for side in parted_at_seams(view.marks, look, pair)]
-    strips = list(
-        in_parallel(lambda pair: _with_ruled(cut_strip(page, view.mesh, pair), view.mesh, pair, ruled), pairs)
-    )
+    strips = [_with_ruled(cut_strip(page, view.mesh, pair), view.mesh, pair, ruled) for pair in pairs]
     return Layout(page, view, look, pairs, strips, seams)
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
 from stripscan.grid.rectify import page_height_px
 from stripscan.imaging.box import Box
-from stripscan.imaging.threads import in_parallel
 from stripscan.ink.find import traced_columns
 from stripscan.layout.page import Layout, find_layout
 from stripscan.layout.seams import find_seams
@@ -73,7 +71,7 @@ def find_pieces(page: Page) -> Pieces:
         left_out = True
     left_out |= not all(any(piece.box.contains(box.x, box.y) for piece in placed) for box in unlike)
     strips = _in_order(placed, zoom, layout.seams) or layout.strips
-    return Pieces(list(in_parallel(partial(with_cues, page=layout.page), strips)), left_out or not placed)
+    return Pieces([with_cues(strip, layout.page) for strip in strips], left_out or not placed)
 
 
 def _legibility(strip: FoundStrip) -> tuple[bool, int]:

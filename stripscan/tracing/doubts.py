@@ -18,7 +18,7 @@ from stripscan.tracing.traces import Traces
 MM = NOMINAL_PX_PER_MM
 DOUBT_SHARE, FAINT_BELIEFS = 0.5, {10 * MM: 0.35, 30 * MM: 0.2}
 """A stretch is doubtful when this share of its columns is. The longer it is, the fainter the ink that counts."""
-LEAST_COVERED_PX, COVER_REACH_PX, BROAD_PX, PAPER_STEP_PX = 10 * MM, 3 * MM, 4, 13
+LEAST_COVERED_PX, COVER_REACH_PX, BROAD_PX, PAPER_COLUMNS = 10 * MM, 3 * MM, 4, 48
 COVERED_SHARE = 0.06
 """Of the strip: so much counts even in small pieces."""
 COVER_LIGHT, DEEPEST_SHADOW = 0.6, 0.5
@@ -141,7 +141,8 @@ def _covered(flat: FlatStrip, trace: Trace) -> Mask:
     level = np.interp(columns, seen, ndimage.median_filter(trace.runs.centre, COVER_REACH_PX)).round().astype(int)
     rows = np.clip(level + np.arange(-COVER_REACH_PX, COVER_REACH_PX)[:, None], 0, len(flat.picture) - 1)
     # Whatever is the same all along a row is paper: its lines and its bands.
-    paper = np.median(flat.picture[:, round(flat.left) : round(flat.right) : PAPER_STEP_PX], axis=1)[rows] + 1
+    along = np.linspace(flat.left, flat.right, PAPER_COLUMNS).astype(int)
+    paper = np.median(flat.picture[:, along], axis=1).astype(np.float32)[rows] + 1
     light = flat.picture[rows, columns] / paper
     light /= np.percentile(light, 90, axis=0).mean(axis=1, keepdims=True).clip(DEEPEST_SHADOW, 1)
     broad = ndimage.binary_opening(light.min(axis=2) < COVER_LIGHT, np.ones((BROAD_PX, BROAD_PX)))

@@ -8,7 +8,6 @@ import pytest
 
 from fhrcore.errors import InputError
 from fhrcore.files import readable
-from stripscan.batch import workers
 from stripscan.batch.workers import Failure, local_pool
 
 
@@ -46,15 +45,11 @@ def test_workers_are_reused_use_one_thread_may_print_and_end_with_the_pool(monke
         os.kill(first, 0)
 
 
-@pytest.mark.parametrize(
-    ("jobs", "allowed", "threads"), [(None, "", 1), (1, "", 4), (3, "", 2), (5, "", 1), (20, "", 1), (1, "1", 1)]
-)
-def test_few_workers_share_the_idle_cores_unless_that_is_forbidden(monkeypatch, jobs, allowed, threads):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
-    monkeypatch.setenv("OMP_NUM_THREADS", allowed)
-    with local_pool(1, 60, workers.share_of_cores(jobs)) as pool:
+def test_a_worker_keeps_to_one_thread(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "8")
+    with local_pool(1, 60) as pool:
         limits = run(pool, partial(os.getenv, "OMP_NUM_THREADS"), partial(os.getenv, "OPENBLAS_NUM_THREADS"))
-    assert limits == [str(threads), "1"]
+    assert limits == ["1", "1"]
 
 
 def test_the_products_own_errors_reach_the_caller(tmp_path):
