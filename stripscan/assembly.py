@@ -98,9 +98,9 @@ def _seam_warnings(seam: Seam, end_s: float, start_s: float) -> list[ScanWarning
 
 
 def _warnings_of(part: Part, strip: Strip) -> list[ScanWarning]:
-    traced = part.traced
+    traced, found = part.traced, part.traced.strip
     of_time = [warning.later_by(strip.time.low) for warning in part.timing.warnings]
-    of_trace = doubts.strip_warnings(traced.strip.flat, traced.strip.ink, traced.traces, strip.time, strip.toco)
+    of_trace = doubts.strip_warnings(found.flat, found.ink, traced.traces, strip.time, strip.toco, found.toco_missed)
     return [*traced.heights.warnings, *of_time, *of_trace]
 
 

@@ -23,6 +23,8 @@ CUT_MINUTE_S, CUT_MINUTE_ODDS = 62, -2.0
 LOOKBACK_STAMPS = 5
 NEAREST_STAMPS_PX = 40
 LENGTH_SPREAD = 0.04
+LEGIBLE_SPEED, BLURRED_SPEED_ODDS = 0.8, 2.6
+"""If no printed speed is read with this chance, all of them together are worth no more than these odds."""
 CONTRACTION_LAG_S, CONTRACTION_LAG_SPREAD, TRACE_ODDS = 24, 0.4, 1.5
 """The lag at which TOCO is half correlated with itself: the median and the spread of its logarithm over 139 FHRMA
 recordings. Other things than contractions move the pen, so it counts for no more than TRACE_ODDS."""
@@ -89,10 +91,12 @@ def fitted_pace(stamps: tuple[Stamp, ...]) -> float | None:
 
 
 def printed_speed_odds(speeds: Iterable[Speed], speeds_cm_min: Signal) -> Signal:
-    odds = np.zeros(speeds_cm_min.shape)
+    """The same blurred digit is misread alike in every caption, so repeating it does not make it sure."""
+    odds, legible = np.zeros(speeds_cm_min.shape), False
     for speed in speeds:
         odds += reading_odds(sum(chance * np.isclose(speeds_cm_min, value) for value, chance in speed.chances.items()))
-    return odds
+        legible |= max(speed.chances.values()) > LEGIBLE_SPEED
+    return odds if legible else np.asarray(odds * BLURRED_SPEED_ODDS / max(odds.max(), BLURRED_SPEED_ODDS))
 
 
 def length_odds(lengths: Iterable[Length], paces: Signal) -> Signal:

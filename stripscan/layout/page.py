@@ -10,7 +10,7 @@ from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
 from stripscan.grid.straighten import Straightened, straighten
 from stripscan.imaging.box import Box
 from stripscan.imaging.ranks import median
-from stripscan.layout.pairs import pair_by_look
+from stripscan.layout.pairs import pair_by_look, toco_missed
 from stripscan.layout.recognise import FHR, Look, look_at
 from stripscan.layout.seams import find_seams, parted_at_seams
 from stripscan.layout.strips import Extent, FoundStrip, cut_strip
@@ -112,6 +112,7 @@ def _cut_out(page: Page, view: Straightened, look: Look) -> Layout:
     seams = [seam for pair in pairs for seam in find_seams(look, pair)]
     pairs = [side for pair in pairs for side in parted_at_seams(view.marks, look, pair)]
     strips = [_with_ruled(cut_strip(page, view.mesh, pair), view.mesh, pair, ruled) for pair in pairs]
+    strips = [replace(strip, toco_missed=toco_missed(pair, look)) for strip, pair in zip(strips, pairs, strict=True)]
     return Layout(page, view, look, pairs, strips, seams)
 
 

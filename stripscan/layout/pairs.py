@@ -15,6 +15,7 @@ RECOGNISED = 0.35
 """The least mean chance of being a panel at which the network's word on its kind is taken."""
 # Shares of the height of a recognised panel.
 WHOLE_SHARE, RUNS_ON_SHARE, SLACK_SHARES = 0.8, 0.14, (0.12, 0.03)
+LOWEST_TOCO_SHARE = 0.25
 SHOWING_SHARE = 0.4
 """Of the contrast of the panel's other lines."""
 
@@ -49,6 +50,18 @@ def pair_by_look(marks: Picture, look: Look, ruled: list[Panel]) -> list[PanelPa
         for panel in sorted(panels, key=lambda panel: panel.top)
         if is_heart[panel]
     ]
+
+
+def toco_missed(pair: PanelPair, look: Look) -> bool:
+    """Dense ink can hide the lines of a panel that is plain to see."""
+    heart = pair.fhr
+    return pair.toco is None and any(
+        heart.bottom < box.y
+        and box.top - heart.bottom < MAX_GAP_SHARE * heart.height
+        and box.height > LOWEST_TOCO_SHARE * heart.height
+        and min(box.right, heart.right) - max(box.left, heart.left) > (heart.right - heart.left) / 2
+        for box in look.panels(TOCO)
+    )
 
 
 def box_of(panel: Panel) -> Box:

@@ -49,6 +49,7 @@ class FoundStrip:
     `detail_px` is how many pixels of the file, as it was saved, make one of the strip's.
     `gap_px` is the distance from the piece before it, if that lies in the same row, and `after_seam` says that the
     two look like separate strips. `ruled` is where the lines alone put the grid, if that is elsewhere.
+    `toco_missed` says that a TOCO panel was recognised below the heart rate, but its lines were not found.
     """
 
     flat: FlatStrip
@@ -64,6 +65,7 @@ class FoundStrip:
     gap_px: float | None = None
     after_seam: bool = False
     ruled: Extent | None = None
+    toco_missed: bool = False
     cues: Cues = field(default_factory=Cues)
     twin_offset_bpm: float = 0
 

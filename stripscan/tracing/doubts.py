@@ -40,7 +40,9 @@ def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
     return np.where(_grid_lost(flat), 0.5, 1) * trace.confidence
 
 
-def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis, toco: Axis | None) -> list[ScanWarning]:
+def strip_warnings(
+    flat: FlatStrip, ink: Ink, traces: Traces, time: Axis, toco: Axis | None, toco_missed: bool = False
+) -> list[ScanWarning]:
     trace = traces.fhr
     seen = ~np.isnan(trace.rows)
     concerns = (
@@ -64,7 +66,7 @@ def strip_warnings(flat: FlatStrip, ink: Ink, traces: Traces, time: Axis, toco: 
     if _runs_past_ends(flat, ink, trace):
         message = "The trace runs on past the end of the grid that was found, so part of the strip is left out."
         warnings.append(ScanWarning("trace_beyond_grid", message))
-    if traces.toco is None and toco_doubts.panel_missed(flat, ink):
+    if traces.toco is None and (toco_missed or toco_doubts.panel_missed(flat, ink)):
         message = (
             "The paper goes on below the heart rate, but no panel of contractions was found, so they are left out. "
             "If the scan shows that panel, click the grid's corners in `stripscan view`."

@@ -18,6 +18,7 @@ FOREIGN_INK_SHARE = 0.25
 FADING_PX = 80 * MM + 1
 PALE_SHARE, FULL_SHARE = 0.62, 0.8
 """Of the darkness that the trace has thereabouts."""
+STAND_IN_PX, STEEP_PX = 5 * MM + 1, 3
 STRAY_DISTANCE_PX, LONGEST_STRAY_PX, STRAY_CONFIDENCE = 32, 120, 0.55
 ON_FRAME_PX = 3
 RULE_WINDOW_PX, RULE_SPREAD_PX, RULE_BELIEF = 2 * MM + 1, 1.0, 0.7
@@ -31,7 +32,16 @@ def in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:
     doubted = replace(runs, belief=runs.belief * (1 - (1 - FOREIGN_INK_SHARE) * foreign))
     path = best_path(doubted) if foreign[path].any() else path
     belief = np.where(_written_over(runs[path], foreign[path] > 0), runs.belief[path], doubted.belief[path])
+    belief = np.where(_stands_in(runs[path]), np.minimum(belief, FOREIGN_INK_SHARE), belief)
     return as_trace(replace(runs[path], belief=belief), doubted.without(path), width)
+
+
+def _stands_in(path: Runs) -> Mask:
+    """Where the path is pale for a while, and not by being steep: a second heart at the same rate fills a gap."""
+    if not len(path):
+        return np.zeros(0, bool)
+    pale = (_strength(path, path) < PALE_SHARE) & (np.abs(np.diff(path.centre, prepend=path.centre[0])) < STEEP_PX)
+    return np.asarray(ndimage.median_filter(pale, STAND_IN_PX))
 
 
 def _written_over(path: Runs, foreign: Mask) -> Mask:
@@ -68,7 +78,9 @@ def _strength(runs: Runs, path: Runs) -> Signal:
 
 
 def without_strays(trace: Trace, frame_px: tuple[float, float]) -> Trace:
-    """Leave out ruled lines, and short pieces far from the trace that are doubtful or lie on the panel's frame."""
+    """Leave out ruled lines, and short pieces far from the trace that are doubtful, or that lie on
+    the panel's bottom line or at or above its top one.
+    """
     if not len(runs := trace.runs):
         return trace
     steps_px = np.hypot(steps_apart(runs), np.diff(runs.column))
@@ -79,7 +91,8 @@ def without_strays(trace: Trace, frame_px: tuple[float, float]) -> Trace:
 
     stray = np.zeros(len(trace.rows), bool)
     for columns in short_pieces(STRAY_DISTANCE_PX):
-        on_frame = np.abs(trace.rows[columns, None] - frame_px).min(axis=1).max() < ON_FRAME_PX
+        rows = trace.rows[columns]
+        on_frame = rows.max() < frame_px[1] + ON_FRAME_PX or np.abs(rows - frame_px[0]).max() < ON_FRAME_PX
         stray[columns] = on_frame or trace.confidence[columns].mean() < STRAY_CONFIDENCE
     for columns in short_pieces(LOOKBACK_PX):
         stray[columns] |= is_level(trace.rows[columns])

@@ -8,9 +8,9 @@ from stripscan.printed.marks import Length
 
 @pytest.mark.parametrize(
     ("chances", "times", "doubted"),
-    [({1: 0.99}, 1, False), ({1: 0.85, 3: 0.15}, 1, True), ({1: 0.85, 3: 0.15}, 2, False)],
+    [({1: 0.99}, 1, False), ({1: 0.85, 3: 0.15}, 1, True), ({1: 0.85, 3: 0.15}, 2, False), ({1: 0.7}, 3, True)],
 )
-def test_a_speed_must_be_read_clearly_or_twice(chances, times, doubted, bench, codes):
+def test_a_speed_must_be_read_clearly_or_twice_and_never_from_blurs_alone(chances, times, doubted, bench, codes):
     speeds = [bench.speed(5 + 10 * index, chances) for index in range(times)]
     timing = bench.fit(speeds=speeds)
     assert (timing.speed_cm_min, timing.source) == (1, "printed")

@@ -30,3 +30,10 @@ def test_a_short_piece_on_the_frame_is_no_heart_rate(row, kept):
     short = np.abs(COLUMNS - 300) < 8
     trace = without_strays(follow(ink(np.where(short, row, WAVE)), len(COLUMNS)), (664, 48))
     assert set(np.isfinite(trace.rows[short])) == {kept}
+
+
+@pytest.mark.parametrize(("pale_px", "sure"), [(5, True), (50, False)], ids=["a skip of the pen", "a second heart"])
+def test_a_pale_stretch_at_the_same_rate_is_doubted(pale_px, sure):
+    pale = np.abs(COLUMNS - 300) < pale_px
+    runs = ink(WAVE, np.where(pale[:, None], 100.0, 200))
+    assert (in_one_ink(runs, best_path(runs), len(COLUMNS)).confidence[300] > 0.5) == sure
