@@ -116,7 +116,8 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> Settled:
         raise NoScale(f"the paper has two heart rate scales, and does not say which was used; {REMEDY}")
     if read and read.sure:
         message = "The numbers lie between two lines, so the heart rate may be one line out. Check it on the overlay."
-        return read.axis, "labels", [ScanWarning("scale_between_lines", message)] if read.between_lines else []
+        in_doubt = read.between_lines or _is_a_line_off(read.axis, len(strip.flat.fhr_rows))
+        return read.axis, "labels", [ScanWarning("scale_between_lines", message)] if in_doubt else []
     for other in others:
         if other.bpm and other.bpm.sure and len(other.flat.fhr_rows) == len(strip.flat.fhr_rows):
             return _over_rows(strip, other.bpm.axis.low, other.bpm.axis.high), "labels", []
@@ -130,6 +131,12 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> Settled:
             )
             return best.axis, "grid", [ScanWarning("scale_from_grid", message)]
     raise NoScale(f"the numbers of the heart rate scale cannot be read; {REMEDY}")
+
+
+def _is_a_line_off(axis: Axis, lines: int) -> bool:
+    """Whether it is a usual scale moved by one line, as when its numbers were given to the wrong neighbours."""
+    span = axis.high - axis.low
+    return any(span == high - low and abs(axis.low - low) == span / (lines - 1) for low, high, _ in BPM.usual)
 
 
 def _reweighed(strip: FoundStrip, read: Scale) -> tuple[Scale, Scale]:

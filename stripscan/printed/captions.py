@@ -56,10 +56,14 @@ class Stamp:
 
 @dataclass(frozen=True)
 class Speed:
-    """A printed speed, at the column where its caption begins, with the chance of each value in cm/min."""
+    """A printed speed, at the column where its caption begins, with the chance of each value in cm/min.
+
+    `bare_tens` says that the caption begins with its 10, 20 or 30 mm.
+    """
 
     x_px: float
     chances: dict[float, float]
+    bare_tens: bool = False
 
     @property
     def clear(self) -> bool:
@@ -119,9 +123,8 @@ def speeds_in(run: Run) -> list[Speed]:
         )
         chances = {speed: chance * unit**4 for speed, chance in chances.items()}
         stamps = stamps_in(run[:start])
-        speeds.append(
-            Speed(max(stamps, key=lambda stamp: stamp.chances[0]).x_px if stamps else float(run.x_px[0]), chances)
-        )
+        x_px = max(stamps, key=lambda stamp: stamp.chances[0]).x_px if stamps else float(run.x_px[0])
+        speeds.append(Speed(x_px, chances, bare_tens=match.re is MM_SPEED and start <= 1))
     return speeds
 
 

@@ -143,11 +143,17 @@ def _cues_in(around: Surroundings, readings: list[Run], words: Sequence[Run] = (
     captions = [run for run in runs if len(run) >= SHORTEST_CAPTION and (speeds_in(run) or stamps_in(run))]
     return Cues(
         _stamps_in(runs),
-        tuple(speed for run in with_speeds for speed in speeds_in(run)),
+        _speeds_in(with_speeds, around.flat.left, around.flat.right),
         *_minutes_in(runs),
         (*flags_in(runs, TOP_MARGIN_PX), *arrows),
         float(np.median([run.pitch_px / run.height_px for run in captions])) if captions else None,
     )
+
+
+def _speeds_in(runs: list[Run], left_px: float, right_px: float) -> tuple[Speed, ...]:
+    """Beside the grid, a 10, 20 or 30 is a number of the scale, and blots next to it pass for an icon or a unit."""
+    speeds = (speed for run in runs for speed in speeds_in(run))
+    return tuple(speed for speed in speeds if not speed.bare_tens or left_px - MM < speed.x_px < right_px - 2 * MM)
 
 
 def _stamps_in(runs: list[Run]) -> tuple[Stamp, ...]:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from fhrcore.events import runs
-from fhrcore.recording import Mask, Signal
+from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
 from stripscan.ink.find import Ink
 from stripscan.ink.runs import CLEAR_BELIEF
@@ -33,6 +33,8 @@ INKED_MARGIN_SHARE, LEAST_OVERRUN_PX, OVERRUN_SHARE = 0.8, 3 * MM, 0.015
 MIN_FOUND_SHARE = 0.5
 MIN_PX_PER_MM = 2.4
 MATERNAL_BPM, MATERNAL_MARGIN_BPM = 120, 15
+SWAPPED_S, SWAPPED_SHARE = 60, 0.8
+"""Where the second heart is well above the first for most of so long, they may have changed places at a crossing."""
 
 
 def column_confidence(flat: FlatStrip, trace: Trace) -> Signal:
@@ -110,7 +112,9 @@ def recording_warnings(samples: Samples, px_per_mm: float, told_by_ink: bool) ->
 
 def _second_heart(samples: Samples, told_by_ink: bool) -> ScanWarning:
     first, second = np.nanmedian(samples.fhr), np.nanmedian(samples.second)
-    maternal = bool(told_by_ink and second < min(MATERNAL_BPM, first - MATERNAL_MARGIN_BPM))
+    above = (samples.second > samples.fhr + MATERNAL_MARGIN_BPM).astype(float)
+    swapped = ndimage.uniform_filter1d(above, SWAPPED_S * SAMPLE_RATE_HZ, mode="constant").max() > SWAPPED_SHARE
+    maternal = bool(told_by_ink and second < min(MATERNAL_BPM, first - MATERNAL_MARGIN_BPM) and not swapped)
     rule = "darker" if told_by_ink else "higher"
     whose = "probably the mother's" if maternal else "a twin's or the mother's; check which is which on the overlay"
     message = (

@@ -31,7 +31,7 @@ def in_one_ink(runs: Runs, path: np.ndarray, width: int) -> Trace:
     foreign = np.maximum(tinted(runs, runs[path]), _outdone(runs, path, width))
     doubted = replace(runs, belief=runs.belief * (1 - (1 - FOREIGN_INK_SHARE) * foreign))
     path = best_path(doubted) if foreign[path].any() else path
-    belief = np.where(_written_over(runs[path], foreign[path] > 0), runs.belief[path], doubted.belief[path])
+    belief = doubted.belief[path]
     belief = np.where(_stands_in(runs[path]), np.minimum(belief, FOREIGN_INK_SHARE), belief)
     return as_trace(replace(runs[path], belief=belief), doubted.without(path), width)
 
@@ -42,13 +42,6 @@ def _stands_in(path: Runs) -> Mask:
         return np.zeros(0, bool)
     pale = (_strength(path, path) < PALE_SHARE) & (np.abs(np.diff(path.centre, prepend=path.centre[0])) < STEEP_PX)
     return np.asarray(ndimage.median_filter(pale, STAND_IN_PX))
-
-
-def _written_over(path: Runs, foreign: Mask) -> Mask:
-    """The pieces of another colour into which the monitor's ink runs, and out again, without a break."""
-    broken = np.r_[True, np.hypot(steps_apart(path), np.diff(path.column)) > LOOKBACK_PX, True]
-    beside_a_break = foreign & (broken[:-1] | broken[1:])[: len(foreign)]
-    return np.asarray(foreign & ~ndimage.binary_propagation(beside_a_break, mask=foreign))
 
 
 def tinted(runs: Runs, path: Runs) -> Signal:

@@ -7,6 +7,7 @@ import pytest
 from fhrcore.errors import InputError, UsageError
 from fhrcore.simulate import simulate
 from stripscan import digitize
+from stripscan.calibration.heights import calibrate_heights
 from stripscan.corrections import Corners, Corrections
 from stripscan.render import Monitor, Paper, capture, print_sheet, render
 
@@ -123,3 +124,12 @@ def test_numbers_close_beside_a_chart_do_not_lengthen_it(drawn, save):
     )
     picture = render(drawn, dpi=120, paper=paper, monitor=Monitor(caption_every_min=5), condition="screenshot")
     assert digitize(save(picture)).recording.duration_s == pytest.approx(drawn.duration_s, rel=0.01)
+
+
+@pytest.mark.parametrize(("lines_off", "doubted"), [(0, False), (-1, True), (3, False)])
+def test_a_usual_scale_that_is_one_line_off_is_doubted(lines_off, doubted, bench, codes):
+    read = bench.strip.bpm
+    shift = lines_off * (read.axis.high - read.axis.low) / (len(bench.strip.flat.fhr_rows) - 1)
+    moved = replace(read, axis=replace(read.axis, low=read.axis.low + shift, high=read.axis.high + shift))
+    heights = calibrate_heights(replace(bench.strip, bpm=moved), [], None, ())
+    assert codes(heights) == ({"scale_between_lines"} if doubted else set())

@@ -6,7 +6,7 @@ import pytest
 from stripscan.printed.alphabet import ALPHABET
 from stripscan.printed.captions import length_in, minutes_in, parse_date, speeds_in, stamps_in
 from stripscan.printed.characters import Run
-from stripscan.printed.cues import _stamps_in
+from stripscan.printed.cues import _speeds_in, _stamps_in
 
 
 def run_of(text, chance=0.99):
@@ -112,3 +112,10 @@ def test_a_date_that_is_misread_as_a_time_in_every_caption_is_not_the_clock():
     captions = [run_of(f"12:5{minute}   12:11 98 3cm/min").moved(1, 240 * minute, 0) for minute in (0, 3, 6)]
     assert [stamp.times_s[0] / 60 - 12 * 60 for stamp in _stamps_in(captions)] == [50, 53, 56]
     assert len(stamps_in(captions[0])) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "x_px", "taken"), [("▣30", 100, True), ("30mm/m", 14, False), ("▣30", 1000, False), ("3cm/min", 14, True)]
+)
+def test_a_number_beside_the_grid_is_no_speed_for_blots_next_to_it(text, x_px, taken):
+    assert bool(_speeds_in([run_of(text).moved(1, x_px, 0)], 72, 1000)) == taken

@@ -12,7 +12,7 @@ from stripscan.render import Monitor, Paper, capture, markup, print_sheet
 from stripscan.render.printer import trace_points
 from stripscan.scan import Axis
 from stripscan.tracing import doubts, toco_doubts
-from stripscan.tracing.resample import resample
+from stripscan.tracing.resample import Samples, resample
 from stripscan.tracing.traces import find_traces
 
 MM = 8
@@ -187,3 +187,11 @@ def test_numbers_in_both_margins_and_dotted_stamps_are_pointed_out():
     for drawn, found in ((sheet.number_boxes, ink.numbers), (sheet.caption_boxes, ink.captions)):
         centres = MM * np.array(drawn).reshape(-1, 2, 2).mean(axis=1)
         assert np.mean([any(box.contains(*centre) for box in found) for centre in centres]) > 0.9
+
+
+@pytest.mark.parametrize(("crossed_s", "review"), [(0, False), (30, False), (90, True)])
+def test_two_hearts_that_change_places_for_a_minute_need_review(crossed_s, review):
+    crossed = np.arange(4800) >= 4800 - 4 * crossed_s
+    samples = Samples(np.where(crossed, 85.0, 140), np.where(crossed, 140.0, 85), np.zeros(4800), np.ones(4800))
+    [warning] = doubts.recording_warnings(samples, 8, told_by_ink=True)
+    assert warning.needs_review == review

@@ -17,11 +17,10 @@ def ink(rows, darkness=200.0):
     return Runs(COLUMNS, pixels - 2, pixels + 2, rows, np.ones(len(rows)), np.broadcast_to(darkness, (len(rows), 3)))
 
 
-@pytest.mark.parametrize(("leap_px", "sure"), [(0, True), (25, False)], ids=["written over", "written beside"])
-def test_another_colour_is_trace_only_if_the_monitors_ink_runs_through_it(leap_px, sure):
-    runs = ink(WAVE + leap_px * MIDDLE, np.where(MIDDLE[:, None], (60.0, 230, 230), 200))
+def test_another_colour_is_doubted_even_where_it_joins_the_trace_as_a_stamps_ring_can():
+    runs = ink(WAVE, np.where(MIDDLE[:, None], (60.0, 230, 230), 200))
     confidence = in_one_ink(runs, best_path(runs), len(COLUMNS)).confidence
-    assert set(confidence[MIDDLE] > 0.5) == {sure}
+    assert (confidence[MIDDLE] < 0.5).all()
     assert (confidence[~MIDDLE] == 1).all()
 
 
