@@ -10,9 +10,9 @@ from stripscan.scan import MM_PER_INCH
 LEAST_DPI_FOR_VARIABILITY = 62
 LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN = 140
 # These cover the 5th and 95th percentiles of every row in which the figure is given. Slower paper was measured at 1.
-VARIABILITY_ERROR_PERCENT = {"slow": (-15, 35), "fast": (-10, 5)}
+VARIABILITY_ERROR_PERCENT = {"coarse": (-25, 25), "slow": (-15, 25), "fast": (-10, 5)}
 FAST_CM_MIN = 3
-VARIATION_ERROR_PERCENT = (-10, 20)
+VARIATION_ERROR_PERCENT = (-10, 35)
 
 
 def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
@@ -34,7 +34,8 @@ def fidelity_of(scan: dict[str, Any] | None) -> Fidelity:
         return on_paper(
             variability_gain=None, variability_note=too_coarse, variation_gain=None, variation_note=too_coarse
         )
-    lowest, highest = VARIABILITY_ERROR_PERCENT["fast" if min((speed, *others)) >= FAST_CM_MIN else "slow"]
+    slow = "coarse" if dpi < LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN else "slow"
+    lowest, highest = VARIABILITY_ERROR_PERCENT["fast" if min((speed, *others)) >= FAST_CM_MIN else slow]
     with_variability = partial(
         on_paper,
         variability_note=_error_note(lowest, highest),

@@ -70,4 +70,4 @@ def test_figures_that_do_not_survive_this_paper_are_withheld(dpi, speed, variabi
     assert (result["variability"]["bpm"] is not None) == variability
     assert (result["short_term_variation"]["ms"] is not None) == variation
     assert (result["classification"]["figo"]["category"] == "normal") == variability
-    assert result["variability"]["note"].endswith({1: "35 % too high", 3: "5 % too high"}[speed]) == variability
+    assert result["variability"]["note"].endswith({1: "25 % too high", 3: "5 % too high"}[speed]) == variability
