@@ -19,7 +19,7 @@ BAND_EDGES_BPM, BAND_EDGE_VOTE, MOST_BAND_EDGES = (100, 110, 120, 150, 160, 180)
 USUAL_RATES_BPM, USUAL_RATE_VOTE = (105, 175), 0.7
 ON_LINE_SHARE = 0.3
 """Of the pitch: a place that a person gave this near to a line is on it."""
-SAME_RATE_BPM = 2.5
+SAME_RATE_BPM, ROUND_BPM = 2.5, 10
 NEAREST_LINES_PX = 20
 STANDARD_TOCO_SHARES, TOCO_SHARE_TOLERANCE = (40 / 80, 40 / 70), 0.01
 """The height of the TOCO panel against the heart rate's, on European and on American paper."""
@@ -134,9 +134,10 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> Settled:
 
 
 def _is_a_line_off(axis: Axis, lines: int) -> bool:
-    """Whether it is a usual scale moved by one line, as when its numbers were given to the wrong neighbours."""
+    """Whether it is a usual scale moved by one line to ends that no paper has, as when numbers are misplaced."""
     span = axis.high - axis.low
-    return any(span == high - low and abs(axis.low - low) == span / (lines - 1) for low, high, _ in BPM.usual)
+    moved = any(span == high - low and abs(axis.low - low) == span / (lines - 1) for low, high, _ in BPM.usual)
+    return moved and axis.low % ROUND_BPM != 0
 
 
 def _reweighed(strip: FoundStrip, read: Scale) -> tuple[Scale, Scale]:

@@ -126,10 +126,10 @@ def test_numbers_close_beside_a_chart_do_not_lengthen_it(drawn, save):
     assert digitize(save(picture)).recording.duration_s == pytest.approx(drawn.duration_s, rel=0.01)
 
 
-@pytest.mark.parametrize(("lines_off", "doubted"), [(0, False), (-1, True), (3, False)])
-def test_a_usual_scale_that_is_one_line_off_is_doubted(lines_off, doubted, bench, codes):
-    read = bench.strip.bpm
-    shift = lines_off * (read.axis.high - read.axis.low) / (len(bench.strip.flat.fhr_rows) - 1)
-    moved = replace(read, axis=replace(read.axis, low=read.axis.low + shift, high=read.axis.high + shift))
-    heights = calibrate_heights(replace(bench.strip, bpm=moved), [], None, ())
+@pytest.mark.parametrize(("low", "lines", "doubted"), [(50, 33, False), (45, 33, True), (60, 17, False)])
+def test_a_usual_scale_that_is_one_line_off_is_doubted_unless_it_is_a_scale_too(low, lines, doubted, bench, codes):
+    read, flat = bench.strip.bpm, bench.strip.flat
+    rows = replace(flat.fhr_rows, positions=np.linspace(48, 664, lines), strengths=np.ones(lines))
+    moved = replace(read, axis=replace(read.axis, low=low, high=low + 160))
+    heights = calibrate_heights(replace(bench.strip, bpm=moved, flat=replace(flat, fhr_rows=rows)), [], None, ())
     assert codes(heights) == ({"scale_between_lines"} if doubted else set())
