@@ -49,9 +49,14 @@ def test_json_is_all_that_goes_to_standard_output(analyze):
 
 
 def test_a_plain_analysis_loads_nothing_that_it_has_no_use_for(fixtures):
-    line = [sys.executable, "-X", "importtime", "-m", "stripscan_cli", "analyze", fixtures / "strip.fhr", "--json"]
-    errors = subprocess.run(line, capture_output=True, text=True, check=True).stderr
-    imported = {line.rpartition("|")[2].strip() for line in errors.splitlines()}
+    def imported_by(*arguments):
+        line = [sys.executable, "-X", "importtime", *arguments]
+        errors = subprocess.run(line, capture_output=True, text=True, check=True).stderr
+        return {line.rpartition("|")[2].strip() for line in errors.splitlines()}
+
+    # Typer 0.16 loads Rich itself, whatever the command does.
+    imported = imported_by("-m", "stripscan_cli", "analyze", fixtures / "strip.fhr", "--json")
+    imported -= imported_by("-c", "import typer")
     assert "numpy" in imported
     assert not imported & {"matplotlib", "jinja2", "pandas", "rich", "cv2", "numpy.f2py.f2py2e", "stripscan.batch"}
 
