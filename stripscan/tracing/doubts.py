@@ -6,6 +6,7 @@ from scipy import ndimage
 from fhrcore.events import runs
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
+from stripscan.imaging.ranks import median
 from stripscan.ink.find import Ink
 from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.scan import MM_PER_INCH, SURE_CONFIDENCE, Axis, ScanWarning
@@ -148,7 +149,7 @@ def _covered(flat: FlatStrip, trace: Trace) -> Mask:
     rows = np.clip(level + np.arange(-COVER_REACH_PX, COVER_REACH_PX)[:, None], 0, len(flat.picture) - 1)
     # Whatever is the same all along a row is paper: its lines and its bands.
     along = np.linspace(flat.left, flat.right, PAPER_COLUMNS).astype(int)
-    paper = np.median(flat.picture[:, along], axis=1).astype(np.float32)[rows] + 1
+    paper = median(flat.picture[:, along], axis=1)[rows] + 1
     light = flat.picture[rows, columns] / paper
     light /= np.percentile(light, 90, axis=0).mean(axis=1, keepdims=True).clip(DEEPEST_SHADOW, 1)
     broad = ndimage.binary_opening(light.min(axis=2) < COVER_LIGHT, np.ones((BROAD_PX, BROAD_PX)))

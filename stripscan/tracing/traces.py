@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
-from stripscan.ink.find import Ink
+from stripscan.ink.find import ABOVE_PANEL_PX, Ink
 from stripscan.ink.runs import Runs
 from stripscan.scan import SURE_CONFIDENCE, Axis
 from stripscan.tracing.contractions import actogram_floor, follow_contractions
@@ -15,7 +15,7 @@ from stripscan.tracing.path import Trace, as_trace, best_path, follow
 from stripscan.tracing.two_traces import darker_of, find_pair, lighter_of, lower_of, on_ruled_line
 
 MM = NOMINAL_PX_PER_MM
-ABOVE_PANEL_PX, BEYOND_LINE_PX = 3 * MM, 0.7 * MM
+BEYOND_LINE_PX = 0.7 * MM
 USUAL_LOWEST_BPM, USUAL_HIGHEST_TOCO = 60, 100
 LEAST_SURE_SHARE = 0.5
 """A darker path that is less sure than this, and than the lighter one, is made of drawings and lines."""
