@@ -8,7 +8,7 @@ import numpy as np
 from fhrcore.recording import SAMPLE_RATE_HZ
 from stripscan.calibration.clock import CLOCK_TOLERANCE_S, passed_between_s
 from stripscan.calibration.evidence import MISREAD
-from stripscan.calibration.heights import calibrate_heights
+from stripscan.calibration.heights import Heights, calibrate_heights
 from stripscan.calibration.timing import Timing, fit_time, time_from_span
 from stripscan.corrections import Corrections
 from stripscan.layout.frames import Hints, hints_for
@@ -75,15 +75,25 @@ def _nearest_first(count: int, index: int) -> list[int]:
     return sorted(range(count), key=lambda other: abs(other - index))[1:]
 
 
+def require_scales(strips: list[FoundStrip]) -> None:
+    """Refuse strips whose scale cannot be known without a person's help."""
+    for index in range(len(strips)):
+        _heights(strips, index, [Hints()] * len(strips), Corrections())
+
+
 def _trace(strips: list[FoundStrip], index: int, hints: list[Hints], corrections: Corrections) -> Traced:
+    strip, heights = strips[index], _heights(strips, index, hints, corrections)
+    traces = find_traces(strip.flat, strip.ink, heights.bpm, heights.toco, strip.twin_offset_bpm)
+    return Traced(strip, heights, amend(traces, strip, index, corrections))
+
+
+def _heights(strips: list[FoundStrip], index: int, hints: list[Hints], corrections: Corrections) -> Heights:
     strip, lines = strips[index], hints[index].lines
     alike = [other for other in _nearest_first(len(strips), index) if same_colour(strip, strips[other])]
     if not (lines or corrections.bpm_range or (strip.bpm and strip.bpm.sure and not strip.bpm.doubled)):
         ruled_alike = (other for other in alike if len(strips[other].flat.fhr_rows) == len(strip.flat.fhr_rows))
         lines = next(filter(None, (hints[other].lines for other in ruled_alike)), ())
-    heights = calibrate_heights(strip, [strips[other] for other in alike], corrections.bpm_range, lines)
-    traces = find_traces(strip.flat, strip.ink, heights.bpm, heights.toco, strip.twin_offset_bpm)
-    return Traced(strip, heights, amend(traces, strip, index, corrections))
+    return calibrate_heights(strip, [strips[other] for other in alike], corrections.bpm_range, lines)
 
 
 def _timed(traced: Traced, hints: Hints, corrections: Corrections, lent: list[Length]) -> Part:

@@ -11,10 +11,11 @@ from stripscan.calibration.given import check_paper
 from stripscan.corrections import Corrections
 from stripscan.imaging.cores import one_blas_thread
 from stripscan.layout.frames import anchored
+from stripscan.layout.pieces import accept_all
 from stripscan.layout.sheets import find_strips
 from stripscan.layout.strips import FoundStrip
 from stripscan.pages import load_pages, within_memory
-from stripscan.parts import read_parts, recording_numbers
+from stripscan.parts import read_parts, recording_numbers, require_scales
 from stripscan.scan import Scan
 
 
@@ -41,7 +42,8 @@ def digitize(
         raise UsageError("no scan was given; name at least one file")
     try:
         with within_memory(files[0]), one_blas_thread():
-            strips, warnings = find_strips(load_pages(files), corrections)
+            unaided = len(files) == 1 and not (options.bpm_range or corrections.rate_lines)
+            strips, warnings = find_strips(load_pages(files), corrections, require_scales if unaided else accept_all)
             count = None
             if part is not None:
                 strips, count = _one_recording(strips, part, Corrections(speed_cm_min, bpm_range), corrections)

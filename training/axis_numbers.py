@@ -20,6 +20,7 @@ from stripscan.render.chance import FONTS, pick, random_paper
 from stripscan.render.sheet import Sheet
 from stripscan.render.style import BLACK, Paper, diluted
 from training.descent import Descent, Lesson, command_line, export, seeded, sum_of
+from training.eight_bits import inner_layers_to_eight_bits
 from training.ink.examples import degraded, random_resolution
 from training.layers import block
 from training.small_print.typefaces import SLANTED
@@ -27,7 +28,7 @@ from training.small_print.typefaces import SLANTED
 COLUMNS_PER_STEP = 1
 HELD_OUT_SHARE = 0.02
 STEPS = 7000
-BATCH = 64
+BATCH, CALIBRATION_CROPS = 64, 640
 DESCENT = Descent(rate=4e-3, decay=0.05, warm_up=0.1)
 FREE_AXES = {"crops": {0: "count"}, "logits": {0: "count"}}
 SLOTS = 14
@@ -156,6 +157,8 @@ def train(output: Path, font_folder: Path, steps: int) -> None:
         export(network, unseen[:BATCH], output, FREE_AXES)
 
     DESCENT.run(network, lessons(network, rng, crops[held_out:], classes[held_out:]), steps, save)
+    batches = np.array_split(normalised(crops[-CALIBRATION_CROPS:]), CALIBRATION_CROPS // BATCH)
+    inner_layers_to_eight_bits(output, ({"crops": batch} for batch in batches))
 
 
 if __name__ == "__main__":

@@ -36,7 +36,22 @@ def to_eight_bits(path: Path, feeds: Iterable[dict[str, np.ndarray]], exact_head
     model = onnx.load(path)
     _take_bytes(model)
     fill_channels(model)
+    double_by_copying(model)
     onnx.save(model, path)
+
+
+def inner_layers_to_eight_bits(path: Path, feeds: Iterable[dict[str, np.ndarray]]) -> None:
+    """For a network whose input is not a picture's bytes. Its first layer has too few inputs to gain anything."""
+    quantize_static(
+        path,
+        path,
+        _Feeds(feeds),
+        per_channel=True,
+        reduce_range=True,
+        activation_type=QuantType.QUInt8,
+        op_types_to_quantize=["Conv", "Relu"],
+        nodes_to_exclude=[_convolutions(onnx.load(path))[0].name],
+    )
 
 
 def _take_bytes(model: onnx.ModelProto) -> None:
@@ -68,6 +83,30 @@ def fill_channels(model: onnx.ModelProto) -> None:
                 fill(name, 0, OUTPUT_MULTIPLE, "edge")
         model.graph.output[0].type.tensor_type.shape.dim[1].dim_param = "channels"
     del model.graph.value_info[:]
+
+
+def double_by_copying(model: onnx.ModelProto) -> None:
+    """This changes no result either. The runtime joins a map to itself several times as fast as it enlarges one."""
+    nodes, sizes = list(model.graph.node), {each.name: each.dims for each in model.graph.initializer}
+    makers = {name: node for node in nodes for name in node.output}
+    for resize in [node for node in nodes if node.op_type == "Resize"]:
+        before, after = makers[resize.input[0]], next(node for node in nodes if resize.output[0] in node.input)
+        assert (before.op_type, after.op_type) == ("DequantizeLinear", "QuantizeLinear")
+        assert before.input[1:] == after.input[1:]
+        layer = makers[makers[before.input[0]].input[0]]
+        channels = sizes[makers[layer.input[1]].input[0]][0]
+        pixels, wide, tall, shape, doubled = (f"{resize.name}/{step}" for step in range(5))
+        model.graph.initializer.append(numpy_helper.from_array(np.array([1, -1, 0, channels], np.int64), shape))
+        nodes[nodes.index(resize) : nodes.index(resize) + 1] = [
+            helper.make_node("Transpose", [before.input[0]], [pixels], perm=[0, 2, 3, 1]),
+            helper.make_node("Concat", [pixels, pixels], [wide], axis=3),
+            helper.make_node("Concat", [wide, wide], [tall], axis=2),
+            helper.make_node("Reshape", [tall, shape], [doubled]),
+            helper.make_node("Transpose", [doubled], list(after.output), perm=[0, 3, 1, 2]),
+        ]
+        nodes = [node for node in nodes if node not in (before, after, makers.get(resize.input[2]))]
+    del model.graph.node[:]
+    model.graph.node.extend(nodes)
 
 
 def _convolutions(model: onnx.ModelProto) -> list[onnx.NodeProto]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from fhrcore.analysis import Analysis
 from fhrcore.errors import InputError
 from stripscan.batch.signal_picture import draw_signal
-from stripscan.imaging.resize import resized
+from stripscan.imaging.resize import halved, resized
 from stripscan.inputs import Source, is_signal_file
 from stripscan.pages import load_pages
 from stripscan.report.overlay import draw_overlay, write_picture
@@ -36,7 +36,6 @@ def thumbnail(picture: Picture) -> Picture:
     height, width = picture.shape[:2]
     zoom = min(1, THUMBNAIL_WIDTH_PX / width, THUMBNAIL_HEIGHT_PX / height)
     size = max(1, round(zoom * width)), max(1, round(zoom * height))
-    # OpenCV halves a picture ten times as fast as it shrinks one by any other factor.
-    while (width := width // 2) >= size[0] and (height := height // 2) >= size[1]:
-        picture = resized(picture[: 2 * height, : 2 * width], (width, height))
+    while len(picture) >= 2 * size[1] and picture.shape[1] >= 2 * size[0]:
+        picture = halved(picture)
     return resized(picture, size)

@@ -11,6 +11,8 @@ from fhrcore.recording import Signal
 from stripscan.grid.mesh import FULL_MARK, STEP_PX, Mesh, Plane, between
 
 KNOT_SPACING_PX = 260
+ALONG_LINE_PX = 2
+"""A line changes little along its length, so it is sampled only this often."""
 LINE_BLUR_PX, BACKGROUND_BLUR_PX = 1.1, 5.0
 RIDGE_KERNEL_PX = 41
 CENTRAL_DIFFERENCE = np.array([-0.5, 0, 0.5])
@@ -25,10 +27,15 @@ INERTIA, RIGIDITY = 0.04, 0.25
 
 def slab_profiles(marks: np.ndarray) -> Plane:
     """For each column of nodes, the darkness of each row around it, leaving out what does not run right across."""
-    padded = cv2.copyMakeBorder(cv2.transpose(marks), STEP_PX // 2, STEP_PX // 2 - 1, 0, 0, cv2.BORDER_CONSTANT)
-    quarters = padded.reshape(-1, 4, STEP_PX // 4, len(marks)).sum(axis=2, dtype=np.int16)
+    padded = cv2.copyMakeBorder(marks, 0, 0, STEP_PX // 2, STEP_PX // 2 - 1, cv2.BORDER_CONSTANT)
+    return _middle_quarters(padded, STEP_PX)
+
+
+def _middle_quarters(marks: np.ndarray, slab_columns: int) -> Plane:
+    """The mean of each slab without its darkest and its palest quarter."""
+    quarters = cv2.transpose(marks).reshape(-1, 4, slab_columns // 4, len(marks)).sum(axis=2, dtype=np.int16)
     middle_two = quarters.sum(axis=1, dtype=np.int16) - quarters.max(axis=1) - quarters.min(axis=1)
-    return np.asarray(middle_two / (STEP_PX // 2 * FULL_MARK))
+    return np.asarray(middle_two / (slab_columns // 2 * FULL_MARK))
 
 
 def ridges(profiles: np.ndarray) -> np.ndarray:
@@ -40,7 +47,9 @@ def ridges(profiles: np.ndarray) -> np.ndarray:
 
 def follow_lines(marks: np.ndarray, mesh: Mesh) -> Mesh:
     """The mesh with its rows, which nearly follow the lines already, laid on them."""
-    return mesh.shifted_down(_drops(ridges(slab_profiles(mesh.sample(marks)))))
+    columns = np.arange(0, mesh.shape[1] + STEP_PX - 1, ALONG_LINE_PX) + (ALONG_LINE_PX - 1 - STEP_PX) / 2
+    profiles = _middle_quarters(mesh.sample(marks, columns), STEP_PX // ALONG_LINE_PX)
+    return mesh.shifted_down(_drops(ridges(profiles)))
 
 
 def _drops(profiles: Plane) -> Signal:

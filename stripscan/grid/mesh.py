@@ -1,5 +1,6 @@
 """A bent coordinate system laid over a page."""
 
+import itertools
 from dataclasses import dataclass
 
 import cv2
@@ -14,8 +15,8 @@ FULL_MARK = np.float32(255)
 """The value of a heavy line in a picture of a page's marks."""
 STEP_PX = 16
 NEWTON_STEPS = 3
-TILE_PX = (128, 1024)
-"""Rows and columns sampled at once: few enough for the cache, and far below OpenCV's limit of 32,767 px."""
+BLOCK_PX, BAND_PX = 1024, 64
+"""A block is far below OpenCV's limit of 32,767 px a side, and a band of its rows fits the cache."""
 REACH_PX = 4
 """How far from a place interpolation looks."""
 
@@ -65,7 +66,7 @@ class Mesh:
 
     def find(self, place: Signal) -> Signal:
         """The straightened (x, y) of one place on the page."""
-        nearest = np.linalg.norm(self.nodes - place, axis=2).argmin()
+        nearest = (np.square(self.nodes[..., 0] - place[0]) + np.square(self.nodes[..., 1] - place[1])).argmin()
         point = STEP_PX * np.array(np.unravel_index(nearest, self.nodes.shape[:2])[::-1], float)
         for _ in range(NEWTON_STEPS):
             here, *stepped = self.at(point + np.array([(0, 0), (1, 0), (0, 1)]))
@@ -84,47 +85,39 @@ class Mesh:
         rows = np.arange(self.shape[0], dtype=float) if rows is None else rows
         columns = np.arange(self.shape[1], dtype=float) if columns is None else columns
         result = np.full((len(rows), len(columns), *image.shape[2:]), outside, image.dtype)
-        bands = [_Band.of(rows, first, len(self.nodes)) for first in range(0, len(rows), TILE_PX[0])]
-        planes = np.ascontiguousarray(self.nodes.transpose(2, 0, 1))
-        for start in range(0, len(columns), TILE_PX[1]):
-            along = np.s_[start : start + TILE_PX[1]]
-            first, share = between(columns[along] / STEP_PX, self.nodes.shape[1])
-            before = planes.take(first, axis=2)
-            lines = before + (planes.take(first + 1, axis=2) - before) * share
-            for band in bands:
-                _remap(image, lines[:, band.nodes], band.weights, result[band.rows, along], outside, interpolation)
+        for top, left in itertools.product(range(0, len(rows), BLOCK_PX), range(0, len(columns), BLOCK_PX)):
+            down, along = np.s_[top : top + BLOCK_PX], np.s_[left : left + BLOCK_PX]
+            _remap(image, *self._lines(columns[along], rows[down]), result[down, along], outside, interpolation)
         return result
 
-
-@dataclass(frozen=True, eq=False)
-class _Band:
-    """Some rows of a sampled picture, and for each the weight of each of the rows of nodes around them."""
-
-    rows: slice
-    nodes: slice
-    weights: Plane
-
-    @staticmethod
-    def of(rows: Signal, start: int, node_rows: int) -> "_Band":
-        own = np.s_[start : start + TILE_PX[0]]
-        first, share = between(rows[own] / STEP_PX, node_rows)
-        index, top = np.arange(len(first)), first.min()
-        weights = np.zeros((len(first), first.max() + 2 - top), np.float32)
-        weights[index, first - top], weights[index, first + 1 - top] = 1 - share, share
-        return _Band(own, np.s_[top : first.max() + 2], weights)
+    def _lines(self, columns: Signal, rows: Signal) -> tuple[Signal, Plane]:
+        """The page's x and y at these columns of each row of nodes, and the weights that blend those into `rows`."""
+        (left, across), (top, down) = (
+            between(places / STEP_PX, self.nodes.shape[axis]) for axis, places in ((1, columns), (0, rows))
+        )
+        planes = np.ascontiguousarray(self.nodes[top.min() : top.max() + 2, left.min() : left.max() + 2].T)
+        before, after = (planes.take(left - left.min() + step, axis=1) for step in (0, 1))
+        index, weights = np.arange(len(rows)), np.zeros((len(rows), planes.shape[2]), np.float32)
+        weights[index, top - top.min()], weights[index, top - top.min() + 1] = 1 - down, down
+        return (before + (after - before) * across[:, None]).swapaxes(1, 2), weights
 
 
-def _remap(image: np.ndarray, lines: Signal, weights: Plane, tile: np.ndarray, outside: float, how: int) -> None:
-    """Fill the tile. `lines` are the page's x and y along rows of nodes, which the weights blend into its own rows."""
+def _remap(image: np.ndarray, lines: Signal, weights: Plane, block: np.ndarray, outside: float, how: int) -> None:
+    """Fill the block, from as little of the image as it reaches."""
     # The first and the last row may lie beyond the mesh.
-    reached = np.concatenate([lines, weights[[0, -1]] @ lines], axis=1)
-    start = np.maximum(reached.min(axis=(1, 2)) - REACH_PX, 0).astype(int)
-    right, bottom = np.maximum(reached.max(axis=(1, 2)) + REACH_PX + 1, 0).astype(int)
-    if (source := image[start[1] : bottom, start[0] : right]).size:
-        x, y = weights @ (lines - start[:, None, None]).astype(np.float32)
+    ends = weights[[0, -1]] @ lines
+    start = np.maximum(np.minimum(lines.min(axis=(1, 2)), ends.min(axis=(1, 2))) - REACH_PX, 0).astype(int)
+    end = np.maximum(np.maximum(lines.max(axis=(1, 2)), ends.max(axis=(1, 2))) + REACH_PX + 1, 0).astype(int)
+    if not (source := image[start[1] : end[1], start[0] : end[0]]).size:
+        return
+    in_source = (lines - start[:, None, None]).astype(np.float32, order="C")
+    for top in range(0, len(block), BAND_PX):
+        own = weights[top : top + BAND_PX]
+        first, last = np.flatnonzero(own.any(axis=0))[[0, -1]]
+        x, y = own[:, first : last + 1] @ in_source[:, first : last + 1]
         if how == cv2.INTER_LINEAR and image.ndim == 3:  # colour is faster in steps of 1/32 px, and grey slower
             x, y = cv2.convertMaps(x, y, cv2.CV_16SC2)
-        cv2.remap(source, x, y, how, tile, borderValue=(outside,) * 3)
+        cv2.remap(source, x, y, how, block[top : top + BAND_PX], borderValue=(outside,) * 3)
 
 
 def between(position: Signal, count: int) -> tuple[NDArray[np.intp], Signal]:

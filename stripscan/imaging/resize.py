@@ -19,5 +19,11 @@ def resized(picture: np.ndarray, size: tuple[int, int]) -> Picture:
     if (larger := (size[0] << halvings, size[1] << halvings)) != picture.shape[1::-1]:
         picture = cv2.resize(picture, larger, interpolation=cv2.INTER_CUBIC if shrink <= 1 else cv2.INTER_LINEAR)
     for _ in range(halvings):
-        picture = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        picture = halved(picture)
     return np.asarray(picture, np.uint8)
+
+
+def halved(picture: np.ndarray) -> Picture:
+    """Each pixel is the mean of four, so an odd last row or column is left out."""
+    height, width = (max(side // 2, 1) for side in picture.shape[:2])
+    return np.asarray(cv2.resize(picture[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA))

@@ -1,6 +1,7 @@
 """All the paper on a page, where a label, a cut or a join has broken the strip into pieces."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +24,9 @@ LOWEST_SHARE = 0.5
 """Of the height of the page's best strip. Lines of print can pass for a lower one."""
 TRACED_SHARE = 0.3
 
+Vet = Callable[[list[FoundStrip]], None]
+"""May refuse a page's strips before their print is searched for the time, which is slowest where it is illegible."""
+
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
@@ -40,7 +44,11 @@ class _Placed:
     box: Box
 
 
-def find_pieces(page: Page) -> Pieces:
+def accept_all(strips: list[FoundStrip]) -> None:
+    pass
+
+
+def find_pieces(page: Page, vet: Vet = accept_all) -> Pieces:
     layout = find_layout(page)
     if layout is None:
         return Pieces([])
@@ -71,6 +79,7 @@ def find_pieces(page: Page) -> Pieces:
         left_out = True
     left_out |= not all(any(piece.box.contains(box.x, box.y) for piece in placed) for box in unlike)
     strips = _in_order(placed, zoom, layout.seams) or layout.strips
+    vet(strips)
     return Pieces([with_cues(strip, layout.page) for strip in strips], left_out or not placed)
 
 

@@ -12,7 +12,7 @@ from stripscan.grid.mesh import Mesh, Plane
 from stripscan.imaging.box import Box
 from stripscan.imaging.contrast import darkness
 from stripscan.imaging.networks import layout_network
-from stripscan.imaging.resize import resized
+from stripscan.imaging.resize import halved, resized
 from stripscan.scan import Picture
 
 LOOK_PX = 256
@@ -75,8 +75,7 @@ def look_at(grey: Picture, mesh: Mesh) -> Look:
     rows, columns = (np.arange(step_px / 4 - 0.5, side, step_px / 2) for side in mesh.shape)
     shrink = float(np.linalg.norm(mesh.nodes[0, -1] - mesh.nodes[0, 0])) / len(columns)
     while shrink > 2 * SHRINK_AT_ONCE:
-        grey = np.asarray(cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.uint8)
-        mesh, shrink = mesh.rescaled(0.5), shrink / 2
+        grey, mesh, shrink = halved(grey), mesh.rescaled(0.5), shrink / 2
     if shrink > 1:
         size = np.maximum(np.round(np.array(grey.shape[::-1]) / shrink), 1).astype(int)
         grey, mesh = resized(grey, tuple(size)), mesh.rescaled(size / grey.shape[::-1])

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from stripscan.corrections import Corrections
-from stripscan.layout.pieces import Pieces, find_pieces
+from stripscan.layout.pieces import Pieces, Vet, accept_all, find_pieces
 from stripscan.layout.strips import FoundStrip, strip_within
 from stripscan.pages import Page
 from stripscan.refusals import NoGrid
@@ -18,11 +18,16 @@ TRACE_SHARES = (0.015, 0.08)
 COPIES = {"back": "the back of a sheet, with the front showing through", "preview": "a small preview of another page"}
 
 
-def find_strips(pages: Iterable[Page], corrections: Corrections) -> tuple[list[FoundStrip], list[ScanWarning]]:
+def find_strips(
+    pages: Iterable[Page], corrections: Corrections, vet: Vet = accept_all
+) -> tuple[list[FoundStrip], list[ScanWarning]]:
+    """`vet` sees only a page that is alone in its file, since other pages may make up for what one lacks."""
     found, warnings = [], []
     for page in pages:
         clicked = [strip_within(page, corners) for corners in corrections.corners if corners.page == page.number]
-        pieces = Pieces(clicked) if clicked or page.copy else find_pieces(page)
+        pieces = (
+            Pieces(clicked) if clicked or page.copy else find_pieces(page, vet if page.only_in_file else accept_all)
+        )
         found += pieces.strips
         warnings += _account_of(page, pieces)
     if not found:

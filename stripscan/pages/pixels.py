@@ -10,7 +10,7 @@ from PIL import Image
 from stripscan.pages.page import Page, check_size
 from stripscan.scan import Picture
 
-ROWS_PER_COPY = 64
+ROWS_PER_COPY = 16
 # Pixels that a file says are more oblong than any scanner's or fax's are taken to be a slip in its tags.
 OBLONG_RATIOS = (1.02, 4.5)
 LEAST_DPI = 20

@@ -92,9 +92,8 @@ def _header(scan: Scan, width: int) -> Picture:
 def _piece(scan: Scan, strip: Strip, left: int, right: int, width: int) -> Picture:
     mixing = PAPER_COLOUR * np.eye(3) + (1 - PAPER_COLOUR) / 3
     paling = np.c_[PAPER_STRENGTH * mixing, np.full(3, 255 * (1 - PAPER_STRENGTH))]
-    paper = cv2.transform(strip.picture[:, left:right], paling)
-    piece = np.full((len(paper) + RULER_PX, width, 3), 255, np.uint8)
-    piece[: len(paper), GUTTER_PX : GUTTER_PX + right - left] = paper
+    piece = np.full((len(strip.picture) + RULER_PX, width, 3), 255, np.uint8)
+    cv2.transform(strip.picture[:, left:right], paling, piece[:-RULER_PX, GUTTER_PX : GUTTER_PX + right - left])
     shift = GUTTER_PX - left
     for span in (span for warning in scan.warnings if warning.needs_review for span in warning.spans_s):
         start, end = strip.time.px_of(np.clip(span, strip.time.low, strip.time.high)).clip(left, right).astype(int)

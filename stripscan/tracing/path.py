@@ -44,15 +44,20 @@ def best_path(runs: Runs, jump_cost: float = JUMP_COST) -> NDArray[np.intp]:
                 leader, leader_earned = ranked, earned[ranked]
             ranked += 1
         source, best = leader, leader_earned - jump_cost
+        top, bottom = tops[index], bottoms[index]
         for earlier in range(ranked - 1, oldest[index] - 1, -1):
-            if earned[earlier] <= best:
+            if (total := earned[earlier]) <= best:
                 continue
-            apart = max(tops[index] - bottoms[earlier], tops[earlier] - bottoms[index], 0)
-            total = earned[earlier] - COST_PER_PX * apart - (GAP_COST if column - columns[earlier] > 1 else 0)
+            if top > bottoms[earlier]:
+                total -= COST_PER_PX * (top - bottoms[earlier])
+            elif tops[earlier] > bottom:
+                total -= COST_PER_PX * (tops[earlier] - bottom)
+            if column - columns[earlier] > 1:
+                total -= GAP_COST
             if total > best:
                 source, best = earlier, total
-            if best >= leader_earned:
-                break
+                if best >= leader_earned:
+                    break
         earned[index] += best
         came_from[index] = source
     path, index = [], int(np.argmax(earned)) if earned and max(earned) > 0 else -1
