@@ -10,7 +10,6 @@ from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
 from stripscan.grid.straighten import Straightened, straighten
 from stripscan.imaging.box import Box
 from stripscan.imaging.ranks import median
-from stripscan.imaging.resize import halved
 from stripscan.layout.pairs import pair_by_look, toco_missed
 from stripscan.layout.recognise import FHR, Look, look_at
 from stripscan.layout.seams import find_seams, parted_at_seams
@@ -78,12 +77,9 @@ def _recognise(page: Page) -> Layout | None:
 
 def _straightened(page: Page, used: Box, side_px: int) -> tuple[Straightened, Look]:
     part = page.pixels[used.top : used.bottom, used.left : used.right]
-    grey, shrink = np.asarray(cv2.cvtColor(part, cv2.COLOR_RGB2GRAY), np.uint8), 1
-    while min(grey.shape) >= 2 * side_px:
-        grey, shrink = halved(grey), 2 * shrink
+    grey = np.asarray(cv2.cvtColor(part, cv2.COLOR_RGB2GRAY), np.uint8)
     view = straighten(grey, side_px)
-    on_page = Mesh(view.mesh.rescaled(shrink).nodes + np.array([used.left, used.top]))
-    return replace(view, mesh=on_page), look_at(grey, view.mesh)
+    return replace(view, mesh=Mesh(view.mesh.nodes + np.array([used.left, used.top]))), look_at(grey, view.mesh)
 
 
 def _ways_up(view: Straightened, look: Look) -> list[int]:
