@@ -20,6 +20,8 @@ PLACE_PX, FEED_SPREAD, CLOCK_SPREAD_S = 9, 0.012, 2
 """The spreads of a stamp's place, of the paper's feed, and of the moment at which it is printed."""
 CUT_MINUTE_S, CUT_MINUTE_ODDS = 62, -2.0
 """A stamp that is printed out of turn drops its seconds."""
+ROUND_TIME_S = 300
+"""Such a stamp shows a round time only by chance, so two that both do were probably printed on the dot."""
 LOOKBACK_STAMPS = 5
 NEAREST_STAMPS_PX = 40
 LENGTH_SPREAD = 0.04
@@ -45,13 +47,14 @@ def slip_s(elapsed_s: ArrayLike, expected_s: ArrayLike) -> Signal:
     return np.asarray((np.subtract(elapsed_s, expected_s) + DAY_S / 2) % DAY_S - DAY_S / 2)
 
 
-def step_odds(elapsed_s: ArrayLike, distance_px: float, paces: ArrayLike) -> Signal:
+def step_odds(elapsed_s: ArrayLike, distance_px: float, paces: ArrayLike, on_the_dot: ArrayLike = False) -> Signal:
     """That two stamps so far apart differ by so much at each pace; 0 for a perfect fit."""
     expected_s = distance_px * np.asarray(paces)
     spread_s = np.hypot(np.hypot(PLACE_PX * np.asarray(paces), FEED_SPREAD * expected_s), CLOCK_SPREAD_S)
     slip = np.abs(slip_s(elapsed_s, expected_s))
     beyond_cut = np.maximum(slip - CUT_MINUTE_S, 0)
-    return np.maximum(-((slip / spread_s) ** 2) / 2, CUT_MINUTE_ODDS - (beyond_cut / spread_s) ** 2 / 2)
+    out_of_turn = CUT_MINUTE_ODDS + np.where(on_the_dot, np.log(60 / ROUND_TIME_S), 0)
+    return np.asarray(np.maximum(-((slip / spread_s) ** 2) / 2, out_of_turn - (beyond_cut / spread_s) ** 2 / 2))
 
 
 def sequence_odds(stamps: tuple[Stamp, ...], paces: Signal) -> Signal:
@@ -68,9 +71,9 @@ def sequence_odds(stamps: tuple[Stamp, ...], paces: Signal) -> Signal:
             if (distance_px := stamp.x_px - earlier.x_px) < NEAREST_STAMPS_PX:
                 continue
             elapsed_s = np.subtract.outer(stamp.times_s, earlier.times_s)[..., None]
-            carried = (its_best + np.where(elapsed_s != 0, step_odds(elapsed_s, distance_px, paces), -np.inf)).max(
-                axis=1
-            )
+            on_the_dot = np.outer(*(each.times_s % ROUND_TIME_S == 0 for each in (stamp, earlier)))[..., None]
+            steps = np.where(elapsed_s != 0, step_odds(elapsed_s, distance_px, paces, on_the_dot), -np.inf)
+            carried = (its_best + steps).max(axis=1)
             odds = np.maximum(odds, carried + reading_odds(stamp.chances)[:, None])
             odds[0] = np.maximum(odds[0], its_best.max(axis=0) + BREAK_ODDS + breaking_odds(stamp))
         best.append(odds)

@@ -15,7 +15,7 @@ from stripscan.scan import Axis
 ROUND_SECONDS = np.array([2.5, 5, 7.5, 10, 12, 15, 20, 30, 40, 60, 90, 120, 150, 180, 300, 600])
 """Between two vertical lines."""
 SPEED_ODDS = {1.0: 0, 3.0: -0.3, 2.0: -1.0, 0.5: -5, 4.0: -5}
-US_SPEED_ODDS = {**SPEED_ODDS, 3.0: 0, 1.0: -1.2, 2.0: -2.2}
+US_SPEED_ODDS = {**SPEED_ODDS, 3.0: 0, 1.0: -1.2, 2.0: -1.9}
 OTHER_SPEED_ODDS, CHART_SPEED_ODDS, UNROUND_ODDS = -6, -1.5, -3
 """Paper runs at a monitor's speeds, a chart at any; and on both the lines are nearly always a round time apart."""
 POSSIBLE_SPACING_ODDS = -14

@@ -24,6 +24,9 @@ LABEL_ZOOM = 0.5
 OUTSIDE_PX, INSIDE_PX = 9 * MM, 7 * MM
 """How far from the edge of a panel monitors and charts print."""
 FRAME_PX = 4
+USUAL_ZOOM, CLOSE_ZOOM, CLOSEST_ZOOM = 1.15, 1.5, 2
+"""Of the height at which the network is best, and the most that any print is enlarged."""
+MOST_READ_CLOSELY, NARROW_FONT_WIDENING = 8, 1.4
 LABEL_REACH_PX = 42 * MM
 SEARCH_WIDTH_PX = 450 * MM
 PACES_S_PER_PX = (0.1, 2)
@@ -73,6 +76,7 @@ def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
     runs = _with_their_line(around, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
     if (cues := _cues_in(around, runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
         return cues
+    runs += _in_each(widest[:MOST_READ_CLOSELY], partial(_read_caption_closely, around))
     words = _in_each(_bare_margins(around), around.read_words)
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
@@ -92,10 +96,22 @@ def _in_each(boxes: list[Box], read: Callable[[Box], list[Run]]) -> list[Run]:
 
 
 def _read_caption(around: Surroundings, box: Box) -> list[Run]:
-    zoom = float(np.clip(1.15 * USUAL_HEIGHT_PX / box.height, COARSE_ZOOM, 1))
+    zoom = float(np.clip(USUAL_ZOOM * USUAL_HEIGHT_PX / box.height, COARSE_ZOOM, 1))
+    return around.read(_line_through(box, zoom), zoom)
+
+
+def _read_caption_closely(around: Surroundings, box: Box) -> list[Run]:
+    """Once for black print over the paper's own, and once for a narrow font."""
+    zoom = float(np.clip(CLOSE_ZOOM * USUAL_HEIGHT_PX / box.height, COARSE_ZOOM, CLOSEST_ZOOM))
+    read = partial(around.read_closely, _line_through(box, zoom), zoom)
+    return read(without_colour=True) + read(widened=NARROW_FONT_WIDENING)
+
+
+def _line_through(box: Box, zoom: float) -> Box:
+    """Where the middle line of a caption can lie, which may run on past its box."""
     slack = max(round(box.height / 2 - USUAL_HEIGHT_PX / 2 / zoom), 4)
     beside = 2 * min(box.height, 2 * USUAL_HEIGHT_PX)
-    return around.read(Box(box.left - beside, round(box.y) - slack, box.right + beside, round(box.y) + slack), zoom)
+    return Box(box.left - beside, round(box.y) - slack, box.right + beside, round(box.y) + slack)
 
 
 def _with_their_line(around: Surroundings, runs: list[Run]) -> list[Run]:

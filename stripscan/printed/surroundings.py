@@ -1,6 +1,6 @@
 """A flat strip together with the page around it, where charts have their numbers and figures their labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,19 @@ class Surroundings:
             wider = Box(left - context_px * (left > box.left), box.top - margin_px, right, box.bottom + margin_px)
             runs += [run.moved(zoom, wider.left, wider.top) for run in read_runs(self.cut(wider, zoom))]
         return runs
+
+    def read_closely(self, box: Box, zoom: float, widened: float = 1, without_colour: bool = False) -> list[Run]:
+        """A short line once more, from the page's own pixels and `widened` so many times.
+
+        `without_colour` takes each pixel's lightest channel, in which the paper's own print fades and black stays.
+        """
+        margin_px = round(BAND_PX / 2 / zoom) + 1
+        top, left = box.top - margin_px, box.left
+        columns = left + (np.arange(round(box.width * zoom * widened)) + 0.5) / zoom / widened - 0.5
+        rows = top + (np.arange(round((box.height + 2 * margin_px) * zoom)) + 0.5) / zoom - 0.5
+        picture = flattened(self.page, self.flat.on_page, columns, rows, self.flat.page_px / zoom)
+        runs = read_runs(np.dstack([picture.max(axis=2)] * 3) if without_colour else picture)
+        return [replace(run, x_px=(run.x_px + 0.5) / widened - 0.5).moved(zoom, left, top) for run in runs]
 
     def read_words(self, box: Box) -> list[Run]:
         """The times and numbers in a box that lies outside the panels."""
