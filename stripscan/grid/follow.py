@@ -11,8 +11,6 @@ from fhrcore.recording import Signal
 from stripscan.grid.mesh import FULL_MARK, STEP_PX, Mesh, Plane, between
 
 KNOT_SPACING_PX = 260
-ALONG_LINE_PX = 2
-"""A line changes little along its length, so it is sampled only this often."""
 LINE_BLUR_PX, BACKGROUND_BLUR_PX = 1.1, 5.0
 RIDGE_KERNEL_PX = 41
 CENTRAL_DIFFERENCE = np.array([-0.5, 0, 0.5])
@@ -45,10 +43,10 @@ def ridges(profiles: np.ndarray) -> np.ndarray:
     return np.asarray(kept).reshape(profiles.shape)
 
 
-def follow_lines(marks: np.ndarray, mesh: Mesh) -> Mesh:
-    """The mesh with its rows, which nearly follow the lines already, laid on them."""
-    columns = np.arange(0, mesh.shape[1] + STEP_PX - 1, ALONG_LINE_PX) + (ALONG_LINE_PX - 1 - STEP_PX) / 2
-    profiles = _middle_quarters(mesh.sample(marks, columns), STEP_PX // ALONG_LINE_PX)
+def follow_lines(marks: np.ndarray, mesh: Mesh, along_px: int) -> Mesh:
+    """The mesh with its rows, which nearly follow the lines already, laid on them by samples `along_px` apart."""
+    columns = np.arange(0, mesh.shape[1] + STEP_PX - 1, along_px) + (along_px - 1 - STEP_PX) / 2
+    profiles = _middle_quarters(mesh.sample(marks, columns), STEP_PX // along_px)
     return mesh.shifted_down(_drops(ridges(profiles)))
 
 

@@ -38,8 +38,10 @@ def straighten(grey: Picture, short_side_px: int) -> Straightened:
     zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
     size = round(width * zoom), round(height * zoom)
     marks = find_marks(resized(grey, size))
-    mesh = follow_lines(marks, rough_mesh(marks))
-    mesh = follow_lines(marks, mesh.transposed()).transposed()
+    # A scan's lines are clear enough to be followed at every second pixel.
+    along_px = 2 if zoom < 1 else 1
+    mesh = follow_lines(marks, rough_mesh(marks), along_px)
+    mesh = follow_lines(marks, mesh.transposed(), along_px).transposed()
     return Straightened(mesh.sample(marks), mesh.rescaled(np.array([width, height]) / size))
 
 
