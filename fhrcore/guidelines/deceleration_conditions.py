@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from fhrcore.clock import counted, minutes
-from fhrcore.events import Event
+from fhrcore.events import Event, runs
 from fhrcore.features import Contraction, Deceleration, Period
 from fhrcore.features.contractions import LEAST_SPACING_S
 from fhrcore.features.overlooked import LONG_FALL_S
@@ -18,7 +18,7 @@ from fhrcore.guidelines.deceleration_types import is_brief_and_abrupt
 from fhrcore.guidelines.table import Chart, Grade, Rule, Sighting
 
 # The guidelines leave these open; docs/guidelines.md lists them.
-FEWEST_REPEATS = 2
+FEWEST_REPEATS, FEWEST_IN_A_ROW = 2, 4
 LONGEST_PAUSE_S = 10 * MINUTE_S
 RECURRENCE_S = 20 * MINUTE_S
 LEAST_FLAT_S = 15
@@ -83,7 +83,10 @@ class Present:
 
 @dataclass(frozen=True)
 class Repetitive:
-    """Decelerations of these types with more than half the contractions of the period, or of 20 minutes within it."""
+    """Decelerations of these types with more than half the contractions of the period, or of 20 minutes within it.
+
+    Four in a row are repetitive too: those are all the contractions of about 10 minutes.
+    """
 
     types: tuple[str, ...]
 
@@ -92,8 +95,24 @@ class Repetitive:
             self._in(chart, period, spare=0),
             # One with every other contraction is with more than half of them in some 20 minutes, by one.
             *(self._in(chart, part, spare=1) for part in self._parts(chart, period)),
+            self._in_a_row(chart, period),
         )
         return islice(sightings, 1)
+
+    def _in_a_row(self, chart: Chart, period: Period) -> Iterator[Sighting]:
+        """A row counts in the period in which it becomes long enough, and in any later one that has two more."""
+        for row in chart.once(self.rows):
+            earlier, so_far = ([each for each in row if each.nadir_s < s] for s in (period.span.start, period.span.end))
+            fewest = FEWEST_IN_A_ROW if len(earlier) < FEWEST_IN_A_ROW else len(earlier) + FEWEST_REPEATS
+            if len(so_far) >= fewest:
+                yield Sighting(f"{_tally(chart, so_far)} in a row", _extent(so_far))
+
+    def rows(self, chart: Chart) -> list[list[Deceleration]]:
+        """Those between which there can have been no other contraction."""
+        if len(found := _one_each(chart.of_types(self.types, chart.features.decelerations))) < FEWEST_IN_A_ROW:
+            return []
+        successive = np.diff(_presumed_places(found, chart.features.contractions)) <= 1
+        return [found[first : last + 1] for first, last in zip(*runs(successive), strict=True)]
 
     def _parts(self, chart: Chart, period: Period) -> list[Period]:
         """The 20 minutes from each deceleration on, moved back where they would pass the end of the period."""

@@ -71,8 +71,8 @@ def test_a_short_strip_that_is_all_sinusoidal_is_not_called_normal(trace):
     ("which", "expected"),
     [
         ([0, 2, 4, 6, 8], NORMAL),
-        ([0, 1, 2, 3, 9], NORMAL),
-        ([0, 1, 2, 3, 8, 9], SUSPICIOUS),
+        ([0, 1, 2, 5, 9], NORMAL),
+        ([0, 1, 2, 5, 8, 9], SUSPICIOUS),
         ([0, 2, 4, 6, 8, 9], SUSPICIOUS),
     ],
 )
@@ -80,14 +80,27 @@ def test_repetitive_is_more_than_half_the_contractions(trace, which, expected):
     assert category(trace().variables(which)) == expected
 
 
-@pytest.mark.parametrize(("which", "expected"), [(slice(6, 10), NORMAL), (slice(5, 10), SUSPICIOUS)])
+@pytest.mark.parametrize(("which", "expected"), [([5, 6, 8, 9], NORMAL), ([4, 5, 6, 8, 9], SUSPICIOUS)])
 def test_repetitive_in_20_minutes_of_a_half_hour(trace, which, expected):
     assert category(trace().variables(which)) == expected
 
 
-@pytest.mark.parametrize(("count", "expected"), [(7, NORMAL), (8, SUSPICIOUS)])
-def test_repetitive_for_20_minutes_across_two_half_hours(trace, count, expected):
-    assert category(trace(60).variables(slice(6, 6 + count))) == expected
+@pytest.mark.parametrize(("last", "expected"), [(12, NORMAL), (13, SUSPICIOUS)])
+def test_repetitive_for_20_minutes_across_two_half_hours(trace, last, expected):
+    assert category(trace(60).variables([6, 7, 9, 10, last])) == expected
+
+
+@pytest.mark.parametrize("first", [2, 8], ids=["in a half hour", "across two"])
+@pytest.mark.parametrize(("count", "expected"), [(3, NORMAL), (4, SUSPICIOUS)])
+def test_four_in_a_row_are_repetitive(trace, first, count, expected):
+    figo = trace(60).variables(slice(first, first + count)).by("figo")
+    assert figo["category"] == expected
+    assert ("4 variable decelerations in a row" in "".join(figo["reasons"])) == (expected == SUSPICIOUS)
+
+
+@pytest.mark.parametrize(("last", "expected"), [(10, NORMAL), (11, SUSPICIOUS)])
+def test_one_more_does_not_carry_a_row_into_the_next_half_hour(trace, last, expected):
+    assert category(trace(60).variables(slice(6, last + 1)), window=(1800, 3600)) == expected
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_sinusoidal(trace, cycles, band, minutes, expected):
     assert category(trace(band=band).sine(3, 3 + minutes, cycles)) == expected
 
 
-@pytest.mark.parametrize(("count", "expected"), [(4, NORMAL), (5, SUSPICIOUS)])
+@pytest.mark.parametrize(("count", "expected"), [(3, NORMAL), (4, SUSPICIOUS)])
 def test_variable_decelerations(trace, count, expected):
     found = trace().variables(slice(count)).by("figo1987")
     assert (found["category"], bool(found["remarks"])) == (expected, expected == NORMAL)
