@@ -19,6 +19,7 @@ from stripscan.scan import Picture
 CHUNK_PX = 1536
 CONTEXT_PX = 64
 MOST_WAITING_CHUNKS = 4
+"""A survey that waits for its close look holds its pixels, so a long strip cannot put off all of them."""
 PRINT_LOGIT = -0.7
 MOVEMENTS, FAINT_MARK_LOGIT, MARK_ROW_CELLS = 2, -2.2, 8
 """A thin bar is believed on less evidence in a row that has so many cells of clear ones."""
@@ -67,14 +68,14 @@ def find_ink(picture: Picture) -> Ink:
     width = picture.shape[1]
     count = -(-width // CHUNK_PX)
     edges = [round(width * index / count / SIZE_MULTIPLE_PX) * SIZE_MULTIPLE_PX for index in range(count)]
-    spans = list(itertools.starmap(range, itertools.pairwise([*edges, width])))
     runs: list[list[Runs]] = []
     waiting: list[_Chunk] = []
     printed: list[np.ndarray] = []
-    for first in range(0, count, MOST_WAITING_CHUNKS):
-        runs += map(_runs, waiting)
-        waiting = [_surveyed(picture, span) for span in spans[first : first + MOST_WAITING_CHUNKS]]
-        printed += map(_printed, waiting)
+    for start, end in itertools.pairwise([*edges, width]):
+        if len(waiting) == MOST_WAITING_CHUNKS:
+            runs.append(_runs(waiting.pop(0)))
+        waiting.append(_surveyed(picture, range(start, end)))
+        printed.append(_printed(waiting[-1]))
     numbers, captions, movements, faint_movements = np.concatenate(printed, axis=2).view(np.uint8)
     in_a_row = np.count_nonzero(movements, axis=1, keepdims=True) >= MARK_ROW_CELLS
     movements = movements | faint_movements & in_a_row
