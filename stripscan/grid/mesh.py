@@ -110,7 +110,7 @@ def _remap(image: np.ndarray, lines: Signal, weights: Plane, block: np.ndarray, 
     end = np.maximum(np.maximum(lines.max(axis=(1, 2)), ends.max(axis=(1, 2))) + REACH_PX + 1, 0).astype(int)
     if not (source := image[start[1] : end[1], start[0] : end[0]]).size:
         return
-    in_source = (lines - start[:, None, None]).astype(np.float32, order="C")
+    in_source = (lines - start[:, None, None]).astype(np.float32)
     for top in range(0, len(block), BAND_PX):
         own = weights[top : top + BAND_PX]
         first, last = np.flatnonzero(own.any(axis=0))[[0, -1]]

@@ -3,13 +3,24 @@
 import io
 
 import numpy as np
+import simplejpeg
 from PIL import Image
+
+from stripscan.scan import Picture
 
 END_MARKER = b"\xff\xd9"
 FILLER = bytes(range(1, 255)) * 4
 BLOCK_PX = 8
 # What the decoder draws once its data has run out.
 NO_DATA_GREY = 128
+
+
+def faultless_pixels(content: bytes) -> Picture | None:
+    """Of a grey or RGB picture, in two thirds of Pillow's time. None if the decoder has any complaint."""
+    try:
+        return np.asarray(simplejpeg.decode_jpeg(content, strict=True))
+    except ValueError:
+        return None
 
 
 def load_whole(content: bytes, eighth: bool = False) -> Image.Image:

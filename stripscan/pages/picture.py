@@ -99,7 +99,10 @@ def _unread_frames(image: Image.Image) -> int:
 
 def _page(image: Image.Image, path: Path, index: int) -> Page:
     if image.format in ("JPEG", "MPO"):
-        image = jpeg.load_whole(path.read_bytes())
+        content, plain = path.read_bytes(), image.mode in ("L", "RGB") and not _is_turned(image)
+        if plain and (pixels := jpeg.faultless_pixels(content)) is not None:
+            return square_page(pixels, *_density(image), path, index)
+        image = jpeg.load_whole(content)
     elif isinstance(image, TiffImageFile) and not _is_turned(image) and not fax.is_whole_tiff(image, path):
         raise EOFError
     elif (pixels := _large_picture(image, path)) is not None:

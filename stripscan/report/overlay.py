@@ -6,6 +6,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import simplejpeg
 
 from fhrcore.errors import OutputError, UsageError
 from fhrcore.events import runs
@@ -23,8 +24,8 @@ ROW_WIDTH_PX = 3200
 """A longer strip is folded into rows."""
 MIN_WIDTH_PX = 1400
 MAX_PIXELS = 60_000_000
-MAX_HEIGHT_PX = 60_000
-"""JPEG holds no more than 65,500, and each row may be rounded up."""
+MAX_HEIGHT_PX, LONGEST_JPEG_PX = 60_000, 65_500
+"""The first leaves room for each row to be rounded up."""
 GUTTER_PX, RULER_PX, LINE_PX = 64, 44, 36
 FONT, FONT_SCALE, CHARACTER_PX = cv2.FONT_HERSHEY_SIMPLEX, 0.75, 12
 PAPER_STRENGTH, PAPER_COLOUR = 0.62, 0.15
@@ -64,12 +65,13 @@ def write_overlay(scan: Scan, path: AnyPath) -> None:
 
 def write_picture(picture: Picture, path: AnyPath, jpeg_quality: int = FINE_JPEG_QUALITY) -> None:
     """An RGB picture, as the suffix says."""
-    suffix = Path(path).suffix.lower()
-    settings = [] if suffix == ".png" else [cv2.IMWRITE_JPEG_QUALITY, jpeg_quality]
-    done, encoded = cv2.imencode(suffix, cv2.cvtColor(picture, cv2.COLOR_RGB2BGR), settings)
-    if not done:
-        raise OutputError("the picture could not be encoded; end its name in .png", path)
-    write_atomically(path, encoded.tobytes())
+    if Path(path).suffix.lower() == ".png":
+        encoded = cv2.imencode(".png", cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes()
+    elif max(picture.shape) <= LONGEST_JPEG_PX:
+        encoded = simplejpeg.encode_jpeg(np.ascontiguousarray(picture), jpeg_quality, colorsubsampling="420")
+    else:
+        raise OutputError("the picture is too large for a JPEG; end its name in .png", path)
+    write_atomically(path, encoded)
 
 
 def _header(scan: Scan, width: int) -> Picture:
