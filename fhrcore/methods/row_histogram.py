@@ -37,10 +37,10 @@ def weighted_baseline(bpm: Signal, weights: Signal | None = None) -> float:
     inked = np.isfinite(bpm) & (weights > 0)
     if not inked.any():
         raise InputError("there is no trace to take a baseline from; check that the heart rate is visible")
-    rows, row_of_pixel = np.unique(_row(bpm[inked]), return_inverse=True)
-    ink = np.bincount(row_of_pixel, weights[inked])
+    rows = _row(bpm[inked])
+    ink = np.bincount(rows - rows.min(), weights[inked])
     fullest = np.argsort(-ink, kind="stable")[:FULLEST_ROWS]
-    return float(round_half_up(np.average(rows[fullest], weights=ink[fullest]) * ROW_BPM))
+    return float(round_half_up(np.average(rows.min() + fullest, weights=ink[fullest]) * ROW_BPM))
 
 
 def _row(bpm: Signal) -> np.ndarray:

@@ -21,9 +21,11 @@ ON_LINE_SHARE = 0.3
 """Of the pitch: a place that a person gave this near to a line is on it."""
 SAME_RATE_BPM, ROUND_BPM = 2.5, 10
 NEAREST_LINES_PX = 20
-STANDARD_TOCO_SHARES, TOCO_SHARE_TOLERANCE = (40 / 80, 40 / 70), 0.01
+STANDARD_TOCO_SHARES, TOCO_SHARE_TOLERANCE = (40 / 80, 40 / 70), 0.006
 """The height of the TOCO panel against the heart rate's, on European and on American paper."""
-WIDEST_TOCO_SLIP, TRUE_LINE_SHARE = 12.5, 0.6
+SAME_TOCO_SHARE = 0.15
+"""Two numbers do not settle a scale, unless the height of the panel gives the same one to within this share."""
+WIDEST_TOCO_SLIP, TRUE_LINE_SHARE, SEEN_LINES_SHARE = 12.5, 0.6, 0.7
 
 
 @dataclass(frozen=True)
@@ -166,20 +168,28 @@ def _toco(strip: FoundStrip) -> tuple[Axis | None, list[ScanWarning]]:
     rows = strip.flat.toco_rows
     if rows is None:
         return None, [ScanWarning("no_toco", "No contraction (TOCO) panel was found.", needs_review=False)]
-    if strip.toco and (strip.toco.sure or _is_likely(strip.toco)):
+    if strip.toco and (strip.toco.sure or (strip.toco.rows_read and _is_likely(strip.toco))):
         return _from_zero(strip.toco.axis, rows), []
     axis = Axis(float(rows.positions[-1]), float(rows.positions[0]), 0, 100)
     share = rows.length / strip.flat.fhr_rows.length
     as_tall = WHOLE_TOCO_SHARE[0] <= share <= WHOLE_TOCO_SHARE[1]
     standard = np.isclose(share, STANDARD_TOCO_SHARES, atol=TOCO_SHARE_TOLERANCE).any()
-    if standard or (as_tall and 100 / (len(rows) - 1) in TOCO.per_line):
+    round_steps = 100 / (len(rows) - 1) in TOCO.per_line and np.mean(rows.strengths > 0) >= SEEN_LINES_SHARE
+    if standard or (as_tall and round_steps):
         return axis, []
+    # A whole panel is usually half as tall as the heart rate's.
+    by_height = replace(axis, high=200 * share)
+    if (read := strip.toco) and read.rows_read > 1 and not read.rows_against and _is_about(read.axis, by_height):
+        return read.axis, []
     message = (
         "Only part of the TOCO panel was found, and its scale was guessed. "
         "Check on the overlay that the line drawn there is the contractions."
     )
-    # A whole panel is usually half as tall as the heart rate's.
-    return axis if as_tall else replace(axis, high=200 * share), [ScanWarning("toco_scale_assumed", message)]
+    return axis if as_tall else by_height, [ScanWarning("toco_scale_assumed", message)]
+
+
+def _is_about(read: Axis, guessed: Axis) -> bool:
+    return read.low == guessed.low and abs(read.high / guessed.high - 1) < SAME_TOCO_SHARE
 
 
 def _from_zero(read: Axis, rows: Lattice) -> Axis:

@@ -45,7 +45,7 @@ def ridges(profiles: np.ndarray) -> np.ndarray:
 
 def follow_lines(marks: np.ndarray, mesh: Mesh, along_px: int) -> Mesh:
     """The mesh with its rows, which nearly follow the lines already, laid on them by samples `along_px` apart."""
-    columns = np.arange(0, mesh.shape[1] + STEP_PX - 1, along_px) + (along_px - 1 - STEP_PX) / 2
+    columns = np.arange(0, mesh.shape[1] + STEP_PX - 1, along_px, dtype=float) + (along_px - 1 - STEP_PX) / 2
     profiles = _middle_quarters(mesh.sample(marks, columns), STEP_PX // along_px)
     return mesh.shifted_down(_drops(ridges(profiles)))
 

@@ -4,10 +4,11 @@ import cv2
 import numpy as np
 
 from stripscan.imaging.ranks import percentile
+from stripscan.imaging.resize import halved
 from stripscan.scan import Picture
 
 SHRINK = 4
-"""The paper's own colour changes slowly, so it is estimated on a picture this many times smaller."""
+"""The paper's own colour changes slowly, so it is estimated on a picture that is halved twice."""
 WIDEST_MARK_PX = 44
 SATURATED_PERCENT = 0.4
 MAX_GAIN = 5.0
@@ -17,9 +18,7 @@ DARKEST_INK = 220
 def darkness(picture: Picture) -> Picture:
     """0 on bare paper, bands and shadows included, and 255 for the darkest ink, in each colour channel."""
     height, width = picture.shape[:2]
-    # Averaging is several times faster over whole pixels.
-    down, across = max(height // SHRINK, 1), max(width // SHRINK, 1)
-    small = cv2.resize(picture[: down * SHRINK, : across * SHRINK], (across, down), interpolation=cv2.INTER_AREA)
+    small = halved(halved(picture))
     reach = WIDEST_MARK_PX // SHRINK
     paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
     dark = cv2.resize(paper, (width, height))

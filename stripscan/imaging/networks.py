@@ -33,6 +33,12 @@ def ink_survey_network() -> "InferenceSession":
 
 
 @cache
+def scrutiny_network() -> "InferenceSession":
+    """Made by `training/scrutiny`."""
+    return _load(MODELS / "scrutiny.onnx")
+
+
+@cache
 def number_network() -> "InferenceSession":
     """Made by `training/axis_numbers.py`."""
     return _load(MODELS / "numbers.onnx")

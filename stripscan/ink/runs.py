@@ -1,6 +1,7 @@
 """Trace ink as a table of vertical runs of pixels, which is all that the later stages need of the picture."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,11 @@ class Runs:
 
     def __getitem__(self, keep: np.ndarray) -> "Runs":
         return Runs(*(getattr(self, field.name)[keep] for field in fields(self)))
+
+    @cached_property
+    def strength(self) -> Signal:
+        """The mean darkness of each."""
+        return np.asarray(self.darkness @ np.full(3, 1 / 3))
 
     def without(self, indices: NDArray[np.intp]) -> "Runs":
         return self[np.delete(np.arange(len(self)), indices)]

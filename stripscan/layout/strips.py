@@ -97,7 +97,7 @@ def cut_strip(page: Page, mesh: Mesh, pair: PanelPair) -> FoundStrip:
         bpm = replace(bpm, in_margin=True)
     if bpm and bpm.sure and (parted := _parted(pair, bpm)):
         return cut_strip(page, mesh, parted)
-    toco = read_scale(flat.picture, ink.numbers, flat.toco_rows, TOCO) if flat.toco_rows else None
+    toco = read_scale(flat.picture, ink.numbers, flat.toco_rows, TOCO, bpm) if flat.toco_rows else None
     if flat.toco_rows and bpm and bpm.in_margin and not (toco and toco.sure):
         toco = _surer(toco, read_scale_in_margins(around, flat.toco_rows, TOCO))
     size_px = page.pixels.shape[1], page.pixels.shape[0]

@@ -23,7 +23,7 @@ CROPPED_SHARE = 0.15
 MAX_COLUMNS = 6
 FRAME_PX, MARGIN_PX = 2, 26 * NOMINAL_PX_PER_MM
 RIVALS = 7
-HEAVIER, HALFWAY_SHARE = 1.12, 0.35
+HEAVIER, HALFWAY_SHARE, SAME_OFFSET_SHARE = 1.12, 0.35, 0.25
 SAME_COLUMN_PX = 2.5 * NOMINAL_PX_PER_MM
 FURTHEST_FROM_LINE_PX = 2.2 * NOMINAL_PX_PER_MM
 BETWEEN_LINES_PX = 3 * NOMINAL_PX_PER_MM
@@ -54,7 +54,8 @@ class Scale:
     """`rows_read` counts the lines whose number was read as the scale has it, and `rows_against` those on which only
     something else was. `lead` is by how many votes it beats the next scale. `usual_layout` says that the lines, and
     the places of the numbers, legible or not, are those of a usual paper with this scale. `rivals` are the next
-    best scales, whose leads are negative: the votes by which they trail this one.
+    best scales, whose leads are negative: the votes by which they trail this one. `offset_px` is how far
+    below their lines the numbers stand.
     """
 
     axis: Axis
@@ -67,6 +68,7 @@ class Scale:
     doubled: bool
     in_margin: bool = False
     rivals: tuple["Scale", ...] = ()
+    offset_px: float = 0
 
     @property
     def settled(self) -> bool:
@@ -78,13 +80,21 @@ class Scale:
         return self.rows_read >= SURE_ROWS and self.lead >= SURE_LEAD and self.rows_read > 2 * self.rows_against
 
 
-def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKind) -> Scale | None:
-    """The likeliest scale, from the columns in which `boxes` line up. None if there are no such columns."""
+def read_scale(
+    picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKind, above: Scale | None = None
+) -> Scale | None:
+    """The likeliest scale, from the columns in which `boxes` line up. None if there are no such columns.
+
+    `above` is the scale of the panel above, whose numbers are set against their lines as these are.
+    """
     reach = FURTHEST_FROM_LINE_PX
     columns = number_columns([box for box in boxes if rows.positions[0] - reach < box.y < rows.positions[-1] + reach])
     if not columns:
         return None
     offset_px, between_lines = _offset_from_lines([box for column in columns for box in column], rows)
+    if above and above.sure and not above.between_lines:
+        slip = (above.offset_px - offset_px) / rows.pitch
+        offset_px += round(slip) * rows.pitch * (abs(slip - round(slip)) < SAME_OFFSET_SHARE)
     columns_px = np.array([np.median([box.x for box in column]) for column in columns])
     lines, rows_px = _places(rows)
     # Most lines have no number, so those that were not pointed out are read only if the others leave a doubt.
@@ -98,7 +108,7 @@ def read_scale(picture: Picture, boxes: list[Box], rows: Lattice, kind: ScaleKin
         scale = _vote(chances, lines, rows, kind, between_lines)
         if scale and scale.sure and scale.rows_read >= AMPLE_ROWS and not scale.rows_against:
             break
-    return scale
+    return scale and replace(scale, offset_px=offset_px)
 
 
 def spell_scale(around: Surroundings, boxes: list[Box]) -> Scale | None:
@@ -111,7 +121,8 @@ def spell_scale(around: Surroundings, boxes: list[Box]) -> Scale | None:
     lines, rows_px = _places(rows)
     spans = [(min(box.left for box in column) - reach, max(box.right for box in column) + reach) for column in columns]
     chances = [read_margin(around.read(Box(left, top, right, bottom), 1), rows_px + offset_px) for left, right in spans]
-    return _vote(np.concatenate(chances), lines, rows, BPM, between_lines)
+    scale = _vote(np.concatenate(chances), lines, rows, BPM, between_lines)
+    return scale and replace(scale, offset_px=offset_px)
 
 
 def read_scale_in_margins(around: Surroundings, rows: Lattice, kind: ScaleKind) -> Scale | None:

@@ -68,7 +68,9 @@ def write_picture(picture: Picture, path: AnyPath, jpeg_quality: int = FINE_JPEG
     if Path(path).suffix.lower() == ".png":
         encoded = cv2.imencode(".png", cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes()
     elif max(picture.shape) <= LONGEST_JPEG_PX:
-        encoded = simplejpeg.encode_jpeg(np.ascontiguousarray(picture), jpeg_quality, colorsubsampling="420")
+        encoded = simplejpeg.encode_jpeg(
+            np.ascontiguousarray(picture), jpeg_quality, colorsubsampling="420", fastdct=True
+        )
     else:
         raise OutputError("the picture is too large for a JPEG; end its name in .png", path)
     write_atomically(path, encoded)

@@ -89,4 +89,5 @@ def _replaced(trace: Trace, start: int, end: int, runs: Runs) -> Trace:
         np.where(inside, GUIDED_CONFIDENCE * ~np.isnan(new.rows), trace.confidence),
         np.where(inside, 0, trace.passed_over),
         joined([trace.runs[~inside[trace.runs.column]], runs]),
+        np.where(inside, 0, trace.risk),
     )

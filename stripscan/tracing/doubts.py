@@ -14,11 +14,13 @@ from stripscan.tracing import toco_doubts
 from stripscan.tracing.other_ink import tinted
 from stripscan.tracing.path import Trace
 from stripscan.tracing.resample import Samples
+from stripscan.tracing.risk import at_risk
 from stripscan.tracing.traces import Traces
 
 MM = NOMINAL_PX_PER_MM
-DOUBT_SHARE, FAINT_BELIEFS = 0.5, {10 * MM: 0.35, 30 * MM: 0.2}
-"""A stretch is doubtful when this share of its columns is. The longer it is, the fainter the ink that counts."""
+MOST_STRAY_PX, MOST_MISSED_PX = 1.75 * MM, 9 * MM
+DOUBT_SHARE, UNSURE_WINDOW_PX, FAINT_BELIEF = 0.5, 60 * MM, 0.2
+"""A stretch is doubtful when this share of its columns is."""
 LEAST_COVERED_PX, COVER_REACH_PX, BROAD_PX, PAPER_COLUMNS = 10 * MM, 3 * MM, 4, 48
 COVERED_SHARE = 0.06
 """Of the strip: so much counts even in small pieces."""
@@ -51,7 +53,7 @@ def strip_warnings(
     concerns = (
         (
             "trace_uncertain",
-            _doubted(trace) | _covered(flat, trace),
+            at_risk(trace, MOST_STRAY_PX, MOST_MISSED_PX) | _mostly_unsure(trace) | _covered(flat, trace),
             "The heart rate trace is faint, covered, or hard to tell from other ink, at {minutes}.",
         ),
         (
@@ -125,14 +127,14 @@ def _second_heart(samples: Samples, told_by_ink: bool) -> ScanWarning:
     return ScanWarning("second_heart_rate", message, needs_review=not maternal)
 
 
-def _doubted(trace: Trace) -> Mask:
-    """The stretches in which the trace is mostly unsure, or is missing although there is ink that could be it."""
-    doubted = np.zeros(len(trace.rows), bool)
-    for window_px, belief in FAINT_BELIEFS.items():
-        doubtful = np.where(np.isnan(trace.rows), trace.passed_over > belief, trace.confidence < SURE_CONFIDENCE)
-        dense = ndimage.uniform_filter1d(doubtful.astype(float), window_px) > DOUBT_SHARE
-        doubted |= ndimage.maximum_filter1d(dense, window_px // 2)
-    return doubted
+def _mostly_unsure(trace: Trace) -> Mask:
+    """The long stretches in which the trace is unsure, or is missing although there is ink that could be it.
+
+    This holds whatever the scrutiny says, which knows only the mistakes that are made on rendered paper.
+    """
+    doubtful = np.where(np.isnan(trace.rows), trace.passed_over > FAINT_BELIEF, trace.confidence < SURE_CONFIDENCE)
+    dense = ndimage.uniform_filter1d(doubtful.astype(float), UNSURE_WINDOW_PX) > DOUBT_SHARE
+    return np.asarray(ndimage.maximum_filter1d(dense, UNSURE_WINDOW_PX // 2))
 
 
 def _covered(flat: FlatStrip, trace: Trace) -> Mask:

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
+from stripscan.imaging.ranks import median
 from stripscan.ink.runs import Runs
 from stripscan.tracing.path import LOOKBACK_PX, WORTHLESS_BELIEF, Trace, as_trace, best_path, is_level, steps_apart
 
@@ -40,34 +41,39 @@ def _stands_in(path: Runs) -> Mask:
     """Where the path is pale for a while, and not by being steep: a second heart at the same rate fills a gap."""
     if not len(path):
         return np.zeros(0, bool)
-    pale = (_strength(path, path) < PALE_SHARE) & (np.abs(np.diff(path.centre, prepend=path.centre[0])) < STEEP_PX)
+    pale = (strength_against(path, path) < PALE_SHARE) & (
+        np.abs(np.diff(path.centre, prepend=path.centre[0])) < STEEP_PX
+    )
     return np.asarray(ndimage.median_filter(pale, STAND_IN_PX))
 
 
 def tinted(runs: Runs, path: Runs) -> Signal:
     """From 0 to 1, how surely each run is of another colour than the path."""
-    usual = np.median(_tint(path), axis=0)
-    distance, its_own = (np.linalg.norm(_tint(each) - usual, axis=1) for each in (runs, path))
-    tolerance = max(LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS * np.median(its_own))
-    return np.asarray(np.clip(2 * (distance / tolerance - 1), 0, 1))
+    tolerance = max(LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS * np.median(tint_distances(path, path)))
+    return np.asarray(np.clip(2 * (tint_distances(runs, path) / tolerance - 1), 0, 1))
+
+
+def tint_distances(runs: Runs, path: Runs) -> Signal:
+    """How far the colour of each run is from the path's usual one."""
+    return np.asarray(np.linalg.norm(_tint(runs) - median(_tint(path), axis=1)[:, None], axis=0))
 
 
 def _tint(runs: Runs) -> Signal:
-    strength = runs.darkness.mean(axis=1, keepdims=True)
-    return np.asarray((runs.darkness - strength) / (strength + FAINT_DARKNESS))
+    """A row for each colour."""
+    return np.asarray((np.ascontiguousarray(runs.darkness.T) - runs.strength) / (runs.strength + FAINT_DARKNESS))
 
 
 def _outdone(runs: Runs, path: np.ndarray, width: int) -> Mask:
     """Pale runs in columns that also have one of full strength. Alone, a pale run may be a steep fall of the trace."""
-    strength = _strength(runs, runs[path])
+    strength = strength_against(runs, runs[path])
     full = runs.per_column(runs.belief * (strength > FULL_SHARE), width, 0) > WORTHLESS_BELIEF
     return (strength < PALE_SHARE) & full[runs.column]
 
 
-def _strength(runs: Runs, path: Runs) -> Signal:
+def strength_against(runs: Runs, path: Runs) -> Signal:
     """The darkness of each run against that of the path thereabouts."""
-    usual = ndimage.median_filter(path.darkness.mean(axis=1), FADING_PX)
-    return np.asarray(runs.darkness.mean(axis=1) / np.maximum(np.interp(runs.column, path.column, usual), 1))
+    usual = ndimage.median_filter(path.strength, FADING_PX)
+    return np.asarray(runs.strength / np.maximum(np.interp(runs.column, path.column, usual), 1))
 
 
 def without_strays(trace: Trace, frame_px: tuple[float, float]) -> Trace:
@@ -92,12 +98,13 @@ def without_strays(trace: Trace, frame_px: tuple[float, float]) -> Trace:
     ruled = _along_a_rule(runs)
     stray[runs.column[ruled]] = True
     in_doubt = stray.copy()
-    in_doubt[runs.column[ruled & (_strength(runs, runs) < FULL_SHARE)]] = False
+    in_doubt[runs.column[ruled & (strength_against(runs, runs) < FULL_SHARE)]] = False
     return Trace(
         np.where(stray, np.nan, trace.rows),
         np.where(stray, 0, trace.confidence),
         np.where(in_doubt, np.maximum(trace.confidence, trace.passed_over), trace.passed_over),
         runs[~stray[runs.column]],
+        trace.risk,
     )
 
 

@@ -24,12 +24,15 @@ class Trace:
     """For each column of a strip, the trace's row (NaN where it has none) and a confidence from 0 to 1.
 
     `passed_over` is the belief in the best run that was not taken, and `runs` are the ones that were.
+    `risk` is the chance that a column is wrong: that what was traced is something else, or that a blank one had a
+    trace. It is 0 until the trace has had its scrutiny.
     """
 
     rows: Signal
     confidence: Signal
     passed_over: Signal
     runs: Runs
+    risk: Signal
 
 
 def best_path(runs: Runs, jump_cost: float = JUMP_COST) -> NDArray[np.intp]:
@@ -88,6 +91,5 @@ def as_trace(taken: Runs, others: Runs, width: int) -> Trace:
     rivals = others[~(np.abs(others.centre - rows[others.column]) < RIVAL_DISTANCE_PX)]
     passed_over = rivals.per_column(rivals.belief, width, 0)
     belief = taken.per_column(taken.belief, width, 0)
-    return Trace(
-        rows, belief * (1 - RIVAL_WEIGHT * np.minimum(passed_over / np.maximum(belief, 1e-6), 1)), passed_over, taken
-    )
+    confidence = belief * (1 - RIVAL_WEIGHT * np.minimum(passed_over / np.maximum(belief, 1e-6), 1))
+    return Trace(rows, confidence, passed_over, taken, np.zeros(width))

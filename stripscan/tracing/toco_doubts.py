@@ -10,9 +10,11 @@ from stripscan.ink.find import Ink
 from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.scan import SURE_CONFIDENCE, Axis
 from stripscan.tracing.path import Trace
+from stripscan.tracing.risk import at_risk
 
-SHORTEST_DOUBT_PX, DOUBT_SHARE = 4 * MM, 0.06
-"""Contractions are slow and many, so doubt about them counts in stretches so long that together cover this share."""
+MOST_STRAY_PX, MOST_MISSED_PX = 2.5 * MM, 15 * MM
+SHORTEST_GAP_PX, GAPS_SHARE, BLANK_SHARE = 4 * MM, 0.12, 0.06
+"""Gaps so long that together cover the first share are a doubt, unless the panel is inked for under the second."""
 WHOLE_PANEL_FROM, LOWEST_TOCO = 5, -4
 """In units of TOCO: the bottom line of a whole panel, and how far below the zero line a pen can be drawn."""
 BELOW_PANEL_PX, LEAST_TRACED_BELOW_PX, LEAST_RULED_BELOW_PX = 2 * MM, 5 * MM, 3 * MM
@@ -25,11 +27,12 @@ RULED_SHARE = 0.4
 def doubted(toco: Trace, axis: Axis, heart_seen: Mask) -> Mask:
     """Its pen never lifts, so a gap is a doubt too, unless the whole panel is simply blank: no transducer was worn."""
     running = ndimage.binary_fill_holes(heart_seen)
-    unsure = (toco.confidence < SURE_CONFIDENCE) | (axis.value_at(toco.rows) < LOWEST_TOCO)
-    doubtful = ndimage.binary_opening(ndimage.median_filter(running & unsure, MM + 1), np.ones(SHORTEST_DOUBT_PX))
     inked = np.mean(~np.isnan(toco.rows) | (toco.passed_over > SURE_CONFIDENCE))
-    blank = inked < DOUBT_SHARE and axis.low <= WHOLE_PANEL_FROM
-    return np.asarray(doubtful & (not blank and doubtful.sum() > DOUBT_SHARE * running.sum()))
+    if inked < BLANK_SHARE and axis.low <= WHOLE_PANEL_FROM:
+        return np.zeros_like(running)
+    unread = running & ~(axis.value_at(toco.rows) >= LOWEST_TOCO)
+    gaps = ndimage.binary_opening(ndimage.median_filter(unread, MM + 1), np.ones(SHORTEST_GAP_PX))
+    return np.asarray(at_risk(toco, MOST_STRAY_PX, MOST_MISSED_PX) | gaps & (gaps.sum() > GAPS_SHARE * running.sum()))
 
 
 def panel_missed(flat: FlatStrip, ink: Ink) -> bool:

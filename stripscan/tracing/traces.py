@@ -9,9 +9,11 @@ from stripscan.ink.find import ABOVE_PANEL_PX, Ink
 from stripscan.ink.runs import Runs
 from stripscan.scan import SURE_CONFIDENCE, Axis
 from stripscan.tracing.contractions import actogram_floor, follow_contractions
+from stripscan.tracing.evidence import evidence_along
 from stripscan.tracing.movements import movement_columns
 from stripscan.tracing.other_ink import in_one_ink, without_strays
 from stripscan.tracing.path import Trace, as_trace, best_path, follow
+from stripscan.tracing.scrutiny import scrutinised
 from stripscan.tracing.two_traces import darker_of, find_pair, lighter_of, lower_of, on_ruled_line
 
 MM = NOMINAL_PX_PER_MM
@@ -45,15 +47,22 @@ class Traces:
 
 
 def find_traces(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None, twin_offset_bpm: float = 0) -> Traces:
-    traces = _follow_all(flat, ink, bpm, toco)
+    traces = follow_all(flat, ink, bpm, toco)
+    fhr, contractions = traces.fhr, traces.toco
+    if len(fhr.runs):
+        fhr = scrutinised(fhr, evidence_along(fhr, traces.second, ink.hearts, flat, bpm, is_toco=False))
+    if toco and contractions and len(contractions.runs):
+        contractions = scrutinised(contractions, evidence_along(contractions, None, ink.toco, flat, toco, is_toco=True))
     return replace(
         traces,
+        fhr=fhr,
+        toco=contractions,
         twin_offset_bpm=twin_offset_bpm,
         movements=movement_columns(flat, ink.movements, [traces.fhr, traces.second, traces.toco]),
     )
 
 
-def _follow_all(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Traces:
+def follow_all(flat: FlatStrip, ink: Ink, bpm: Axis, toco: Axis | None) -> Traces:
     """Each panel is searched as far as its scale usually goes, since its last lines may not have been found."""
     width = flat.picture.shape[1]
     toco_top = toco.high_px if toco else np.inf

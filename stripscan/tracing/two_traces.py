@@ -56,7 +56,7 @@ def find_pair(runs: Runs, path: np.ndarray, width: int) -> Pair | None:
     near = ndimage.maximum_filter1d(together, 2 * TOGETHER_WINDOW_PX)
     if not (columns := np.flatnonzero(near & apart)).size:
         return None
-    darkness = np.array([each.per_column(each.darkness.mean(axis=1), width, np.nan) for each in paths])
+    darkness = np.array([each.per_column(each.strength, width, np.nan) for each in paths])
     return Pair(columns, rows[:, columns], darkness[:, columns], near[runs.column])
 
 
@@ -82,7 +82,7 @@ def lighter_of(pair: Pair, runs: Runs) -> tuple[Runs, Mask]:
         np.interp(runs.column, pair.columns, ndimage.median_filter(level, FADING_PX))
         for level in np.sort(pair.darkness, axis=0)
     )
-    paleness = expit(8 * ((light + dark) / 2 - runs.darkness.mean(axis=1)) / np.maximum(dark - light, 1))
+    paleness = expit(8 * ((light + dark) / 2 - runs.strength) / np.maximum(dark - light, 1))
     path = _led_out_of(pair, runs, best_path(replace(runs, belief=runs.belief * paleness), STEADY_JUMP_COST))
     near = pair.near | np.isin(runs.column, runs.column[path])
     # The lighter trace is darker where it crosses a line, and the darker one lighter on a steep slope.

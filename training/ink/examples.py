@@ -1,11 +1,13 @@
 """Rendered strips as the ink networks see them, with the right answer for each pixel."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from fhrcore.recording import Recording
 from stripscan.imaging.contrast import darkness
 from stripscan.render import Monitor, Paper, capture, markup, print_sheet, wear
 from stripscan.render.chance import FADED_INK, near, pick
@@ -22,6 +24,8 @@ FHR, SECOND, TOCO, IN_FHR_PANEL, IN_TOCO_PANEL, NUMBER, CAPTION, MOVEMENT, FLAG,
 """Bits of `Example.labels`."""
 PANEL_MARGIN_MM = 4
 SMALL_PX_PER_MM = 4.5
+SMALL_SHARES = (0.35, 0.6)
+"""How many pictures of paper, and of charts, have fewer pixels than that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +37,28 @@ class Example:
     centres: NDArray[np.float32]
 
 
-def make_example(rng: np.random.Generator) -> Example:
+@dataclass(frozen=True, eq=False)
+class Taken:
+    """A strip's picture as the pipeline would flatten it. `scale` is its pixels to a millimetre of the sheet, across
+    and down, and `paths` are the pen's, in those pixels.
+    """
+
+    picture: Picture
+    sheet: Sheet
+    scale: NDArray[np.float64]
+    paths: dict[str, NDArray[np.float64]]
+
+
+def take_strip(
+    rng: np.random.Generator,
+    grid_mm: float = GRID_MM,
+    small_shares: tuple[float, float] = SMALL_SHARES,
+    make_recording: Callable[[np.random.Generator, float, tuple[int, int]], Recording] = varied_recording,
+) -> Taken:
     faded = rng.random() < 0.2
     paper, monitor = _style(rng, faded)
-    recording = varied_recording(rng, GRID_MM / 10 / monitor.speed_cm_min, paper.bpm_range)
-    taken_px_per_mm = random_resolution(rng, 0.35 if paper.makers_marks else 0.6)
+    recording = make_recording(rng, grid_mm / 10 / monitor.speed_cm_min, paper.bpm_range)
+    taken_px_per_mm = random_resolution(rng, small_shares[not paper.makers_marks])
     sheet = print_sheet(recording, paper, monitor, float(np.clip(1.4 * taken_px_per_mm, 6, 10)), rng)
     paths = trace_points(sheet, monitor, recording)
     heights_mm = paths["toco" if "toco" in paths and rng.random() < 0.2 else "fhr"][:, 1]
@@ -50,14 +71,19 @@ def make_example(rng: np.random.Generator) -> Example:
     scale = size / (width, height) * sheet.px_per_mm
     screen = not paper.makers_marks and rng.random() < 0.6
     picture = degraded(sheet, rng, taken_px_per_mm, (int(size[0]), int(size[1])), screen)
+    return Taken(picture, sheet, scale, {name: points * scale - 0.5 for name, points in paths.items()})
 
+
+def make_example(rng: np.random.Generator) -> Example:
+    taken = take_strip(rng)
+    picture = taken.picture
     labels = np.zeros(picture.shape[:2], np.int16)
     centres = np.full((len(TRACES), picture.shape[1]), np.nan, np.float32)
-    for name, points in paths.items():
+    for name, points in taken.paths.items():
         index = TRACES.index(name)
-        mask, centres[index] = _trace_labels(points * scale - 0.5, labels.shape)
+        mask, centres[index] = _trace_labels(points, labels.shape)
         labels |= mask << index
-    _label_boxes(labels, sheet, scale)
+    _label_boxes(labels, taken.sheet, taken.scale)
     return Example(darkness(picture), labels, centres)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from stripscan.calibration.evidence import sequence_odds
 from stripscan.printed.marks import Length
 
 
@@ -41,6 +42,13 @@ def test_blurs_that_make_no_sequence_tell_nothing(bench):
     rng = np.random.default_rng(0)
     blurs = [bench.stamp(10 * n + 3, rng.integers(0, 1440, 8), chance=0.12) for n in range(5)]
     assert bench.fit(stamps=blurs).source == "assumed"
+
+
+@pytest.mark.parametrize(("first_min", "least", "most"), [(0, 3, 4), (1, 1.5, 2.5)], ids=["round", "not round"])
+def test_stamps_on_round_times_were_not_printed_out_of_turn(first_min, least, most, bench):
+    stamps = (bench.stamp(5, first_min), bench.stamp(10, first_min + 5))
+    exact, a_minute_off = sequence_odds(stamps, np.array([300, 360]) / (bench.px(10) - bench.px(5)))
+    assert least < exact - a_minute_off < most
 
 
 def test_a_clock_that_keeps_no_round_pace_is_fitted(bench):

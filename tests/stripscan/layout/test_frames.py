@@ -33,6 +33,14 @@ def page(drawn, save):
     return printed
 
 
+def test_a_page_without_a_scale_is_refused_before_its_print_is_searched(page, monkeypatch):
+    path, _ = page(UNNUMBERED, Monitor())
+    assert digitize(path, bpm_range=(50, 210)).calibration.speed_source == "printed"
+    monkeypatch.delattr("stripscan.layout.pieces.with_cues")
+    with pytest.raises(NoScale):
+        digitize(path)
+
+
 def test_two_lines_and_two_points_calibrate_a_cropped_panel(page, drawn, assert_faithful):
     path, place = page(UNNUMBERED, Monitor(caption=""), top_mm=19)
     with pytest.raises(NoScale):

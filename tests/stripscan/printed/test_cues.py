@@ -44,6 +44,15 @@ def test_a_time_written_elsewhere_on_the_paper_is_not_the_clock(drawn, save):
     assert (scan.quality, scan.recording.duration_s) == ("good", pytest.approx(drawn.duration_s, rel=0.01))
 
 
+def test_black_stamps_over_the_papers_own_red_print_are_read(save):
+    rng, monitor = np.random.default_rng(0), Monitor(caption="*%H:%M", caption_every_min=8, movement_bars=False)
+    sheet = print_sheet(simulate(20, seed=4, losses_per_hour=0), Paper(), monitor, 8, rng)
+    for left, top, right, bottom in list(sheet.caption_boxes):
+        sheet.write("67849", ((left + right) / 2, (top + bottom) / 2), "DejaVuSans-Bold", 4, (0.95, 0.3, 0.28))
+    scan = digitize(save(capture.expose(sheet.light, rng)))
+    assert (scan.calibration.speed_source, scan.quality) == ("timestamps", "good")
+
+
 def test_specks_that_pass_for_stamps_do_not_end_the_search():
     def stamps_at(*columns):
         return Cues(tuple(Stamp(x_px, 0, np.array([600.0]), np.array([0.3])) for x_px in columns))

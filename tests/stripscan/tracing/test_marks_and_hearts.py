@@ -167,6 +167,28 @@ def test_a_gap_under_a_marker_may_hide_the_trace(marker_mm, codes):
     assert read(sheet).codes == codes
 
 
+@pytest.mark.parametrize("pen", [(0.1, 0.1, 0.1), (0.2, 0.25, 0.7), (0.8, 0.12, 0.12)], ids=["black", "blue", "red"])
+def test_a_stroke_of_a_pen_in_a_gap_is_left_out_or_doubted(pen):
+    drawn = simulate(16, **STEADY)
+    drawn.fhr1[1440:2160] = np.nan
+    sheet = sheet_of(drawn, ink=(0.45, 0.35, 0.27))
+    x = np.arange(66, 84, 0.1)
+    sheet.stroke(np.c_[sheet.left_mm + x, sheet.fhr_y(128) + 0.2 * (x - 66) + 0.8 * np.sin(2 * x)], 0.4, pen)
+    result = read(sheet)
+    assert np.isnan(result.samples.fhr[1460:2140]).mean() > 0.9 or "trace_uncertain" in result.codes
+
+
+@pytest.mark.parametrize("ink", [(0.05, 0.05, 0.05), (0.55, 0.5, 0.45)], ids=["black", "faded"])
+@pytest.mark.parametrize("floor_s", [20, 60])
+def test_the_floor_of_a_deceleration_is_kept_though_both_its_slopes_are_lost(ink, floor_s):
+    drawn, floor = simulate(16, **STEADY), np.s_[1800 : 1800 + 4 * floor_s]
+    drawn.fhr1[floor] -= 50 + 15 * np.sin(np.linspace(0, np.pi, 4 * floor_s))
+    drawn.fhr1[floor.start - 60 : floor.start] = drawn.fhr1[floor.stop : floor.stop + 60] = np.nan
+    result = read(sheet_of(drawn, ink=ink))
+    assert share_within(result.samples.fhr[floor], drawn.fhr1[floor], 5) > 0.9
+    assert result.codes == set()
+
+
 def test_dark_spots_on_the_mothers_trace_do_not_fill_a_gap():
     drawn = replace(simulate(16, **STEADY), mhr=simulate(16, seed=1, baseline_bpm=90, **STEADY).fhr1)
     drawn.fhr1[2400:3200] = np.nan

@@ -1,0 +1,1 @@
+"""The network that weighs the evidence along a finished trace."""
