@@ -1,6 +1,6 @@
 """How often `good` is wrong and `review` needless, on random papers, monitors and faults.
 
-python -m benchmarks.honesty [--strips 2000] [--first-seed 24000] [--workers N]
+python -m benchmarks.honesty [--strips 2000] [--first-seed 26000] [--workers N]
 """
 
 import argparse
@@ -25,7 +25,7 @@ OUTCOMES = GOOD, WRONG, NEEDED, NEEDLESS, REFUSED = (
     *("good", "good but wrong"),
     *("review, needed", "review, needless", "refused"),
 )
-FIRST_SEED = 24_000
+FIRST_SEED = 26_000
 """The verdict's thresholds were chosen on seeds below this."""
 LENGTHS_CM, CM_BETWEEN_STAMPS = (21, 24), 9
 """Every strip is long enough for two time stamps, so that its speed can be known."""

@@ -123,7 +123,7 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> Settled:
     for other in others:
         if other.bpm and other.bpm.sure and len(other.flat.fhr_rows) == len(strip.flat.fhr_rows):
             return _over_rows(strip, other.bpm.axis.low, other.bpm.axis.high), "labels", []
-    if read:
+    if read and any(map(_is_supported, (read, *read.rivals))):
         best, runner_up = _reweighed(strip, read)
         if _is_likely(best):
             message = (
@@ -160,8 +160,11 @@ def _reweighed(strip: FoundStrip, read: Scale) -> tuple[Scale, Scale]:
 
 
 def _is_likely(read: Scale) -> bool:
-    uncontradicted = read.rows_against <= read.rows_read // 2 and read.lead >= MIN_GRID_LEAD
-    return uncontradicted and (read.usual_layout or read.rows_read >= 3)
+    return _is_supported(read) and read.lead >= MIN_GRID_LEAD
+
+
+def _is_supported(read: Scale) -> bool:
+    return read.rows_against <= read.rows_read // 2 and (read.usual_layout or read.rows_read >= 3)
 
 
 def _toco(strip: FoundStrip) -> tuple[Axis | None, list[ScanWarning]]:

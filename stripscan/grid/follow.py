@@ -101,10 +101,7 @@ class _Spans:
         return np.bincount(self.ends.ravel(), upper_and_lower.ravel())
 
     def shifted(self, profile: Signal, shift: Signal) -> Signal:
-        rows = self.rows + (shift[self.ends] @ self.shares).ravel()
-        above = rows.astype(np.intp)
-        first = profile.take(above, mode="clip")
-        return first + (profile.take(above + 1, mode="clip") - first) * (rows - above)
+        return np.interp(self.rows + (shift[self.ends] @ self.shares).ravel(), self.rows, profile)
 
 
 def _align(profile: Signal, template: Signal, expected: Signal, spans: _Spans, pull: float) -> tuple[Signal, Signal]:

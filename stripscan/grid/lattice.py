@@ -111,12 +111,13 @@ def _walk(positions: list[float], start: int, pitch: float, max_missing: int) ->
     """The peak at each further step from `start`, or −1 where there is none."""
     run: list[int] = []
     here, missing, hits, lag = positions[start], 0, 0, 0.0
+    last = len(positions) - 1
     while missing <= max_missing:
         expected = here + pitch * (missing + 1)
-        after = min(max(bisect_left(positions, expected), 1), len(positions) - 1)
+        after = bisect_left(positions, expected, 1, last)
         nearest = after if positions[after] - expected < expected - positions[after - 1] else after - 1
         error = positions[nearest] - expected
-        if abs(error) > max(TOLERANCE * abs(pitch), MIN_TOLERANCE_PX) or abs(pitch) < MIN_PITCH_PX / 2:
+        if (abs(error) > MIN_TOLERANCE_PX and abs(error) > TOLERANCE * abs(pitch)) or abs(pitch) < MIN_PITCH_PX / 2:
             missing += 1
             continue
         run += [-1] * missing + [nearest]

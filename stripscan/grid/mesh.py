@@ -111,10 +111,11 @@ def _remap(image: np.ndarray, lines: Signal, weights: Plane, block: np.ndarray, 
     if not (source := image[start[1] : end[1], start[0] : end[0]]).size:
         return
     in_source = (lines - start[:, None, None]).astype(np.float32)
+    maps = np.empty((2, BAND_PX, block.shape[1]), np.float32)
     for top in range(0, len(block), BAND_PX):
         own = weights[top : top + BAND_PX]
         first, last = np.flatnonzero(own.any(axis=0))[[0, -1]]
-        x, y = own[:, first : last + 1] @ in_source[:, first : last + 1]
+        x, y = np.matmul(own[:, first : last + 1], in_source[:, first : last + 1], out=maps[:, : len(own)])
         if how == cv2.INTER_LINEAR and image.ndim == 3:  # colour is faster in steps of 1/32 px, and grey slower
             x, y = cv2.convertMaps(x, y, cv2.CV_16SC2)
         cv2.remap(source, x, y, how, block[top : top + BAND_PX], borderValue=(outside,) * 3)

@@ -91,8 +91,8 @@ def _inked_pixels(
 def _slabs(image: np.ndarray, cell_px: int, slab: NDArray[np.intp], cell_row: NDArray[np.intp]) -> np.ndarray:
     """One under the other, each with a cell more at both ends."""
     channels, slab_px = image.shape[2], (SLAB_CELLS + 2) * cell_px
-    lines = np.pad(image.reshape(len(image) // cell_px, cell_px, -1), ((0, 0), (0, 0), (cell_px * channels,) * 2))
-    windows = sliding_window_view(lines, slab_px * channels, axis=2)
+    padded = cv2.copyMakeBorder(image, 0, 0, cell_px, cell_px, cv2.BORDER_CONSTANT)
+    windows = sliding_window_view(padded.reshape(len(image) // cell_px, cell_px, -1), slab_px * channels, axis=2)
     return windows[cell_row, :, slab * SLAB_CELLS * cell_px * channels].reshape(-1, slab_px, channels)
 
 
