@@ -99,9 +99,11 @@ def _piece(scan: Scan, strip: Strip, left: int, right: int, width: int) -> Pictu
     piece = np.full((len(strip.picture) + RULER_PX, width, 3), 255, np.uint8)
     cv2.transform(strip.picture[:, left:right], paling, piece[:-RULER_PX, GUTTER_PX : GUTTER_PX + right - left])
     shift = GUTTER_PX - left
-    for span in (span for warning in scan.warnings if warning.needs_review for span in warning.spans_s):
+    for code, span in ((each.code, span) for each in scan.warnings if each.needs_review for span in each.spans_s):
         start, end = strip.time.px_of(np.clip(span, strip.time.low, strip.time.high)).clip(left, right).astype(int)
-        shaded = piece[: round(strip.bpm.low_px), start + shift : end + shift]
+        heart_px = round(strip.bpm.low_px)
+        panel = piece[heart_px:-RULER_PX] if code == "toco_uncertain" else piece[:heart_px]
+        shaded = panel[:, start + shift : end + shift]
         shaded[:] = shaded * (0.75 + 0.25 * np.array(DOUBT) / 255)
     _draw_grid(piece, strip, left, right)
 

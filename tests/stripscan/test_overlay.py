@@ -6,7 +6,7 @@ from PIL import Image
 
 from fhrcore import Recording
 from stripscan.report import overlay
-from stripscan.scan import Axis, Calibration, Scan, Strip, TimeAxis
+from stripscan.scan import Axis, Calibration, Scan, ScanWarning, Strip, TimeAxis
 
 
 @pytest.fixture
@@ -26,6 +26,13 @@ def test_the_line_stands_out_from_a_red_trace(scan):
     redness = drawn[350, :, 0] - drawn[350, :, 1]
     assert np.median(redness[:300]) > 150
     assert np.median(redness[300:600]) < 30
+
+
+@pytest.mark.parametrize(("code", "shaded"), [("trace_uncertain", [True, False]), ("toco_uncertain", [False, True])])
+def test_a_doubt_shades_the_panel_that_it_is_about(code, shaded, scan):
+    doubted = replace(scan, warnings=(ScanWarning(code, "In doubt.", spans_s=((100, 200),)),))
+    drawn = overlay.draw_overlay(doubted)[-700 - overlay.RULER_PX :, overlay.GUTTER_PX :]
+    assert (drawn[[110, 690], 150, 2] < 220).tolist() == shaded
 
 
 def test_a_very_tall_overlay_is_a_whole_jpeg(scan, tmp_path, monkeypatch):
