@@ -10,7 +10,7 @@ from stripscan.scan import MM_PER_INCH
 LEAST_DPI_FOR_VARIABILITY = 62
 LEAST_DPI_FOR_VARIATION_AT_1_CM_MIN = 140
 # These cover the 5th and 95th percentiles of every row in which the figure is given. Slower paper was measured at 1.
-VARIABILITY_ERROR_PERCENT = {"coarse": (-25, 25), "slow": (-15, 25), "fast": (-10, 5)}
+VARIABILITY_ERROR_PERCENT = {"coarse": (-25, 25), "slow": (-15, 25), "fast": (-12, 5)}
 FAST_CM_MIN = 3
 VARIATION_ERROR_PERCENT = (-10, 35)
 

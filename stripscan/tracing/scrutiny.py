@@ -28,10 +28,12 @@ def scrutinised(trace: Trace, evidence: Planes) -> Trace:
     stray = ~np.isnan(trace.rows) & (chance > LEFT_OUT_CHANCE)
     # A heart rate that only just goes counts in full as missed. So does TOCO, whose pen never lifts.
     hidden = 1 if evidence[IS_TOCO, 0] else (1 - chance) / (1 - LEFT_OUT_CHANCE)
+    # A TOCO panel must not pass for blank because all its ink was left out.
     return replace(
         trace,
         rows=np.where(stray, np.nan, trace.rows),
         confidence=np.where(stray, 0, np.minimum(trace.confidence, 0.5 ** (chance / DOUBTFUL_CHANCE))),
+        passed_over=np.maximum(trace.passed_over, stray * evidence[IS_TOCO]),
         runs=trace.runs[~stray[trace.runs.column]],
         risk=np.where(stray, hidden, chance),
     )

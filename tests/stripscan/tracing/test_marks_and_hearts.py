@@ -149,6 +149,13 @@ def test_a_blank_part_of_a_panel_does_not_show_that_there_were_no_contractions()
     assert toco_doubts.doubted(blank.toco, Axis(880, 700, 40, 100), seen)[seen].all()
 
 
+def test_contractions_that_were_all_left_out_do_not_pass_for_a_blank_panel(monkeypatch):
+    monkeypatch.setattr("stripscan.tracing.scrutiny.LEFT_OUT_CHANCE", -1)
+    traces = read(sheet_of(simulate(8, **STEADY))).traces
+    assert np.isnan(traces.toco.rows).all()
+    assert toco_doubts.doubted(traces.toco, Axis(1000, 700, 0, 100), np.ones(len(traces.toco.rows), bool)).any()
+
+
 def test_contractions_below_the_zero_line_show_that_the_scale_is_wrong():
     traces = read(sheet_of(simulate(8, **STEADY))).traces
     rest_px, seen = np.nanmedian(traces.toco.rows), ~np.isnan(traces.fhr.rows)
