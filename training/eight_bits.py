@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
+from onnx.utils import Extractor
 from onnxruntime.quantization import CalibrationDataReader, QuantType, quantize_static
 
 COLOURS = 3
@@ -107,6 +108,30 @@ def double_by_copying(model: onnx.ModelProto) -> None:
         nodes = [node for node in nodes if node not in (before, after, makers.get(resize.input[2]))]
     del model.graph.node[:]
     model.graph.node.extend(nodes)
+
+
+def head_as_product(model: onnx.ModelProto, kinds: int) -> None:
+    """An exact head of 1 × 1 weights as one product of matrices, which spares the runtime four changes of layout.
+
+    The output is by picture, row, column and kind, and each column of the head's holds several of those.
+    """
+    head, [output] = _convolutions(model)[-1], model.graph.output
+    constants = {each.name: numpy_helper.to_array(each) for each in model.graph.initializer}
+    makers = {name: node for node in model.graph.node for name in node.output}
+    features, *scale = makers[head.input[0]].input
+    weights, shape = constants[head.input[1]][..., 0, 0].T, np.array([0, 0, -1, kinds], np.int64)
+    model.graph.initializer.extend(map(numpy_helper.from_array, (weights, shape), ("head/weights", "head/shape")))
+    model.graph.node.remove(makers[output.name])
+    model.graph.node.extend(
+        [
+            helper.make_node("Transpose", [features], ["head/bytes"], perm=[0, 2, 3, 1]),
+            helper.make_node("DequantizeLinear", ["head/bytes", *scale], ["head/features"]),
+            helper.make_node("MatMul", ["head/features", "head/weights"], ["head/product"]),
+            helper.make_node("Add", ["head/product", head.input[2]], ["head/sum"]),
+            helper.make_node("Reshape", ["head/sum", "head/shape"], [output.name]),
+        ]
+    )
+    model.CopyFrom(Extractor(model).extract_model(["dark"], [output.name]))
 
 
 def _convolutions(model: onnx.ModelProto) -> list[onnx.NodeProto]:

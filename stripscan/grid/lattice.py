@@ -98,6 +98,9 @@ def best_lattice(peaks: Peaks, max_missing: int) -> Lattice | None:
             *_walk(positions, first, pitch, max_missing),
         ]
         explained.update(itertools.pairwise(run))
+        # No line earns more than 1, so most runs need not be scored.
+        if best is not None and len(run) - (1 + MISS_COST) * run.count(-1) < best.score:
+            continue
         lines = np.array(run)
         seen = np.flatnonzero(lines >= 0)
         if len(seen) >= MIN_LINES:

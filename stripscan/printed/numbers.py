@@ -75,4 +75,6 @@ def normalised(crops: NDArray[np.uint8]) -> NDArray[np.float32]:
     """Channels first, each crop about its own mean colour and at its own contrast."""
     planes = crops.transpose(0, 3, 1, 2).astype(np.float32, order="C")
     planes -= planes.mean(axis=(2, 3), keepdims=True)
-    return np.asarray(planes / (planes.std(axis=(1, 2, 3), keepdims=True) + FAINTEST_CONTRAST / 3), np.float32)
+    spread = np.sqrt(np.einsum("ncyx,ncyx->n", planes, planes) / planes[0].size)
+    planes /= spread[:, None, None, None] + FAINTEST_CONTRAST / 3
+    return planes
