@@ -163,7 +163,7 @@ def test_json_signals(stored, step, tmp_path):
     ("content", "words"),
     [
         (b"MATLAB 7.3 MAT-file" + bytes(200), "MATLAB 7.3.*save -v7"),
-        (gzip.compress(b"fhr\n140"), "packed archive.*unpack"),
+        (gzip.compress(b"fhr\n140", mtime=0), "packed archive.*unpack"),
         (b"\x89PNG\r\n\x1a\n", "a PNG picture, not a signal"),
         (b"<!DOCTYPE html><table>", "a web page"),
         (b'{"pH": [7.1, 7.2]}', "JSON file has no array called FHR"),
