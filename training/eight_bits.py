@@ -31,9 +31,7 @@ def to_eight_bits(path: Path, feeds: Iterable[dict[str, np.ndarray]], exact_head
     """
     last = _convolutions(onnx.load(path))[-1]
     options = {"op_types_to_quantize": ["Conv", "Relu", "Add"], "nodes_to_exclude": [last.name]} if exact_head else {}
-    quantize_static(
-        path, path, _Feeds(feeds), per_channel=True, reduce_range=True, activation_type=QuantType.QUInt8, **options
-    )
+    _quantize(path, feeds, **options)
     model = onnx.load(path)
     _take_bytes(model)
     fill_channels(model)
@@ -43,15 +41,13 @@ def to_eight_bits(path: Path, feeds: Iterable[dict[str, np.ndarray]], exact_head
 
 def inner_layers_to_eight_bits(path: Path, feeds: Iterable[dict[str, np.ndarray]]) -> None:
     """For a network whose input is not a picture's bytes. Its first layer has too few inputs to gain anything."""
+    first = _convolutions(onnx.load(path))[0]
+    _quantize(path, feeds, op_types_to_quantize=["Conv", "Relu"], nodes_to_exclude=[first.name])
+
+
+def _quantize(path: Path, feeds: Iterable[dict[str, np.ndarray]], **options: list[str]) -> None:
     quantize_static(
-        path,
-        path,
-        _Feeds(feeds),
-        per_channel=True,
-        reduce_range=True,
-        activation_type=QuantType.QUInt8,
-        op_types_to_quantize=["Conv", "Relu"],
-        nodes_to_exclude=[_convolutions(onnx.load(path))[0].name],
+        path, path, _Feeds(feeds), per_channel=True, reduce_range=True, activation_type=QuantType.QUInt8, **options
     )
 
 

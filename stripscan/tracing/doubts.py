@@ -6,11 +6,11 @@ from scipy import ndimage
 from fhrcore.events import runs
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
-from stripscan.imaging.ranks import median
 from stripscan.ink.find import Ink
 from stripscan.ink.runs import CLEAR_BELIEF
 from stripscan.scan import MM_PER_INCH, SURE_CONFIDENCE, Axis, ScanWarning
 from stripscan.tracing import toco_doubts
+from stripscan.tracing.evidence import paper_light
 from stripscan.tracing.other_ink import tinted
 from stripscan.tracing.path import Trace
 from stripscan.tracing.resample import Samples
@@ -21,7 +21,7 @@ MM = NOMINAL_PX_PER_MM
 MOST_STRAY_PX, MOST_MISSED_PX = 1.75 * MM, 9 * MM
 DOUBT_SHARE, UNSURE_WINDOW_PX, FAINT_BELIEF = 0.5, 60 * MM, 0.2
 """A stretch is doubtful when this share of its columns is."""
-LEAST_COVERED_PX, COVER_REACH_PX, BROAD_PX, PAPER_COLUMNS = 10 * MM, 3 * MM, 4, 48
+LEAST_COVERED_PX, COVER_REACH_PX, BROAD_PX = 10 * MM, 3 * MM, 4
 COVERED_SHARE = 0.06
 """Of the strip: so much counts even in small pieces."""
 COVER_LIGHT, DEEPEST_SHADOW = 0.6, 0.5
@@ -149,10 +149,7 @@ def _covered(flat: FlatStrip, trace: Trace) -> Mask:
         return covered
     level = np.interp(columns, seen, ndimage.median_filter(trace.runs.centre, COVER_REACH_PX)).round().astype(int)
     rows = np.clip(level + np.arange(-COVER_REACH_PX, COVER_REACH_PX)[:, None], 0, len(flat.picture) - 1)
-    # Whatever is the same all along a row is paper: its lines and its bands.
-    along = np.linspace(flat.left, flat.right, PAPER_COLUMNS).astype(int)
-    paper = median(flat.picture[:, along], axis=1)[rows] + 1
-    light = flat.picture[rows, columns] / paper
+    light = flat.picture[rows, columns] / paper_light(flat, slice(None))[rows]
     light /= np.percentile(light, 90, axis=0).mean(axis=1, keepdims=True).clip(DEEPEST_SHADOW, 1)
     broad = ndimage.binary_opening(light.min(axis=2) < COVER_LIGHT, np.ones((BROAD_PX, BROAD_PX)))
     covered[columns] = broad.any(axis=0)

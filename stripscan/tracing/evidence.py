@@ -2,10 +2,10 @@
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
 from fhrcore.recording import Signal
+from stripscan.grid.mesh import Plane
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.grid.rectify import FlatStrip
 from stripscan.imaging.ranks import median
@@ -14,8 +14,6 @@ from stripscan.ink.runs import Runs
 from stripscan.scan import Axis
 from stripscan.tracing.other_ink import FAINT_DARKNESS, strength_against, tint_distances
 from stripscan.tracing.path import RIVAL_DISTANCE_PX, Trace, steps_apart
-
-Planes = NDArray[np.float32]
 
 BESIDE_PX = np.array([1, 2, 4, 6, 9, 13, 18, 24, 32])
 RIBBON_PX = np.r_[-BESIDE_PX[::-1], 0, BESIDE_PX]
@@ -27,7 +25,7 @@ TRACED, ON_GRID, IS_TOCO = 0, 3, 4
 """The rows that say which columns are traced, which lie between the grid's ends, and which trace it is."""
 
 
-def evidence_along(trace: Trace, second: Trace | None, ink: Runs, flat: FlatStrip, axis: Axis, is_toco: bool) -> Planes:
+def evidence_along(trace: Trace, second: Trace | None, ink: Runs, flat: FlatStrip, axis: Axis, is_toco: bool) -> Plane:
     """A row for each kind of evidence and a column for each of the strip's. The trace must have some ink."""
     path, width = trace.runs, len(trace.rows)
     columns, traced = np.arange(width), ~np.isnan(trace.rows)
@@ -54,6 +52,11 @@ def evidence_along(trace: Trace, second: Trace | None, ink: Runs, flat: FlatStri
     return np.concatenate([np.array(np.broadcast_arrays(*rows), np.float32), _ribbon(flat, course, path)])
 
 
+def paper_light(flat: FlatStrip, rows: slice) -> np.ndarray:
+    """Of each row and colour, and never 0. Whatever is the same all along a row is paper: its lines and its bands."""
+    return median(flat.picture[rows, np.linspace(flat.left, flat.right, PAPER_COLUMNS).astype(int)], axis=1) + 1
+
+
 def _of_runs(runs: Runs, path: Runs, width: int) -> list[Signal]:
     """Their belief and height, and their darkness and colour against the path's. The last in a column counts."""
     darkness = (runs.strength / _usual_darkness(path)).clip(max=LARGEST_RATIO)
@@ -76,15 +79,12 @@ def _squeezed(px: np.ndarray) -> Signal:
     return np.asarray(np.arcsinh(px) / 4)
 
 
-def _ribbon(flat: FlatStrip, course: Signal, path: Runs) -> Planes:
-    """How much darker than its row each pixel around the trace is, and last how much the trace's own row is ruled.
-
-    Whatever is the same all along a row is paper: its lines and its bands.
-    """
+def _ribbon(flat: FlatStrip, course: Signal, path: Runs) -> Plane:
+    """How much darker than its row each pixel around the trace is, and last how much the trace's own row is ruled."""
     height, width = flat.picture.shape[:2]
     rows = (course.round().astype(np.intp) + RIBBON_PX[:, None]).clip(0, height - 1)
     top, bottom = max(rows.min() - MM, 0), rows.max() + MM + 1
-    paper = median(flat.picture[top:bottom, np.linspace(flat.left, flat.right, PAPER_COLUMNS).astype(int)], axis=1) + 1
+    paper = paper_light(flat, slice(top, bottom))
     pixels, rows = flat.picture.reshape(-1, 3).take(rows * width + np.arange(width), axis=0), rows - top
     red, green, blue = cv2.split(pixels / paper.take(rows, axis=0))
     darker = 1 - np.minimum(np.minimum(red, green), blue)

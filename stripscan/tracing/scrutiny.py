@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
+from stripscan.grid.mesh import Plane
 from stripscan.imaging.networks import scrutiny_network
-from stripscan.tracing.evidence import IS_TOCO, ON_GRID, Planes
+from stripscan.tracing.evidence import IS_TOCO, ON_GRID
 from stripscan.tracing.path import Trace
 
 WIDTH_MULTIPLE_PX = 64
@@ -20,7 +21,7 @@ DOUBTFUL_CHANCE = 0.2
 """A column that is so likely to be wrong has half the confidence that one can have."""
 
 
-def scrutinised(trace: Trace, evidence: Planes) -> Trace:
+def scrutinised(trace: Trace, evidence: Plane) -> Trace:
     """With the risk of each column, and without those that are probably not the trace."""
     padded = np.pad(evidence, ((0, 0), (0, -len(trace.rows) % WIDTH_MULTIPLE_PX)))
     logits = scrutiny_network().run(None, {"evidence": padded[None]})[0][0, : len(trace.rows)]
