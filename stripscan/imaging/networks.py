@@ -7,6 +7,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from fhrcore.errors import StripscanError
 from stripscan.imaging.cores import thread_count
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
 MODELS = Path(__file__).parents[1] / "models"
+GROUP_PX = 4
+"""The runtime's fast kernels take channels in fours, which four pixels of three colours fill."""
 NO_VISUAL_CPP = (
     "scans cannot be read, since Microsoft's Visual C++ runtime is missing or too old; "
     'install the latest "Visual C++ Redistributable" from Microsoft, and start stripscan again'
@@ -60,6 +64,12 @@ def character_network() -> "InferenceSession":
 def word_network() -> "InferenceSession":
     """Made by `training/small_print/words.py`."""
     return _load(MODELS / "words.onnx")
+
+
+def grouped(picture: np.ndarray) -> np.ndarray:
+    """As the networks for ink and characters take a picture: the colours of four pixels as the channels of one."""
+    height, width = picture.shape[:2]
+    return picture[:, : width - width % GROUP_PX].reshape(1, height, -1, 3 * GROUP_PX)
 
 
 def _runtime() -> ModuleType:

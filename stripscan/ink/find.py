@@ -114,7 +114,7 @@ def _runs(chunk: _Chunk) -> list[Runs]:
     for belief in seen.beliefs:
         own = np.flatnonzero((belief > FAINTEST_BELIEF) & (column >= chunk.own.start) & (column < chunk.own.stop))
         weight = belief[own] ** 2 * seen.centre_odds[own]
-        runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, colours.take(own, axis=0)[:, :3]))
+        runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, colours.take(own, axis=0)))
     return runs
 
 

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from stripscan.imaging.networks import ink_network, ink_survey_network
+from stripscan.imaging.networks import grouped, ink_network, ink_survey_network
 from stripscan.scan import Picture
 
 SURVEY_MULTIPLE_PX = 32
 CELL_PX, PRINT_CELL_PX = 8, 4
+BLOCK_PX = 4
+"""The survey takes its pixels, and the close look gives them, in squares of this side."""
 SLAB_CELLS = 8
 """The close look is at slabs one cell high and so many wide, with one more cell all round for it to see."""
 WORTH_A_LOOK_LOGIT = -2.0
@@ -23,7 +25,7 @@ HEART, TOCO, CENTRE, OUTPUTS = range(4)
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`dark` is RGBA, as the networks take it, and padded beyond the picture's `size`, its height and width.
+    """`dark` is padded beyond the picture's `size`, its height and width.
 
     `traced` says which cells are worth a close look, and `print_logits` has a map for each kind of print.
     """
@@ -51,9 +53,11 @@ class Sighting:
 def survey(dark: Picture) -> Survey:
     height, width = dark.shape[:2]
     below, beside = -height % SURVEY_MULTIPLE_PX, -width % (SLAB_CELLS * CELL_PX)
-    padded = np.zeros((height + below, width + beside, 4), np.uint8)
-    cv2.cvtColor(dark, cv2.COLOR_RGB2RGBA, padded[:height, :width])
-    context, seen = (output[0] for output in ink_survey_network().run(None, {"dark": padded[None]}))
+    padded = np.asarray(cv2.copyMakeBorder(dark, 0, below, 0, beside, cv2.BORDER_CONSTANT), np.uint8)
+    rows = padded.reshape(len(padded), -1)
+    blocks = cv2.merge([rows[first::BLOCK_PX] for first in range(BLOCK_PX)])
+    blocks = blocks.reshape(1, len(blocks), -1, 3 * BLOCK_PX**2)
+    context, seen = (output[0] for output in ink_survey_network().run(None, {"dark": blocks}))
     printed = _unfolded(seen[:-1])[:, : height // PRINT_CELL_PX, : width // PRINT_CELL_PX]
     return Survey(padded, (height, width), context, seen[-1] > WORTH_A_LOOK_LOGIT, printed)
 
@@ -77,15 +81,15 @@ def _inked_pixels(
     slab, cell_row = np.nonzero(wanted | around[:, :-2] | around[:, 2:])
     ribbon = _slabs(dark, CELL_PX, slab, cell_row)
     told = _slabs(context.transpose(1, 2, 0), 1, slab, cell_row).transpose(2, 0, 1)
-    outputs = ink_network().run(None, {"dark": ribbon[None], "context": told[None]})[0][0]
-    logits = outputs[: 4 * OUTPUTS].reshape(OUTPUTS, 2, 2, len(slab), CELL_PX // 2, -1)[
-        ..., CELL_PX // 2 : -CELL_PX // 2
-    ]
-    inked = np.maximum(logits[HEART], logits[TOCO]) > math.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
-    inked[:, :, ~wanted[slab, cell_row]] = False
-    down, across, index, y, x = np.unravel_index(np.flatnonzero(inked), inked.shape)
-    row, column = CELL_PX * cell_row[index] + 2 * y + down, SLAB_CELLS * CELL_PX * slab[index] + 2 * x + across
-    return row, column, logits[:, down, across, index, y, x]
+    outputs = ink_network().run(None, {"dark": grouped(ribbon), "context": told[None]})[0]
+    per_cell = CELL_PX // BLOCK_PX
+    blocks = outputs.reshape(len(slab), per_cell, -1, OUTPUTS, BLOCK_PX**2)
+    inked = np.maximum(blocks[..., HEART, :], blocks[..., TOCO, :]) > math.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
+    inked[~wanted[slab, cell_row]] = inked[:, :, :per_cell] = inked[:, :, -per_cell:] = False
+    index, down, across, pixel = np.unravel_index(np.flatnonzero(inked), inked.shape)
+    row = CELL_PX * cell_row[index] + BLOCK_PX * down + pixel // BLOCK_PX
+    column = CELL_PX * (SLAB_CELLS * slab[index] - 1) + BLOCK_PX * across + pixel % BLOCK_PX
+    return row, column, blocks[index, down, across, :, pixel].T
 
 
 def _slabs(image: np.ndarray, cell_px: int, slab: NDArray[np.intp], cell_row: NDArray[np.intp]) -> np.ndarray:

@@ -13,7 +13,7 @@ from scipy.special import expit, softmax
 
 from fhrcore.recording import Signal
 from stripscan.imaging.contrast import darkness
-from stripscan.imaging.networks import character_network
+from stripscan.imaging.networks import character_network, grouped
 from stripscan.imaging.ranks import percentile
 from stripscan.printed.alphabet import (
     ALPHABET,
@@ -97,8 +97,7 @@ def read_runs(picture: Picture) -> list[Run]:
     """
     if len(picture) < BAND_PX or picture.shape[1] < BAND_PX:
         return []
-    dark = cv2.cvtColor(darkness(picture), cv2.COLOR_RGB2RGBA)
-    outputs = character_network().run(None, {"dark": dark[None]})[0][0]
+    outputs = character_network().run(None, {"dark": grouped(darkness(picture))})[0][0]
     centres = expit(outputs[..., CENTRE])
     peaks = (centres == cv2.dilate(centres, np.ones((3, 3), np.uint8))) & (centres > FAINTEST_CENTRE)
     if not peaks.any():

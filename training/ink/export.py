@@ -1,8 +1,10 @@
 """Write the networks as ONNX in 8-bit integers, taking the bytes of a picture as they are."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import onnx
 import torch
 from torch import Tensor, nn
 
@@ -10,6 +12,7 @@ from stripscan.ink.look import SURVEY_MULTIPLE_PX
 from training.eight_bits import to_eight_bits
 from training.ink.examples import make_example
 from training.ink.model import CloseLook, Survey
+from training.rearrange import give_blocks, take_cells, take_groups
 
 SEED, STRIPS = 1, 24
 LOGIT_LIMIT = 12
@@ -31,8 +34,10 @@ def export(survey: Survey, close: CloseLook, folder: Path) -> None:
     rng = np.random.default_rng(SEED)
     darks = [_as_input(make_example(rng).dark) for _ in range(STRIPS)]
     _write(_Limited(survey), [{"dark": dark} for dark in darks], ["context", "seen"], folder / "ink_survey.onnx")
+    _rearrange(folder / "ink_survey.onnx", take_cells)
     feeds = [{"dark": dark, "context": survey.eval()(dark)[0].contiguous()} for dark in darks]
     _write(close, feeds, ["traces"], folder / "ink.onnx")
+    _rearrange(folder / "ink.onnx", take_groups, give_blocks)
 
 
 def _as_input(dark: np.ndarray) -> Tensor:
@@ -48,3 +53,10 @@ def _write(network: nn.Module, feeds: list[dict[str, Tensor]], outputs: list[str
         network.eval(), example, path, input_names=inputs, output_names=outputs, dynamic_axes=free, dynamo=False
     )
     to_eight_bits(path, ({name: tensor.numpy() for name, tensor in feed.items()} for feed in feeds))
+
+
+def _rearrange(path: Path, *steps: Callable[[onnx.ModelProto], None]) -> None:
+    model = onnx.load(path)
+    for step in steps:
+        step(model)
+    onnx.save(model, path)

@@ -20,7 +20,8 @@ from torch.nn import functional
 
 from stripscan.printed.alphabet import ALPHABET, BAND_PX, CENTRE, CLASSES, DROP, HEIGHT
 from training.descent import Descent, Lesson, command_line, export, seeded, sum_of
-from training.eight_bits import head_as_product, to_eight_bits
+from training.eight_bits import to_eight_bits
+from training.rearrange import head_as_product, take_groups
 from training.small_print.examples import LINES, NO_CHARACTER, make_bands, make_blank_bands
 from training.small_print.typefaces import Typefaces, find_typefaces
 
@@ -105,6 +106,7 @@ def quicken(path: Path, faces: Typefaces) -> None:
     feeds = ({"dark": sheet.transpose(2, 0, 1)[None] / np.float32(255)} for sheet in sheets)
     to_eight_bits(path, feeds, exact_head=True)
     model = onnx.load(path)
+    take_groups(model)
     head_as_product(model, 3 + len(ALPHABET))
     onnx.save(model, path)
 
