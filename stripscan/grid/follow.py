@@ -43,14 +43,20 @@ def ridges(profiles: np.ndarray) -> np.ndarray:
     return np.asarray(kept).reshape(profiles.shape)
 
 
-def follow_lines(marks: np.ndarray, mesh: Mesh, along_px: int) -> Mesh:
-    """The mesh with its rows, which nearly follow the lines already, laid on them by samples `along_px` apart."""
-    columns = np.arange(0, mesh.shape[1] + STEP_PX - 1, along_px, dtype=float) + (along_px - 1 - STEP_PX) / 2
-    profiles = _middle_quarters(mesh.sample(marks, columns), STEP_PX // along_px)
-    return mesh.shifted_down(_drops(ridges(profiles)))
+def follow_lines(marks: np.ndarray, mesh: Mesh, along_px: int = 1, slab_nodes: int = 1) -> Mesh:
+    """The mesh with its rows, which nearly follow the lines already, laid on them by samples `along_px` apart.
+
+    Each slab is so many nodes wide, and the nodes between the middles of two slabs are interpolated.
+    """
+    nodes, slab_px = np.arange(mesh.nodes.shape[1]), slab_nodes * STEP_PX
+    slabs = math.ceil(nodes[-1] / slab_nodes) + 1
+    columns = np.arange(0, slabs * slab_px, along_px, dtype=float) + (along_px - 1 - slab_px) / 2
+    drops = _drops(ridges(_middle_quarters(mesh.sample(marks, columns), slab_px // along_px)), 1 / slab_nodes)
+    first, share = between(nodes / slab_nodes, slabs)
+    return mesh.shifted_down(drops[:, first] * (1 - share) + drops[:, first + 1] * share)
 
 
-def _drops(profiles: Plane) -> Signal:
+def _drops(profiles: Plane, blur_slabs: float) -> Signal:
     """How far below each node its line really lies."""
     slabs, height = profiles.shape
     knots = max(2, round(height / KNOT_SPACING_PX) + 1)
@@ -75,7 +81,8 @@ def _drops(profiles: Plane) -> Signal:
                 speed = 0.6 * speed
             shifts[slab] = shift
     weights = np.clip(likeness[:, None] - MIN_LIKENESS, 0.01, None) ** 2
-    shifts = ndimage.gaussian_filter1d(shifts * weights, 1, axis=0) / ndimage.gaussian_filter1d(weights, 1, axis=0)
+    total, weight = (ndimage.gaussian_filter1d(each, blur_slabs, axis=0) for each in (shifts * weights, weights))
+    shifts = total / weight
     first, share = between(np.arange(0, height, STEP_PX) / spans.span_px, knots)
     return np.asarray(shifts[:, first] * (1 - share) + shifts[:, first + 1] * share).T
 

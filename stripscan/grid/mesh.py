@@ -84,7 +84,7 @@ class Mesh:
         """The image at the given straightened columns and rows; all of them by default."""
         rows = np.arange(self.shape[0], dtype=float) if rows is None else rows
         columns = np.arange(self.shape[1], dtype=float) if columns is None else columns
-        result = np.full((len(rows), len(columns), *image.shape[2:]), outside, image.dtype)
+        result = np.empty((len(rows), len(columns), *image.shape[2:]), image.dtype)
         for top, left in itertools.product(range(0, len(rows), BLOCK_PX), range(0, len(columns), BLOCK_PX)):
             down, along = np.s_[top : top + BLOCK_PX], np.s_[left : left + BLOCK_PX]
             _remap(image, *self._lines(columns[along], rows[down]), result[down, along], outside, interpolation)
@@ -109,16 +109,20 @@ def _remap(image: np.ndarray, lines: Signal, weights: Plane, block: np.ndarray, 
     start = np.maximum(np.minimum(lines.min(axis=(1, 2)), ends.min(axis=(1, 2))) - REACH_PX, 0).astype(int)
     end = np.maximum(np.maximum(lines.max(axis=(1, 2)), ends.max(axis=(1, 2))) + REACH_PX + 1, 0).astype(int)
     if not (source := image[start[1] : end[1], start[0] : end[0]]).size:
+        block[:] = outside
         return
-    in_source = (lines - start[:, None, None]).astype(np.float32)
+    # Four channels are sampled so much faster than three that it pays to convert there and back.
+    with_alpha = how == cv2.INTER_LINEAR and image.ndim == 3
+    source = cv2.cvtColor(source, cv2.COLOR_RGB2RGBA) if with_alpha else source
+    in_source = (lines - start[:, None, None]).astype(np.float32, order="C")
     maps = np.empty((2, BAND_PX, block.shape[1]), np.float32)
     for top in range(0, len(block), BAND_PX):
-        own = weights[top : top + BAND_PX]
+        own, band = weights[top : top + BAND_PX], block[top : top + BAND_PX]
         first, last = np.flatnonzero(own.any(axis=0))[[0, -1]]
         x, y = np.matmul(own[:, first : last + 1], in_source[:, first : last + 1], out=maps[:, : len(own)])
-        if how == cv2.INTER_LINEAR and image.ndim == 3:  # colour is faster in steps of 1/32 px, and grey slower
-            x, y = cv2.convertMaps(x, y, cv2.CV_16SC2)
-        cv2.remap(source, x, y, how, block[top : top + BAND_PX], borderValue=(outside,) * 3)
+        sampled = cv2.remap(source, x, y, how, None if with_alpha else band, borderValue=(outside,) * 4)
+        if with_alpha:
+            cv2.cvtColor(sampled, cv2.COLOR_RGBA2RGB, band)
 
 
 def between(position: Signal, count: int) -> tuple[NDArray[np.intp], Signal]:

@@ -13,7 +13,6 @@ from stripscan.imaging.ranks import median
 from stripscan.scan import Picture
 
 TILE_PX = 64
-TILE_STRIDE_PX = 56
 CYCLES_PER_TILE = (4, 26)
 MAX_TILT_DEG = 14
 """How far perspective and curl may turn a line from the page's main direction."""
@@ -24,9 +23,9 @@ OUTLIER_DEG = (4.0, 2.0, 1.2, 0.8)
 PADDING_PX = 48
 
 
-def rough_mesh(marks: Picture) -> Mesh:
+def rough_mesh(marks: Picture, stride_px: int) -> Mesh:
     """A mesh whose rows and columns run along the two families of lines, to within a fraction of a degree."""
-    centres, strength = _directions(marks)
+    centres, strength = _directions(marks, stride_px)
     overall = ndimage.gaussian_filter1d((strength[:, :90] + strength[:, 90:]).sum(axis=0), 1.5, mode="wrap")
     turn_deg = (int(overall.argmax()) + 45) % 90 - 45
     cos, sin = np.cos(np.radians(turn_deg)), np.sin(np.radians(turn_deg))
@@ -47,15 +46,15 @@ def rough_mesh(marks: Picture) -> Mesh:
     return Mesh(flat @ turn.T).shifted_down(drop).transposed().shifted_down(_integrate(-column_slopes.T)).transposed()
 
 
-def _directions(marks: Picture) -> tuple[Signal, Plane]:
+def _directions(marks: Picture, stride_px: int) -> tuple[Signal, Plane]:
     """The centre of each tile, and how strongly its lines run at each whole degree from 0 to 179."""
-    tiles = sliding_window_view(marks, (TILE_PX, TILE_PX))[::TILE_STRIDE_PX, ::TILE_STRIDE_PX]
+    tiles = sliding_window_view(marks, (TILE_PX, TILE_PX))[::stride_px, ::stride_px]
     window = np.outer(np.hanning(TILE_PX), np.hanning(TILE_PX)).astype(np.float32) / FULL_MARK
     spectra = (fft.fft(fft.rfft(row * window)[..., : CYCLES_PER_TILE[1] + 1], axis=1) for row in tiles)
     strength = np.concatenate([np.abs(row).reshape(len(row), -1) for row in spectra]) @ _rays()
     strength /= median(strength, axis=1)[:, None] + 0.1 * strength.mean() + 1e-9
     rows, columns = np.indices(tiles.shape[:2]).reshape(2, -1)
-    return np.c_[columns, rows] * TILE_STRIDE_PX + (TILE_PX - 1) / 2, strength
+    return np.c_[columns, rows] * stride_px + (TILE_PX - 1) / 2, strength
 
 
 @cache

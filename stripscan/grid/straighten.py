@@ -13,6 +13,9 @@ from stripscan.imaging.resize import resized
 from stripscan.scan import Picture
 
 MAX_ENLARGEMENT = 2.2
+NEARLY_WHOLE_SHARE = 0.03
+"""Shrinking by a whole number is several times as fast, so a factor this near to one gives way to it."""
+TILE_STRIDE_PX, WIDE_TILE_STRIDE_PX = 56, 80
 WIDEST_LINE_PX = 11
 DARK_FLOOR = 25
 """Keeps the noise of a black background from counting as marks."""
@@ -32,17 +35,28 @@ class Straightened:
 
 
 def straighten(grey: Picture, short_side_px: int) -> Straightened:
-    """Works on a copy whose shorter side is `short_side_px`, or less for a small picture."""
+    """Works on a copy whose shorter side is about `short_side_px`, or less for a small picture."""
     height, width = grey.shape
     native = min(height, width)
     zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
-    size = round(width * zoom), round(height * zoom)
+    size, step = (round(width * zoom), round(height * zoom)), round(1 / zoom)
+    if step > 1 and abs(step * zoom - 1) < NEARLY_WHOLE_SHARE:
+        size = width // step, height // step
+        grey = grey[: size[1] * step, : size[0] * step]
     marks = find_marks(resized(grey, size))
-    # A scan's lines are clear enough to be followed at every second pixel.
-    along_px = 2 if zoom < 1 else 1
-    mesh = follow_lines(marks, rough_mesh(marks), along_px)
-    mesh = follow_lines(marks, mesh.transposed(), along_px).transposed()
-    return Straightened(mesh.sample(marks), mesh.rescaled(np.array([width, height]) / size))
+    mesh = _along_lines(marks, reduced=zoom < 1)
+    return Straightened(mesh.sample(marks), mesh.rescaled(np.array(grey.shape[::-1]) / size))
+
+
+def _along_lines(marks: Picture, reduced: bool) -> Mesh:
+    """The lines of a page that was reduced are clear enough to be followed as well with a quarter of the samples."""
+    if not reduced:
+        mesh = follow_lines(marks, rough_mesh(marks, TILE_STRIDE_PX))
+        return follow_lines(marks, mesh.transposed()).transposed()
+    mesh = rough_mesh(marks, WIDE_TILE_STRIDE_PX)
+    for along in ((3, 1), (1, 3)):
+        mesh = follow_lines(cv2.blur(marks, along), mesh, along_px=4, slab_nodes=2).transposed()
+    return mesh
 
 
 def find_marks(grey: np.ndarray) -> Picture:

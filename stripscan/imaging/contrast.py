@@ -21,8 +21,9 @@ def darkness(picture: Picture) -> Picture:
     small = halved(halved(picture))
     reach = WIDEST_MARK_PX // SHRINK
     paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
-    dark = cv2.resize(paper, (width, height))
-    cv2.bitwise_not(cv2.divide(picture, dark, dark, scale=255), dark)
-    red, green, blue = np.moveaxis(dark[::3, ::3], 2, 0)
-    darkest = float(percentile(red.astype(np.uint16) + green + blue, 100 - SATURATED_PERCENT)) / 3
-    return np.asarray(cv2.convertScaleAbs(dark, dark, min(MAX_GAIN, DARKEST_INK / max(darkest, 1))), np.uint8)
+    paper = cv2.resize(paper, (width, height))
+    light = cv2.divide(picture, paper, paper, scale=255)
+    red, green, blue = np.moveaxis(light[::3, ::3], 2, 0)
+    darkest = 255 - float(percentile(red.astype(np.uint16) + green + blue, SATURATED_PERCENT)) / 3
+    gain = min(MAX_GAIN, DARKEST_INK / max(darkest, 1))
+    return np.asarray(cv2.convertScaleAbs(light, light, -gain, 255 * gain), np.uint8)

@@ -57,11 +57,12 @@ class Ink:
 
 @dataclass(frozen=True, eq=False)
 class _Chunk:
-    """A survey of the strip from `first_column` on, of which the `own` columns count."""
+    """A survey of the strip from `first_column` on, which counts from its own column `start` up to `stop`."""
 
     seen: Survey
     first_column: int
-    own: range
+    start: int
+    stop: int
 
 
 def find_ink(picture: Picture) -> Ink:
@@ -74,7 +75,7 @@ def find_ink(picture: Picture) -> Ink:
     for start, end in itertools.pairwise([*edges, width]):
         if len(waiting) == MOST_WAITING_CHUNKS:
             runs.append(_runs(waiting.pop(0)))
-        waiting.append(_surveyed(picture, range(start, end)))
+        waiting.append(_surveyed(picture, start, end))
         printed.append(_printed(waiting[-1]))
     numbers, captions, movements, faint_movements = np.concatenate(printed, axis=2).view(np.uint8)
     in_a_row = np.count_nonzero(movements, axis=1, keepdims=True) >= MARK_ROW_CELLS
@@ -94,25 +95,24 @@ def traced_columns(flat: FlatStrip, ink: Ink) -> np.ndarray:
     return np.unique(hearts.column[(hearts.belief > CLEAR_BELIEF) & on_panel])
 
 
-def _surveyed(picture: Picture, own: range) -> _Chunk:
-    left = max(own.start - CONTEXT_PX, 0)
-    return _Chunk(survey(darkness(picture[:, left : own.stop + CONTEXT_PX])), left, own)
+def _surveyed(picture: Picture, start: int, stop: int) -> _Chunk:
+    left = max(start - CONTEXT_PX, 0)
+    return _Chunk(survey(darkness(picture[:, left : stop + CONTEXT_PX])), left, start - left, stop - left)
 
 
 def _printed(chunk: _Chunk) -> np.ndarray:
     """Maps of numbers, captions, marks of movement, and faint ones of those."""
-    start, end = ((column - chunk.first_column) // PRINT_CELL_PX for column in (chunk.own.start, chunk.own.stop))
-    logits = chunk.seen.print_logits[..., start:end]
+    logits = chunk.seen.print_logits[..., chunk.start // PRINT_CELL_PX : chunk.stop // PRINT_CELL_PX]
     return np.concatenate([logits[: MOVEMENTS + 1] > PRINT_LOGIT, logits[[MOVEMENTS]] > FAINT_MARK_LOGIT])
 
 
 def _runs(chunk: _Chunk) -> list[Runs]:
     """Of hearts, and of TOCO."""
-    seen, runs = look_closely(chunk.seen), []
+    seen, runs = look_closely(chunk.seen, chunk.start, chunk.stop), []
     column, dark = seen.column + chunk.first_column, chunk.seen.dark
     colours = dark.reshape(-1, dark.shape[2]).take(seen.row * dark.shape[1] + seen.column, axis=0)
     for belief in seen.beliefs:
-        own = np.flatnonzero((belief > FAINTEST_BELIEF) & (column >= chunk.own.start) & (column < chunk.own.stop))
+        own = np.flatnonzero(belief > FAINTEST_BELIEF)
         weight = belief[own] ** 2 * seen.centre_odds[own]
         runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, colours.take(own, axis=0)))
     return runs

@@ -17,6 +17,7 @@ BLOCK_PX = 4
 """The survey takes its pixels, and the close look gives them, in squares of this side."""
 SLAB_CELLS = 8
 """The close look is at slabs one cell high and so many wide, with one more cell all round for it to see."""
+SLAB_PX = SLAB_CELLS * CELL_PX
 WORTH_A_LOOK_LOGIT = -2.0
 FAINTEST_BELIEF, LARGEST_LOGIT = 0.08, 30
 HEART, TOCO, CENTRE, OUTPUTS = range(4)
@@ -25,13 +26,13 @@ HEART, TOCO, CENTRE, OUTPUTS = range(4)
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`dark` is padded beyond the picture's `size`, its height and width.
+    """`dark` is padded beyond the picture's width and `height`.
 
     `traced` says which cells are worth a close look, and `print_logits` has a map for each kind of print.
     """
 
     dark: Picture
-    size: tuple[int, int]
+    height: int
     context: NDArray[np.float32]
     traced: NDArray[np.bool_]
     print_logits: NDArray[np.float32]
@@ -52,29 +53,31 @@ class Sighting:
 
 def survey(dark: Picture) -> Survey:
     height, width = dark.shape[:2]
-    below, beside = -height % SURVEY_MULTIPLE_PX, -width % (SLAB_CELLS * CELL_PX)
+    below, beside = -height % SURVEY_MULTIPLE_PX, -width % SLAB_PX
     padded = np.asarray(cv2.copyMakeBorder(dark, 0, below, 0, beside, cv2.BORDER_CONSTANT), np.uint8)
     rows = padded.reshape(len(padded), -1)
     blocks = cv2.merge([rows[first::BLOCK_PX] for first in range(BLOCK_PX)])
     blocks = blocks.reshape(1, len(blocks), -1, 3 * BLOCK_PX**2)
     context, seen = (output[0] for output in ink_survey_network().run(None, {"dark": blocks}))
     printed = _unfolded(seen[:-1])[:, : height // PRINT_CELL_PX, : width // PRINT_CELL_PX]
-    return Survey(padded, (height, width), context, seen[-1] > WORTH_A_LOOK_LOGIT, printed)
+    return Survey(padded, height, context, seen[-1] > WORTH_A_LOOK_LOGIT, printed)
 
 
-def look_closely(seen: Survey) -> Sighting:
-    row, column, logits = _inked_pixels(seen.dark, seen.context, seen.traced)
+def look_closely(seen: Survey, start: int, stop: int) -> Sighting:
+    """At the columns from `start` up to `stop`."""
+    wanted = np.asarray(seen.traced.reshape(len(seen.traced), -1, SLAB_CELLS).any(axis=2)).T
+    wanted[: start // SLAB_PX] = wanted[math.ceil(stop / SLAB_PX) :] = False
+    row, column, logits = _inked_pixels(seen.dark, seen.context, wanted)
     order = np.lexsort((row.astype(np.int16), column.astype(np.int16)))  # 16 bits sort fastest
-    order = order[(row[order] < seen.size[0]) & (column[order] < seen.size[1])]
+    order = order[((row < seen.height) & (column >= start) & (column < stop))[order]]
     odds = np.exp(logits.take(order, axis=1).clip(-LARGEST_LOGIT, LARGEST_LOGIT))
     return Sighting(column[order], row[order], odds[:CENTRE] / (1 + odds[:CENTRE]), odds[CENTRE])
 
 
 def _inked_pixels(
-    dark: Picture, context: NDArray[np.float32], traced: NDArray[np.bool_]
+    dark: Picture, context: NDArray[np.float32], wanted: NDArray[np.bool_]
 ) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float32]]:
     """The row, column and logits of each inked pixel. The slabs go through the network stacked as one ribbon."""
-    wanted = np.asarray(traced.reshape(len(traced), -1, SLAB_CELLS).any(axis=2)).T
     if not wanted.any():
         return np.empty(0, np.intp), np.empty(0, np.intp), np.empty((OUTPUTS, 0), np.float32)
     around = np.pad(wanted, ((0, 0), (1, 1)))
@@ -88,7 +91,7 @@ def _inked_pixels(
     inked[~wanted[slab, cell_row]] = inked[:, :, :per_cell] = inked[:, :, -per_cell:] = False
     index, down, across, pixel = np.unravel_index(np.flatnonzero(inked), inked.shape)
     row = CELL_PX * cell_row[index] + BLOCK_PX * down + pixel // BLOCK_PX
-    column = CELL_PX * (SLAB_CELLS * slab[index] - 1) + BLOCK_PX * across + pixel % BLOCK_PX
+    column = SLAB_PX * slab[index] - CELL_PX + BLOCK_PX * across + pixel % BLOCK_PX
     return row, column, blocks[index, down, across, :, pixel].T
 
 
