@@ -45,6 +45,14 @@ def runs(mask: Mask) -> tuple[Indices, Indices]:
     return edges[::2], edges[1::2]
 
 
+def long_runs(mask: Mask, shortest: int) -> Mask:
+    """The mask without its runs of True that are shorter than this."""
+    starts, ends = runs(mask)
+    kept = np.zeros(len(mask), bool)
+    kept[mask] = np.repeat(ends - starts >= shortest, ends - starts)
+    return kept
+
+
 def events_between(bounds: Iterable[tuple[int, int]], rate_hz: float = SAMPLE_RATE_HZ) -> tuple[Event, ...]:
     """Events from their first and last indices, timed as the toolbox does: a sample's time is that of its end."""
     return tuple(sorted(Event(float(first + 1) / rate_hz, float(last + 1) / rate_hz) for first, last in bounds))

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from fhrcore.false_signal.inputs import channels, levels_of, mean_of_piece
-from fhrcore.false_signal.levels import mean_at_level
+from fhrcore.false_signal.levels import means_at_level
 from fhrcore.false_signal.stretches import Stretch, stretches
 from fhrcore.methods.learned import weights
 from fhrcore.methods.learned.inputs import Channels
-from fhrcore.methods.learned.network import Member, u_net, with_shifts
+from fhrcore.methods.learned.network import Member, u_nets
 from fhrcore.recording import Recording, Signal
 
 SHIPPED = Path(__file__).with_name("weights.npz")
@@ -51,17 +51,17 @@ def score(members: Sequence[Member], fhr: Signal, mhr: Signal | None, toco: Sign
     An unbroken piece of trace is mostly one heart's, so half of a step's log-odds are those of its piece.
     """
     inputs = channels(fhr, mhr, toco)
-    levels = levels_of(inputs)
-    each = [log_odds_of(member, inputs, levels, shift) for member, shift in with_shifts(members)]
+    each = log_odds_of(members, inputs)
     log_odds = logit(np.mean(expit(each), axis=0, dtype=float).clip(LEAST_SCORE, 1 - LEAST_SCORE))
     return expit((log_odds + mean_of_piece(log_odds, fhr)) / 2)
 
 
-def log_odds_of(member: Member, inputs: Channels, levels: Channels, shift: int = 0) -> Channels:
-    """A step's own evidence, and the votes of the others at its level as far as it trusts them."""
-    log_odds, *rest = u_net(member, NETWORK, inputs, shift)
-    for window_s, vote, trust in zip(VOTE_WINDOWS_S, rest[::2], rest[1::2], strict=True):
-        log_odds = log_odds + 2 * expit(trust) * mean_at_level(vote, levels, window_s)
+def log_odds_of(members: Sequence[Member], inputs: Channels) -> Channels:
+    """By member: a step's own evidence, and the votes of the others at its level as far as it trusts them."""
+    log_odds, *rest = u_nets(members, NETWORK, [inputs] * len(members)).swapaxes(0, 1)
+    levels = levels_of(inputs)
+    for window_s, votes, trust in zip(VOTE_WINDOWS_S, rest[::2], rest[1::2], strict=True):
+        log_odds = log_odds + 2 * expit(trust) * means_at_level(votes, levels, window_s)
     return log_odds
 
 

@@ -24,6 +24,7 @@ def sum_at_level(own: Channels, others: Channels, window_s: int) -> Channels:
     return size * np.einsum("lt,lt->t", own, uniform_filter1d(others, size, mode="constant"))
 
 
-def mean_at_level(values: Channels, levels: Channels, window_s: int) -> Channels:
-    """For each step, the mean of `values` over the signal at its level. It tends to 0 where there is next to none."""
-    return sum_at_level(levels, levels * values, window_s) / (sum_at_level(levels, levels, window_s) + 1)
+def means_at_level(rows: Channels, levels: Channels, window_s: int) -> Channels:
+    """For each row and step, the row's mean over the signal at that level. It tends to 0 where there is little."""
+    totals = np.array([sum_at_level(levels, levels * values, window_s) for values in rows])
+    return totals / (sum_at_level(levels, levels, window_s) + 1)

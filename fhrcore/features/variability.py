@@ -1,5 +1,7 @@
 """Variability as the eye reads it, the width of the trace's band, and short-term variation as a computer does."""
 
+from functools import cache
+
 import numpy as np
 from scipy.ndimage import convolve1d, gaussian_filter1d, maximum_filter1d, median_filter, minimum_filter1d
 
@@ -51,8 +53,12 @@ def band(rows: Signal) -> Signal:
 
 def ripple(fhr: Signal) -> Signal:
     """What is left of a gapless rate when its slower course is taken away: the variability within an event."""
-    offsets = np.linspace(-1, 1, 2 * COURSE_REACH + 1)
-    return fhr - convolve1d(fhr, np.linalg.pinv(np.vander(offsets, 3))[-1], mode="mirror")
+    return fhr - convolve1d(fhr, _parabola_taps(), mode="mirror")
+
+
+@cache
+def _parabola_taps() -> Signal:
+    return np.asarray(np.linalg.pinv(np.vander(np.linspace(-1, 1, 2 * COURSE_REACH + 1), 3))[-1], float)
 
 
 def flat(fhr: Signal, its_ripple: Signal, gain: float) -> Mask:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from fhrcore.events import long_runs
 from fhrcore.recording import Signal
 from stripscan.grid.lattice import Lattice, Peaks, best_lattice, filled, find_peaks, smoothed
 from stripscan.grid.mesh import FULL_MARK, Plane
@@ -12,7 +13,7 @@ from stripscan.scan import Picture
 
 MAX_MISSING_COLUMNS = 6
 EDGE_SHARE, WHOLE_LINES_SHARE = 0.3, 0.5
-VERTICAL_LINE_PX = 13
+VERTICAL_LINE_PX, SHORTEST_LINED_PX = 13, 15
 ON_LINE_PX = 5
 CLEAR_COLUMN_SHARE, FEWEST_FURTHER_COLUMNS = 0.2, 4
 FAINTEST_LINES = 0.08
@@ -28,7 +29,7 @@ def find_columns(marks: Picture, rows: Lattice) -> tuple[Lattice, float, float, 
     # A vertical line hides the horizontal ones, so narrow dips are closed.
     contrast = ndimage.grey_closing(ndimage.uniform_filter1d(contrast, 3), VERTICAL_LINE_PX)
     contrast /= max(percentile(contrast, 80), 1e-6)
-    lined = ndimage.binary_opening(contrast > EDGE_SHARE, np.ones(15))
+    lined = long_runs(contrast > EDGE_SHARE, SHORTEST_LINED_PX)
     bridge = max(3, round(rows.length / 3))
     left, right = longest(ndimage.grey_closing(np.pad(lined, bridge), bridge)[bridge:-bridge])
     # Lines of text and noise can be evenly spaced too, but they do not run on unbroken.

@@ -35,7 +35,7 @@ def ruled_outside(marks: Picture, known: list[Box], panel: Panel) -> list[Box]:
 
     free = np.ones([side // STEP_PX + 1 for side in marks.shape], bool)
     for box in known:
-        free[_cells_of(box)] = False
+        free[cells_of(box)] = False
     smallest = tuple(map(cells, SMALLEST_PIECE_SHARES))
     if not ndimage.minimum_filter(free, smallest, mode="constant").any():
         return []
@@ -44,7 +44,7 @@ def ruled_outside(marks: Picture, known: list[Box], panel: Panel) -> list[Box]:
     lines = cv2.resize((profiles * np.roll(profiles, 1, axis=0)).T, free.shape[::-1], interpolation=cv2.INTER_AREA)
     lines = ndimage.median_filter(ndimage.uniform_filter1d(lines, cells(MARGIN_SHARE), axis=0), (1, 3))
     own = Box(*map(round, (panel.left, panel.top, panel.right, panel.bottom)))
-    ruled = free & (lines > RULED_SHARE**2 * np.median(lines[_cells_of(own)]))
+    ruled = free & (lines > RULED_SHARE**2 * np.median(lines[cells_of(own)]))
     ruled = free & ndimage.grey_closing(ruled, (cells(BETWEEN_PANELS_SHARE), 3))
     ruled = ndimage.grey_opening(ruled, smallest, mode="constant")
     margin = round(MARGIN_SHARE * panel.height)
@@ -59,7 +59,7 @@ def ruled_outside(marks: Picture, known: list[Box], panel: Panel) -> list[Box]:
     ]
 
 
-def _cells_of(box: Box) -> tuple[slice, slice]:
+def cells_of(box: Box) -> tuple[slice, slice]:
     top, left, bottom, right = (max(round(px / STEP_PX), 0) for px in (box.top, box.left, box.bottom, box.right))
     return np.s_[top : bottom + 1, left : right + 1]
 

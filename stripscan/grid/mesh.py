@@ -46,32 +46,35 @@ class Mesh:
         """Each node moved along its column."""
         rows, columns = np.indices(shift_px.shape)
         first, share = between(rows + shift_px / STEP_PX, len(self.nodes))
-        above, below = self.nodes[first, columns], self.nodes[first + 1, columns]
+        places, width = self.nodes.reshape(-1, 2), self.nodes.shape[1]
+        above, below = (places.take(row * width + columns, axis=0) for row in (first, first + 1))
         return Mesh(above + (below - above) * share[..., None])
 
     def crossings(self, columns: Signal, rows: Signal) -> Signal:
         """The page's (x, y) at every crossing of the given straightened columns and rows."""
-        return self.at(np.dstack(np.meshgrid(columns, rows)))
+        (left, across), (top, down) = self._between(columns, rows)
+        lines = self.nodes[:, left] + (self.nodes[:, left + 1] - self.nodes[:, left]) * across[:, None]
+        return np.asarray(lines[top] + (lines[top + 1] - lines[top]) * down[:, None, None])
 
     def at(self, points: Signal) -> Signal:
         """The page's (x, y) at each straightened (x, y), along the last axis."""
-        (left, across), (top, down) = (
-            between(points[..., axis] / STEP_PX, self.nodes.shape[1 - axis]) for axis in (0, 1)
-        )
+        (left, across), (top, down) = self._between(points[..., 0], points[..., 1])
         above, below = (
             self.nodes[row, left] + (self.nodes[row, left + 1] - self.nodes[row, left]) * across[..., None]
             for row in (top, top + 1)
         )
         return np.asarray(above + (below - above) * down[..., None])
 
-    def find(self, place: Signal) -> Signal:
-        """The straightened (x, y) of one place on the page."""
-        nearest = (np.square(self.nodes[..., 0] - place[0]) + np.square(self.nodes[..., 1] - place[1])).argmin()
-        point = STEP_PX * np.array(np.unravel_index(nearest, self.nodes.shape[:2])[::-1], float)
+    def find(self, places: Signal) -> Signal:
+        """The straightened (x, y) of each place on the page, along the last axis."""
+        x, y = (self.nodes[..., axis].ravel() - places[..., axis, None] for axis in (0, 1))
+        nearest = np.unravel_index((x * x + y * y).argmin(axis=-1), self.nodes.shape[:2])
+        points = STEP_PX * np.stack(nearest[::-1], axis=-1).astype(float)
         for _ in range(NEWTON_STEPS):
-            here, *stepped = self.at(point + np.array([(0, 0), (1, 0), (0, 1)]))
-            point += np.linalg.lstsq(np.transpose(stepped - here), place - here)[0]
-        return point
+            near = self.at(points[..., None, :] + np.array([(0, 0), (1, 0), (0, 1)]))
+            slopes = (near[..., 1:, :] - near[..., :1, :]).swapaxes(-1, -2)
+            points += np.matmul(np.linalg.pinv(slopes), (places - near[..., 0, :])[..., None])[..., 0]
+        return points
 
     def sample(
         self,
@@ -90,22 +93,27 @@ class Mesh:
             _remap(image, *self._lines(columns[along], rows[down]), result[down, along], outside, interpolation)
         return result
 
-    def _lines(self, columns: Signal, rows: Signal) -> tuple[Signal, Plane]:
-        """The page's x and y at these columns of each row of nodes, and the weights that blend those into `rows`."""
-        (left, across), (top, down) = (
-            between(places / STEP_PX, self.nodes.shape[axis]) for axis, places in ((1, columns), (0, rows))
-        )
-        planes = np.ascontiguousarray(self.nodes[top.min() : top.max() + 2, left.min() : left.max() + 2].T)
-        before, after = (planes.take(left - left.min() + step, axis=1) for step in (0, 1))
-        index, weights = np.arange(len(rows)), np.zeros((len(rows), planes.shape[2]), np.float32)
-        weights[index, top - top.min()], weights[index, top - top.min() + 1] = 1 - down, down
-        return (before + (after - before) * across[:, None]).swapaxes(1, 2), weights
+    def _between(self, columns: Signal, rows: Signal) -> list[tuple[NDArray[np.intp], Signal]]:
+        return [between(places / STEP_PX, self.nodes.shape[axis]) for axis, places in ((1, columns), (0, rows))]
+
+    def _lines(self, columns: Signal, rows: Signal) -> tuple[Signal, NDArray[np.intp], Signal]:
+        """The page's x and y at these columns of each row of nodes, and where between those the `rows` lie."""
+        (left, across), (top, down) = self._between(columns, rows)
+        planes = self.nodes[top.min() : top.max() + 2, left.min() : left.max() + 2].transpose(2, 0, 1).copy()
+        lines = np.diff(planes).take(left - left.min(), axis=2)
+        lines *= across
+        lines += planes.take(left - left.min(), axis=2)
+        return lines, top - top.min(), down
 
 
-def _remap(image: np.ndarray, lines: Signal, weights: Plane, block: np.ndarray, outside: float, how: int) -> None:
+def _remap(
+    image: np.ndarray, lines: Signal, above: NDArray[np.intp], down: Signal, block: np.ndarray, outside: float, how: int
+) -> None:
     """Fill the block, from as little of the image as it reaches."""
+    index, weights = np.arange(len(block)), np.zeros((len(block), lines.shape[1]), np.float32)
+    weights[index, above], weights[index, above + 1] = 1 - down, down
     # The first and the last row may lie beyond the mesh.
-    ends = weights[[0, -1]] @ lines
+    ends = weights[[0, -1]].astype(float) @ lines
     start = np.maximum(np.minimum(lines.min(axis=(1, 2)), ends.min(axis=(1, 2))) - REACH_PX, 0).astype(int)
     end = np.maximum(np.maximum(lines.max(axis=(1, 2)), ends.max(axis=(1, 2))) + REACH_PX + 1, 0).astype(int)
     if not (source := image[start[1] : end[1], start[0] : end[0]]).size:
@@ -114,12 +122,12 @@ def _remap(image: np.ndarray, lines: Signal, weights: Plane, block: np.ndarray, 
     # Four channels are sampled so much faster than three that it pays to convert there and back.
     with_alpha = how == cv2.INTER_LINEAR and image.ndim == 3
     source = cv2.cvtColor(source, cv2.COLOR_RGB2RGBA) if with_alpha else source
-    in_source = (lines - start[:, None, None]).astype(np.float32, order="C")
-    maps = np.empty((2, BAND_PX, block.shape[1]), np.float32)
+    in_source = (lines - start[:, None, None]).astype(np.float32)
+    maps, line_above = np.empty((2, BAND_PX, block.shape[1]), np.float32), above.tolist()
     for top in range(0, len(block), BAND_PX):
-        own, band = weights[top : top + BAND_PX], block[top : top + BAND_PX]
-        first, last = np.flatnonzero(own.any(axis=0))[[0, -1]]
-        x, y = np.matmul(own[:, first : last + 1], in_source[:, first : last + 1], out=maps[:, : len(own)])
+        rows, band = np.s_[top : top + BAND_PX], block[top : top + BAND_PX]
+        own = np.s_[min(line_above[rows]) : max(line_above[rows]) + 2]
+        x, y = np.matmul(weights[rows, own], in_source[:, own], out=maps[:, : len(band)])
         sampled = cv2.remap(source, x, y, how, None if with_alpha else band, borderValue=(outside,) * 4)
         if with_alpha:
             cv2.cvtColor(sampled, cv2.COLOR_RGBA2RGB, band)

@@ -68,7 +68,8 @@ def rectify(pixels: Picture, mesh: Mesh, pair: PanelPair) -> FlatStrip:
     at_columns = extended(_pixels_up_to(right + SIDE_MARGIN_PX), columns.positions, fhr.columns.positions)
     page_px = page_height_px(mesh, fhr) / FHR_HEIGHT_PX
     picture = flattened(pixels, mesh, at_columns, at_rows, page_px)
-    picture[:, (at_columns < pair.between[0]) | (at_columns >= pair.between[1])] = 255
+    first, end = at_columns.searchsorted(pair.between)
+    picture[:, :first] = picture[:, end:] = 255
     lines_seen = np.interp(at_columns, np.arange(len(fhr.row_contrast)), fhr.row_contrast)
     on_page = Mesh(mesh.crossings(at_columns[::STEP_PX], at_rows[::STEP_PX]))
     return FlatStrip(picture, fhr_rows, toco_rows, columns, SIDE_MARGIN_PX, float(right), page_px, lines_seen, on_page)

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+import cv2
 import numpy as np
 
 from fhrcore.errors import StripscanError
@@ -68,8 +69,9 @@ def word_network() -> "InferenceSession":
 
 def grouped(picture: np.ndarray) -> np.ndarray:
     """As the networks for ink and characters take a picture: the colours of four pixels as the channels of one."""
-    height, width = picture.shape[:2]
-    return picture[:, : width - width % GROUP_PX].reshape(1, height, -1, 3 * GROUP_PX)
+    if missing := -picture.shape[1] % GROUP_PX:
+        picture = cv2.copyMakeBorder(picture, 0, 0, 0, missing, cv2.BORDER_CONSTANT)
+    return picture.reshape(1, len(picture), -1, 3 * GROUP_PX)
 
 
 def _runtime() -> ModuleType:

@@ -20,9 +20,12 @@ CHUNK_PX = 1536
 CONTEXT_PX = 64
 MOST_WAITING_CHUNKS = 4
 """A survey that waits for its close look holds its pixels, so a long strip cannot put off all of them."""
+NUMBERS, CAPTIONS, MOVEMENTS, FLAGS = range(4)
 PRINT_LOGIT = -0.7
-MOVEMENTS, FAINT_MARK_LOGIT, MARK_ROW_CELLS = 2, -2.2, 8
+FAINT_MARK_LOGIT, MARK_ROW_CELLS = -2.2, 8
 """A thin bar is believed on less evidence in a row that has so many cells of clear ones."""
+HINT_LOGIT, HINT_GAPS_PX = -6.0, (16, 160)
+"""What has even this chance of being print is worth reading. Hints so near, down and across, are read together."""
 WORD_GAP_PX = 36
 MIN_TEXT_PX = 8
 ABOVE_PANEL_PX = 3 * NOMINAL_PX_PER_MM
@@ -33,6 +36,7 @@ class Ink:
     """Each kind of trace is looked for over the whole height, and means something only within its own panel.
 
     The boxes are of the axes' numbers, the monitor's print, and marks of fetal movement.
+    `print_hints` are around all else that may be print.
     The traces are the dear part, and a strip that is cut again or turned over never needs them. So `chunks` finds them
     when they are first asked for.
     """
@@ -41,6 +45,7 @@ class Ink:
     numbers: list[Box]
     captions: list[Box]
     movements: list[Box]
+    print_hints: list[Box]
 
     @cached_property
     def _traces(self) -> list[Runs]:
@@ -77,14 +82,15 @@ def find_ink(picture: Picture) -> Ink:
             runs.append(_runs(waiting.pop(0)))
         waiting.append(_surveyed(picture, start, end))
         printed.append(_printed(waiting[-1]))
-    numbers, captions, movements, faint_movements = np.concatenate(printed, axis=2).view(np.uint8)
+    numbers, captions, movements, faint_movements, hints = np.concatenate(printed, axis=2).view(np.uint8)
     in_a_row = np.count_nonzero(movements, axis=1, keepdims=True) >= MARK_ROW_CELLS
     movements = movements | faint_movements & in_a_row
     return Ink(
         itertools.chain(runs, map(_runs, waiting)),
         _boxes(numbers),
-        _boxes(captions, WORD_GAP_PX),
+        _boxes(captions, (0, WORD_GAP_PX)),
         _boxes(movements, least_px=PRINT_CELL_PX),
+        _boxes(hints, HINT_GAPS_PX),
     )
 
 
@@ -101,26 +107,26 @@ def _surveyed(picture: Picture, start: int, stop: int) -> _Chunk:
 
 
 def _printed(chunk: _Chunk) -> np.ndarray:
-    """Maps of numbers, captions, marks of movement, and faint ones of those."""
+    """Maps of numbers, captions, marks of movement, faint ones of those, and hints of any print."""
     logits = chunk.seen.print_logits[..., chunk.start // PRINT_CELL_PX : chunk.stop // PRINT_CELL_PX]
-    return np.concatenate([logits[: MOVEMENTS + 1] > PRINT_LOGIT, logits[[MOVEMENTS]] > FAINT_MARK_LOGIT])
+    hints = np.maximum(logits[CAPTIONS], logits[FLAGS]) > HINT_LOGIT
+    return np.stack([*(logits[: MOVEMENTS + 1] > PRINT_LOGIT), logits[MOVEMENTS] > FAINT_MARK_LOGIT, hints])
 
 
 def _runs(chunk: _Chunk) -> list[Runs]:
     """Of hearts, and of TOCO."""
     seen, runs = look_closely(chunk.seen, chunk.start, chunk.stop), []
-    column, dark = seen.column + chunk.first_column, chunk.seen.dark
-    colours = dark.reshape(-1, dark.shape[2]).take(seen.row * dark.shape[1] + seen.column, axis=0)
+    column = seen.column + chunk.first_column
     for belief in seen.beliefs:
         own = np.flatnonzero(belief > FAINTEST_BELIEF)
         weight = belief[own] ** 2 * seen.centre_odds[own]
-        runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, colours.take(own, axis=0)))
+        runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, seen.darkness.take(own, axis=0)))
     return runs
 
 
-def _boxes(mask: NDArray[np.uint8], gap_px: int = 0, least_px: int = MIN_TEXT_PX) -> list[Box]:
-    """The boxes around each patch of print, patches up to `gap_px` apart counting as one."""
-    closed = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, np.ones((1, gap_px // PRINT_CELL_PX | 1), np.uint8))
+def _boxes(mask: NDArray[np.uint8], gaps_px: tuple[int, int] = (0, 0), least_px: int = MIN_TEXT_PX) -> list[Box]:
+    """The boxes around each patch of print, patches up to `gaps_px` apart, down and across, counting as one."""
+    closed = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, np.ones([px // PRINT_CELL_PX | 1 for px in gaps_px], np.uint8))
     outlines = cv2.findContours(closed, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
     patches = np.reshape([cv2.boundingRect(outline) for outline in outlines[::-1]], (-1, 4)) * PRINT_CELL_PX
     return [Box(x, y, x + w, y + h) for x, y, w, h in patches.tolist() if min(w, h) >= least_px]

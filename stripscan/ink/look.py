@@ -20,13 +20,14 @@ SLAB_CELLS = 8
 SLAB_PX = SLAB_CELLS * CELL_PX
 WORTH_A_LOOK_LOGIT = -2.0
 FAINTEST_BELIEF, LARGEST_LOGIT = 0.08, 30
+FAINTEST_LOGIT = math.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
 HEART, TOCO, CENTRE, OUTPUTS = range(4)
 """The close look's outputs, and their number."""
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`dark` is padded beyond the picture's width and `height`.
+    """`dark` has a blank cell on the left, and is padded beyond the picture's width and `height`.
 
     `traced` says which cells are worth a close look, and `print_logits` has a map for each kind of print.
     """
@@ -49,13 +50,14 @@ class Sighting:
     row: NDArray[np.intp]
     beliefs: NDArray[np.float32]
     centre_odds: NDArray[np.float32]
+    darkness: NDArray[np.uint8]
 
 
 def survey(dark: Picture) -> Survey:
     height, width = dark.shape[:2]
     below, beside = -height % SURVEY_MULTIPLE_PX, -width % SLAB_PX
-    padded = np.asarray(cv2.copyMakeBorder(dark, 0, below, 0, beside, cv2.BORDER_CONSTANT), np.uint8)
-    rows = padded.reshape(len(padded), -1)
+    padded = np.asarray(cv2.copyMakeBorder(dark, 0, below, CELL_PX, beside + CELL_PX, cv2.BORDER_CONSTANT), np.uint8)
+    rows = padded[:, CELL_PX:-CELL_PX].reshape(len(padded), -1)
     blocks = cv2.merge([rows[first::BLOCK_PX] for first in range(BLOCK_PX)])
     blocks = blocks.reshape(1, len(blocks), -1, 3 * BLOCK_PX**2)
     context, seen = (output[0] for output in ink_survey_network().run(None, {"dark": blocks}))
@@ -67,40 +69,36 @@ def look_closely(seen: Survey, start: int, stop: int) -> Sighting:
     """At the columns from `start` up to `stop`."""
     wanted = np.asarray(seen.traced.reshape(len(seen.traced), -1, SLAB_CELLS).any(axis=2)).T
     wanted[: start // SLAB_PX] = wanted[math.ceil(stop / SLAB_PX) :] = False
-    row, column, logits = _inked_pixels(seen.dark, seen.context, wanted)
+    top, left, blocks = _blocks(seen, wanted)
+    inked = np.flatnonzero(np.maximum(blocks[:, HEART], blocks[:, TOCO]) > FAINTEST_LOGIT).astype(np.int32)
+    block = inked // BLOCK_PX**2
+    pixel = inked - block * BLOCK_PX**2
+    row, column = top.take(block) + pixel // BLOCK_PX, left.take(block) + pixel % BLOCK_PX
     order = np.lexsort((row.astype(np.int16), column.astype(np.int16)))  # 16 bits sort fastest
-    order = order[((row < seen.height) & (column >= start) & (column < stop))[order]]
-    odds = np.exp(logits.take(order, axis=1).clip(-LARGEST_LOGIT, LARGEST_LOGIT))
-    return Sighting(column[order], row[order], odds[:CENTRE] / (1 + odds[:CENTRE]), odds[CENTRE])
+    order = order[((row < seen.height) & (column >= start) & (column < stop)).take(order)]
+    row, column = row.take(order), column.take(order)
+    logits = blocks.take((block * blocks[:1].size + pixel).take(order) + BLOCK_PX**2 * np.arange(OUTPUTS)[:, None])
+    odds = np.exp(logits.clip(-LARGEST_LOGIT, LARGEST_LOGIT))
+    darkness = seen.dark.reshape(-1, 3).take(row * seen.dark.shape[1] + column + CELL_PX, axis=0)
+    return Sighting(column, row, odds[:CENTRE] / (1 + odds[:CENTRE]), odds[CENTRE], darkness)
 
 
-def _inked_pixels(
-    dark: Picture, context: NDArray[np.float32], wanted: NDArray[np.bool_]
-) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float32]]:
-    """The row, column and logits of each inked pixel. The slabs go through the network stacked as one ribbon."""
+def _blocks(seen: Survey, wanted: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.float32]]:
+    """The top, left and logits of each block of the wanted slabs, which go through the network as one ribbon."""
     if not wanted.any():
-        return np.empty(0, np.intp), np.empty(0, np.intp), np.empty((OUTPUTS, 0), np.float32)
+        return np.empty(0, np.intp), np.empty(0, np.intp), np.empty((0, OUTPUTS, BLOCK_PX**2), np.float32)
     around = np.pad(wanted, ((0, 0), (1, 1)))
     slab, cell_row = np.nonzero(wanted | around[:, :-2] | around[:, 2:])
-    ribbon = _slabs(dark, CELL_PX, slab, cell_row)
-    told = _slabs(context.transpose(1, 2, 0), 1, slab, cell_row).transpose(2, 0, 1)
+    windows = sliding_window_view(seen.dark.reshape(len(seen.traced), CELL_PX, -1), 3 * (SLAB_PX + 2 * CELL_PX), axis=2)
+    ribbon = windows[cell_row, :, 3 * SLAB_PX * slab].reshape(CELL_PX * len(slab), -1, 3)
+    context = np.pad(seen.context, ((0, 0), (0, 0), (1, 1)))
+    told = sliding_window_view(context, SLAB_CELLS + 2, axis=2)[:, cell_row, slab * SLAB_CELLS]
     outputs = ink_network().run(None, {"dark": grouped(ribbon), "context": told[None]})[0]
-    per_cell = CELL_PX // BLOCK_PX
-    blocks = outputs.reshape(len(slab), per_cell, -1, OUTPUTS, BLOCK_PX**2)
-    inked = np.maximum(blocks[..., HEART, :], blocks[..., TOCO, :]) > math.log(FAINTEST_BELIEF / (1 - FAINTEST_BELIEF))
-    inked[~wanted[slab, cell_row]] = inked[:, :, :per_cell] = inked[:, :, -per_cell:] = False
-    index, down, across, pixel = np.unravel_index(np.flatnonzero(inked), inked.shape)
-    row = CELL_PX * cell_row[index] + BLOCK_PX * down + pixel // BLOCK_PX
-    column = SLAB_PX * slab[index] - CELL_PX + BLOCK_PX * across + pixel % BLOCK_PX
-    return row, column, blocks[index, down, across, :, pixel].T
-
-
-def _slabs(image: np.ndarray, cell_px: int, slab: NDArray[np.intp], cell_row: NDArray[np.intp]) -> np.ndarray:
-    """One under the other, each with a cell more at both ends."""
-    channels, slab_px = image.shape[2], (SLAB_CELLS + 2) * cell_px
-    padded = cv2.copyMakeBorder(image, 0, 0, cell_px, cell_px, cv2.BORDER_CONSTANT)
-    windows = sliding_window_view(padded.reshape(len(image) // cell_px, cell_px, -1), slab_px * channels, axis=2)
-    return windows[cell_row, :, slab * SLAB_CELLS * cell_px * channels].reshape(-1, slab_px, channels)
+    per_cell, own = CELL_PX // BLOCK_PX, wanted[slab, cell_row]
+    blocks = outputs.reshape(len(slab), per_cell, -1, OUTPUTS, BLOCK_PX**2)[own, :, per_cell:-per_cell]
+    down, across = BLOCK_PX * np.indices(blocks.shape[1:3]).reshape(2, -1)
+    top, left = CELL_PX * cell_row[own, None] + down, SLAB_PX * slab[own, None] + across
+    return top.ravel(), left.ravel(), blocks.reshape(-1, OUTPUTS, BLOCK_PX**2)
 
 
 def _unfolded(planes: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fhrcore.recording import Signal
+from stripscan.imaging.ranks import median
 
 CLEAR_BELIEF = 0.5
+FAINT_DARKNESS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,12 +31,22 @@ class Runs:
         return len(self.column)
 
     def __getitem__(self, keep: np.ndarray) -> "Runs":
-        return Runs(*(getattr(self, field.name)[keep] for field in fields(self)))
+        indices = np.flatnonzero(keep) if keep.dtype == bool else keep
+        return Runs(*(getattr(self, field.name).take(indices, axis=0) for field in fields(self)))
 
     @cached_property
     def strength(self) -> Signal:
         """The mean darkness of each."""
         return np.asarray(self.darkness @ np.full(3, 1 / 3))
+
+    @cached_property
+    def tint(self) -> Signal:
+        """A row for each colour: how much more of it each takes than of the others, whatever its strength."""
+        return np.asarray((np.ascontiguousarray(self.darkness.T) - self.strength) / (self.strength + FAINT_DARKNESS))
+
+    @cached_property
+    def usual_tint(self) -> Signal:
+        return median(self.tint, axis=1)
 
     def without(self, indices: NDArray[np.intp]) -> "Runs":
         return self[np.delete(np.arange(len(self)), indices)]

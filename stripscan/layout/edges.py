@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
+from fhrcore.events import long_runs
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, FlatStrip
 from stripscan.imaging.box import Box
 from stripscan.printed.scale import number_columns
@@ -47,7 +47,7 @@ def _start_of_lines(flat: FlatStrip, numbers: list[Box], inwards: np.ndarray, wi
     # The thinner lines may be dotted.
     lined = np.mean((contrast > floor[:, None])[floor >= np.percentile(floor, 75)], axis=0) > 0.5
     lined[: width_px - ON_LINE_PX] = False
-    if not (lined := ndimage.binary_opening(lined, np.ones(SHORTEST_LINE_PX))).any():
+    if not (lined := long_runs(lined, SHORTEST_LINE_PX)).any():
         return None
     start_px, verticals = inwards[lined.argmax()], flat.columns.positions
     nearest = verticals[np.abs(verticals - start_px).argmin()]

@@ -1,12 +1,15 @@
 """The strips of a page, the right way up."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cv2
 import numpy as np
 
+from fhrcore.recording import Mask
 from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import Panel, PanelPair, find_panels, pair_up
+from stripscan.grid.rectify import page_height_px
 from stripscan.grid.straighten import Straightened, straighten
 from stripscan.imaging.box import Box
 from stripscan.imaging.ranks import median
@@ -48,23 +51,32 @@ class Layout:
     def upright(self) -> bool:
         return any(strip.upright for strip in self.strips)
 
+    @cached_property
+    def on_page(self) -> Mask:
+        """For each node of the view's mesh."""
+        nodes = self.view.mesh.nodes
+        return np.asarray(((nodes >= 0) & (nodes < self.page.pixels.shape[1::-1])).all(axis=2))
 
-def find_layout(page: Page) -> Layout | None:
-    """A dark page may be a screen with a light trace, and is then also tried as a negative."""
-    layout = _recognise(page)
+
+def find_layout(page: Page, lowest_px: float = 0) -> Layout | None:
+    """Without any strip whose heart rate panel is lower on the page than `lowest_px`.
+
+    A dark page may be a screen with a light trace, and is then also tried as a negative.
+    """
+    layout = _recognise(page, lowest_px)
     if (layout and layout.upright) or np.median(page.pixels[::8, ::8]) > DARK_PAGE_LEVEL:
         return layout
     negative = np.dstack([~page.pixels.max(axis=2)] * 3)
-    return max(layout, _recognise(replace(page, pixels=negative)), key=_support)
+    return max(layout, _recognise(replace(page, pixels=negative), lowest_px), key=_support)
 
 
-def _recognise(page: Page) -> Layout | None:
+def _recognise(page: Page, lowest_px: float) -> Layout | None:
     used = _used_part(page.pixels)
     native_px, fallback = min(used.width, used.height), None
     for side_px in WORKING_SIDES_PX if native_px >= MIN_PAGE_PX else ():
         view, look = _straightened(page, used, side_px)
         for turn in _ways_up(view, look):
-            layout = _cut_out(page, view.turned(turn), look.turned(turn))
+            layout = _cut_out(page, view.turned(turn), look.turned(turn), lowest_px)
             if layout.upright or (look.turn_chances[turn] > SURE_TURN and _support(layout) > SURE_ROWS + 1):
                 return layout
             if any(np.count_nonzero(pair.fhr.rows.strengths) >= FEWEST_UNNUMBERED_ROWS for pair in layout.pairs):
@@ -104,11 +116,12 @@ def _used_part(pixels: Picture) -> Box:
     return Box(max(left - margin, 0) * step, max(top - margin, 0) * step, right, bottom)
 
 
-def _cut_out(page: Page, view: Straightened, look: Look) -> Layout:
+def _cut_out(page: Page, view: Straightened, look: Look, lowest_px: float) -> Layout:
     panels = find_panels(view.marks)
     ruled = pair_up(panels)
     pairs = pair_by_look(view.marks, look, panels) if look.recognised else ruled
     pairs = [pair for pair in pairs if pair.fhr.right - pair.fhr.left > MIN_WIDTH_SHARE * pair.fhr.height]
+    pairs = [pair for pair in pairs if page_height_px(view.mesh, pair.fhr) > lowest_px]
     seams = [seam for pair in pairs for seam in find_seams(look, pair)]
     pairs = [side for pair in pairs for side in parted_at_seams(view.marks, look, pair)]
     strips = [_with_ruled(cut_strip(page, view.mesh, pair), view.mesh, pair, ruled) for pair in pairs]

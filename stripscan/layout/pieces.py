@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stripscan.grid.leftovers import find_steps, ruled_outside
+from stripscan.grid.leftovers import cells_of, find_steps, ruled_outside
 from stripscan.grid.mesh import Mesh
 from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
 from stripscan.grid.rectify import page_height_px
@@ -23,6 +23,8 @@ USUAL_DEPTH_SHARE = 1.55
 LOWEST_SHARE = 0.5
 """Of the height of the page's best strip. Lines of print can pass for a lower one."""
 TRACED_SHARE = 0.3
+WHOLE_PAGE_SHARE = 0.9
+"""To search so much of a page would only repeat the search of the whole."""
 
 Vet = Callable[[list[FoundStrip]], None]
 """May refuse a page's strips before their print is searched for the time, which is slowest where it is illegible."""
@@ -68,8 +70,9 @@ def find_pieces(page: Page, vet: Vet = accept_all) -> Pieces:
         region = waiting.pop()
         # Below a label, the TOCO panel alone may be left.
         only_toco = any(piece.box.y < region.top + region.height / 4 < region.y < piece.box.bottom for piece in placed)
-        found = [] if only_toco else _search_within(layout, region, zoom)
-        found = [piece for piece in found if _is_further_strip(piece, placed, model)]
+        needless = only_toco or _share_of_page(layout, region) > WHOLE_PAGE_SHARE
+        found = [] if needless else _search_within(layout, region, zoom, LOWEST_SHARE * zoom * panel.height)
+        found = [piece for piece in found if not _is_among(piece, placed)]
         alike = [piece for piece in found if _is_like(piece.strip, model)]
         placed += alike
         # A region that gave a strip may hold another.
@@ -91,11 +94,9 @@ def _sorted_out(layout: Layout, model: FoundStrip) -> tuple[list[_Placed], list[
     """The strips that can stand as they were found, and the stretches between the steps and seams of the others."""
     placed: list[_Placed] = []
     stretches: list[Box] = []
-    nodes = layout.view.mesh.nodes
-    on_page = np.asarray(((nodes >= 0) & (nodes < layout.page.pixels.shape[1::-1])).all(axis=2))
     for pair, strip in zip(layout.pairs, layout.strips, strict=True):
         box, seams = _whole_box(pair), find_seams(layout.look, pair)
-        steps = find_steps(layout.view.marks, pair.fhr, on_page)
+        steps = find_steps(layout.view.marks, pair.fhr, layout.on_page)
         apart = [round(seam.x) for seam in seams if not any(seam.contains(step, seam.y) for step in steps)]
         if steps := sorted(steps + apart):
             margin = round(0.5 * pair.fhr.height)
@@ -107,17 +108,21 @@ def _sorted_out(layout: Layout, model: FoundStrip) -> tuple[list[_Placed], list[
     return placed, stretches
 
 
+def _share_of_page(layout: Layout, region: Box) -> float:
+    return float(layout.on_page[cells_of(region)].sum() / layout.on_page.sum())
+
+
 def _whole_box(pair: PanelPair) -> Box:
     fhr = pair.fhr
     bottom = max(pair.toco.bottom if pair.toco else 0, fhr.top + USUAL_DEPTH_SHARE * fhr.height)
     return Box(*map(round, (fhr.left, fhr.top, fhr.right, bottom)))
 
 
-def _search_within(layout: Layout, region: Box, zoom: float) -> list[_Placed]:
+def _search_within(layout: Layout, region: Box, zoom: float, lowest_px: float) -> list[_Placed]:
     """The strips with a trace that the region has, taken as a page. `zoom` is page pixels to a straightened one."""
     columns, rows = np.arange(region.left, region.right, 1 / zoom), np.arange(region.top, region.bottom, 1 / zoom)
-    within = find_layout(replace(layout.page, pixels=layout.view.mesh.sample(layout.page.pixels, columns, rows, 255)))
-    if within is None:
+    part = replace(layout.page, pixels=layout.view.mesh.sample(layout.page.pixels, columns, rows, 255))
+    if (within := find_layout(part, lowest_px)) is None:
         return []
     placed = []
     for pair, strip in zip(within.pairs, within.strips, strict=True):
@@ -137,9 +142,8 @@ def _has_trace(strip: FoundStrip) -> bool:
     return len(traced_columns(strip.flat, strip.ink)) > TRACED_SHARE * (strip.flat.right - strip.flat.left)
 
 
-def _is_further_strip(piece: _Placed, placed: list[_Placed], model: FoundStrip) -> bool:
-    repeated = any(other.box.contains(piece.box.x, piece.box.y) for other in placed)
-    return not repeated and piece.strip.flat.page_px > LOWEST_SHARE * model.flat.page_px
+def _is_among(piece: _Placed, placed: list[_Placed]) -> bool:
+    return any(other.box.contains(piece.box.x, piece.box.y) for other in placed)
 
 
 def _is_like(strip: FoundStrip, model: FoundStrip) -> bool:

@@ -1,6 +1,7 @@
 """One look at a straightened page, at low resolution: where the panels are, which is which, and which way is up."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -61,11 +62,19 @@ class Look:
 
     def panels(self, kind: int) -> list[Box]:
         """From the top down, in pixels of the straightened page."""
-        inside = ndimage.grey_opening(self.kinds[kind] > 0.5, SMALLEST_PANEL_CELLS, mode="constant")
-        return [
-            Box(*(round(cells * self.cell_px) for cells in (across.start, down.start, across.stop, down.stop)))
-            for down, across in ndimage.find_objects(ndimage.label(inside)[0])
-        ]
+        return self._panels[kind]
+
+    @cached_property
+    def _panels(self) -> dict[int, list[Box]]:
+        return {kind: _boxes(self.kinds[kind] > 0.5, self.cell_px) for kind in (FHR, TOCO)}
+
+
+def _boxes(cells: np.ndarray, cell_px: float) -> list[Box]:
+    inside = ndimage.grey_opening(cells, SMALLEST_PANEL_CELLS, mode="constant")
+    return [
+        Box(*(round(edge * cell_px) for edge in (across.start, down.start, across.stop, down.stop)))
+        for down, across in ndimage.find_objects(ndimage.label(inside)[0])
+    ]
 
 
 def look_at(grey: Picture, mesh: Mesh) -> Look:

@@ -111,8 +111,9 @@ def with_cues(strip: FoundStrip, page: Page) -> FoundStrip:
     """Left until the layout is settled, since a strip that is cut again never needs them."""
     around, hearts = Surroundings(strip.flat, page.pixels), strip.ink.hearts
     clear = hearts[(hearts.belief > CLEAR_BELIEF) & (hearts.centre < strip.extent.fhr[0])]
-    offset_bpm = twin_offset_bpm(around, clear.column, clear.centre)
-    return replace(strip, cues=read_cues(around, strip.ink.captions), twin_offset_bpm=offset_bpm)
+    offset_bpm = twin_offset_bpm(around, clear.column, clear.centre, strip.ink.print_hints)
+    cues = read_cues(around, strip.ink.captions, strip.ink.print_hints)
+    return replace(strip, cues=cues, twin_offset_bpm=offset_bpm)
 
 
 def strip_within(page: Page, corners: Corners) -> FoundStrip:

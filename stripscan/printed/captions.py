@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -23,6 +23,8 @@ HIDDEN_COLON, LOST_TENS = 0.3, 0.05
 SHORTEST_STAMP, LONGEST_BARE_STAMP, CLEAR_COLON = 3, 5, 0.97
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 YEARS = range(1970, 2100)
+REMEMBERED_RUNS = 1024
+"""Each step of the search for the time asks again about the runs of the steps before."""
 
 # Runs are read without their spaces, and in lower case.
 CM_SPEED = re.compile(r"(?P<value>[01][.,]5|[\dli](?:[.,]0)?)c[mn](?:[/1l7]?[mn分])")
@@ -70,6 +72,7 @@ class Speed:
         return max(self.chances.values()) > CLEAR_CHANCE
 
 
+@lru_cache(REMEMBERED_RUNS)
 def stamps_in(run: Run) -> list[Stamp]:
     if len(run) < SHORTEST_STAMP:
         return []

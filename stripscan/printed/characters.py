@@ -74,6 +74,12 @@ class Run:
     def middle_px(self) -> float:
         return float(self.x_px[0] + self.x_px[-1]) / 2
 
+    @property
+    def reach_px(self) -> tuple[float, float]:
+        """From where to where a further character would belong to it."""
+        gap_px = RUN_GAP_SHARE * self.height_px
+        return self.x_px[0] - gap_px, self.x_px[-1] + gap_px
+
     def chance_of(self, characters: str) -> Signal:
         """For each place, that it holds any of these."""
         return np.asarray(self.chances[:, [ALPHABET.index(character) for character in characters]].sum(axis=1), float)
@@ -116,19 +122,22 @@ def read_runs(picture: Picture) -> list[Run]:
     likeliest = chances.argmax(axis=1)
     return [
         Run(x[own], chances[own], float(median(y[own])), float(median(height[own])))
-        for row in _rows(x, y, height, centres[band, column], likeliest)
+        for row in _rows(*(each.tolist() for each in (x, y, height, centres[band, column], likeliest)))
         for own in _parted(row, x, height)
         if own[1:] or ALPHABET[likeliest[own[0]]] in DIGITS + FLAG
     ]
 
 
-def _rows(x: Signal, y: Signal, height: Signal, sureness: Signal, likeliest: np.ndarray) -> list[list[int]]:
+def _rows(
+    x: list[float], y: list[float], height: list[float], sureness: list[float], likeliest: list[int]
+) -> list[list[int]]:
     """Each character follows the nearest one to its left at its own height. Of two in one place the surer is kept."""
     done: list[list[int]] = []
     rows: list[list[int]] = []
-    for index in np.argsort(x).tolist():
-        done += [row for row in rows if x[index] - x[row[-1]] > 3 * RUN_GAP_SHARE * height[row[-1]]]
-        rows = [row for row in rows if x[index] - x[row[-1]] <= 3 * RUN_GAP_SHARE * height[row[-1]]]
+    furthest = [at + 3 * RUN_GAP_SHARE * tall for at, tall in zip(x, height, strict=True)]
+    for index in sorted(range(len(x)), key=x.__getitem__):
+        done += [row for row in rows if x[index] > furthest[row[-1]]]
+        rows = [row for row in rows if x[index] <= furthest[row[-1]]]
         row = min(rows, key=lambda row: abs(y[row[-1]] - y[index]), default=None)
         if row is None or abs(y[row[-1]] - y[index]) > SAME_LINE_SHARE * height[index]:
             rows.append([index])

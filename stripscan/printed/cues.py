@@ -70,8 +70,8 @@ def _evenly_spaced(stamps: tuple[Stamp, ...]) -> bool:
     return any(np.isclose(gaps, gap, EVEN_SHARE).sum() >= FEWEST_EVEN_GAPS for gap in gaps)
 
 
-def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
-    """`captions` are where the ink network saw print."""
+def read_cues(around: Surroundings, captions: list[Box], hints: list[Box]) -> Cues:
+    """`captions` are where the ink network saw print, and `hints` where there may be some."""
     widest = sorted((box for box in captions if box.width >= SHORTEST_CAPTION_PX), key=lambda box: -box.width)
     runs = _with_their_line(around, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
     if (cues := _cues_in(around, runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
@@ -81,10 +81,10 @@ def read_cues(around: Surroundings, captions: list[Box]) -> Cues:
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
     edges = _edges(around)
-    runs = _with_their_line(around, runs + _in_each(edges, partial(around.read, zoom=around.fine_zoom)))
+    runs = _with_their_line(around, runs + _in_each(edges, partial(around.search, zoom=around.fine_zoom, hints=hints)))
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
-    large = around.read(_whole(around), LABEL_ZOOM)
+    large = around.search(_whole(around), LABEL_ZOOM, hints)
     at_edges = [run for run in large if any(edge.contains(run.middle_px, run.y_px) for edge in edges)]
     runs = _with_their_line(around, runs + at_edges)
     cues = _cues_in(around, runs, words, large)

@@ -26,7 +26,7 @@ FLAG_ROWS_PX = (-3 * NOMINAL_PX_PER_MM, 10 * NOMINAL_PX_PER_MM)
 ARROW_REACH_SHARES = (40, 3.2)
 """Beside, and above and below."""
 SHORTEST_ARROW_SHARE, HEAD_SHARE = 1.8, 0.22
-ARROW_CONTRAST = 60
+ARROW_CONTRAST, PAPER_STEP_PX = 60, 7
 OFF_CENTRE = 0.22
 """Of the arrow's length: how far from its middle the label may be."""
 
@@ -100,7 +100,9 @@ def _arrow_beside(label: Run, around: Surroundings) -> float | None:
 
 def _drawn_on(picture: np.ndarray) -> np.ndarray:
     """1 where there is ink that does not run on all along its row, as the grid's lines and bands do."""
-    darker = np.max([median(plane, axis=1)[:, None] - plane for plane in cv2.split(picture)], axis=0)
+    paper = median(picture[:, ::PAPER_STEP_PX], axis=1).round().astype(np.uint8)[:, None]
+    red, green, blue = cv2.split(cv2.subtract(cv2.repeat(paper, 1, picture.shape[1]), picture))
+    darker = np.maximum(np.maximum(red, green), blue)
     return np.asarray(darker > max(ARROW_CONTRAST, darker.max() / 3), np.uint8)
 
 

@@ -64,10 +64,10 @@ def read_margin(runs: list[Run], rows_px: Signal) -> NDArray[np.float32]:
 def cut(picture: Picture, x: float, y: float) -> Picture:
     """The crop about a point; past the picture's edge, its last pixels repeat."""
     width, height = CROP_SIZE_PX
-    rows = np.arange(height) + round(y - (height - 1) / 2)
-    columns = np.arange(width) + round(x - (width - 1) / 2)
-    if min(rows[0], columns[0]) >= 0 and rows[-1] < picture.shape[0] and columns[-1] < picture.shape[1]:
-        return picture[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    top, left = round(y - (height - 1) / 2), round(x - (width - 1) / 2)
+    if 0 <= top <= picture.shape[0] - height and 0 <= left <= picture.shape[1] - width:
+        return picture[top : top + height, left : left + width]
+    rows, columns = np.arange(top, top + height), np.arange(left, left + width)
     return picture[np.ix_(rows.clip(0, picture.shape[0] - 1), columns.clip(0, picture.shape[1] - 1))]
 
 

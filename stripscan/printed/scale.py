@@ -1,6 +1,7 @@
 """A panel's numbers read as a sequence: they vote, by their chances, for a value at each line of the grid."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -201,24 +202,32 @@ def _offset_from_lines(boxes: list[Box], rows: Lattice) -> tuple[float, bool]:
     return best * rows.pitch, bool(others) and merit(best) - merit(others[0]) < 1.5
 
 
+@cache
+def _candidates(kind: ScaleKind, spaces: int) -> Signal:
+    """A row for each scale that so many spaces can have: its lowest value, and its step from line to line."""
+    return np.array(
+        [
+            (top - step * spaces, step)
+            for step in kind.per_line
+            if kind.spans[0] <= step * spaces <= kind.spans[1]
+            for top in np.arange(0, kind.tops[1] + 1, step if step < 5 or step % 5 else 5)
+            if top >= kind.tops[0]
+        ]
+    )
+
+
 def _vote(
     chances: np.ndarray, lines: Signal, rows: Lattice, kind: ScaleKind, between_lines: bool = False
 ) -> Scale | None:
     """`chances` are by column, line and class. Below, the first axis of an array is the candidate scale."""
     spaces = len(rows) - 1
-    candidates = [
-        (top - step * spaces, step)
-        for step in kind.per_line
-        if kind.spans[0] <= step * spaces <= kind.spans[1]
-        for top in np.arange(0, kind.tops[1] + 1, step if step < 5 or step % 5 else 5)
-        if top >= kind.tops[0]
-    ]
+    candidates = _candidates(kind, spaces)
     if len(candidates) < 2 or not len(chances):
         return None
-    low, per_line = np.array(candidates).T
+    low, per_line = candidates.T
     high, expected = low + per_line * spaces, low[:, None] + per_line[:, None] * lines
-    printable = np.isin(expected, NUMBERS) & (expected >= kind.lowest_number)
-    classes = np.where(printable, np.searchsorted(NUMBERS, expected), 0)
+    classes = np.searchsorted(NUMBERS, expected).clip(max=len(NUMBERS) - 1)
+    printable = (NUMBERS[classes] == expected) & (expected >= kind.lowest_number)
     chance = chances[:, np.arange(len(lines)), classes].transpose(1, 0, 2) * printable[:, None]
 
     # The same number in the same blur is misread the same way, so further columns count for less.
@@ -239,7 +248,7 @@ def _vote(
     def described(index: int, lead: float) -> Scale:
         agree = chance[index] > LEGIBLE
         against = ~agree & certain & (expected[index] >= kind.lowest_number)
-        rival_rows = (against & (chance > CERTAIN)).any(axis=1).sum(axis=1).max()
+        rival_rows = (against & (chance > CERTAIN)).any(axis=1).sum(axis=1).max() if against.sum() >= SURE_ROWS else 0
         values = expected[index][agree.any(axis=0)].astype(int)
         return Scale(
             Axis(float(rows.positions[-1]), float(rows.positions[0]), float(low[index]), float(high[index])),

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from fhrcore.events import runs
+from fhrcore.events import long_runs, runs
 from fhrcore.recording import SAMPLE_RATE_HZ, Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIDE_MARGIN_PX, FlatStrip
 from stripscan.ink.find import Ink
@@ -144,7 +144,7 @@ def _covered(flat: FlatStrip, trace: Trace) -> Mask:
         return covered
     gaps = np.isnan(trace.rows)
     gaps[: round(flat.left)] = gaps[round(flat.right) :] = False
-    columns = np.flatnonzero(ndimage.binary_opening(gaps, np.ones(BROAD_PX)))
+    columns = np.flatnonzero(long_runs(gaps, BROAD_PX))
     if len(columns) < LEAST_COVERED_PX:
         return covered
     level = np.interp(columns, seen, ndimage.median_filter(trace.runs.centre, COVER_REACH_PX)).round().astype(int)
@@ -174,14 +174,12 @@ def _grid_lost(flat: FlatStrip) -> Mask:
     first, last = flat.columns.positions[[0, -1]]
     unmeasured = (columns < first - UNMEASURED_PX) | (columns > last + UNMEASURED_PX)
     inside = (columns > flat.left) & (columns < flat.right)
-    return np.asarray(
-        ndimage.binary_opening(inside & (flat.lines_seen < LOST_LINES), np.ones(LOST_WINDOW_PX)) | inside & unmeasured
-    )
+    return long_runs(inside & (flat.lines_seen < LOST_LINES), LOST_WINDOW_PX) | inside & unmeasured
 
 
 def _blank_between(flat: FlatStrip, seen: Mask) -> Mask:
     blank = ndimage.binary_fill_holes(seen) & ~seen & (flat.lines_seen < LOST_LINES)
-    return np.asarray(ndimage.binary_opening(blank, np.ones(BLANK_WINDOW_PX)))
+    return long_runs(blank, BLANK_WINDOW_PX)
 
 
 def _spans(mask: Mask, time: Axis) -> tuple[tuple[float, float], ...]:

@@ -10,9 +10,9 @@ from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.grid.rectify import FlatStrip
 from stripscan.imaging.ranks import median
 from stripscan.ink.find import ABOVE_PANEL_PX
-from stripscan.ink.runs import Runs
+from stripscan.ink.runs import FAINT_DARKNESS, Runs
 from stripscan.scan import Axis
-from stripscan.tracing.other_ink import FAINT_DARKNESS, strength_against, tint_distances
+from stripscan.tracing.other_ink import strength_against, tint_distances
 from stripscan.tracing.path import RIVAL_DISTANCE_PX, Trace, steps_apart
 
 BESIDE_PX = np.array([1, 2, 4, 6, 9, 13, 18, 24, 32])

@@ -8,12 +8,10 @@ from scipy import ndimage
 
 from fhrcore.recording import Mask, Signal
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
-from stripscan.imaging.ranks import median
 from stripscan.ink.runs import Runs
 from stripscan.tracing.path import LOOKBACK_PX, WORTHLESS_BELIEF, Trace, as_trace, best_path, is_level, steps_apart
 
 LEAST_TINT_TOLERANCE, TINT_TOLERANCE_SPREADS = 0.16, 4
-FAINT_DARKNESS = 20
 FOREIGN_INK_SHARE = 0.25
 """Of its belief: just enough to keep a trace that was written over, and to mark it as doubtful."""
 FADING_PX = 80 * MM + 1
@@ -55,12 +53,7 @@ def tinted(runs: Runs, path: Runs) -> Signal:
 
 def tint_distances(runs: Runs, path: Runs) -> Signal:
     """How far the colour of each run is from the path's usual one."""
-    return np.asarray(np.linalg.norm(_tint(runs) - median(_tint(path), axis=1)[:, None], axis=0))
-
-
-def _tint(runs: Runs) -> Signal:
-    """A row for each colour."""
-    return np.asarray((np.ascontiguousarray(runs.darkness.T) - runs.strength) / (runs.strength + FAINT_DARKNESS))
+    return np.asarray(np.linalg.norm(runs.tint - path.usual_tint[:, None], axis=0))
 
 
 def _outdone(runs: Runs, path: np.ndarray, width: int) -> Mask:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fhrcore.recording import Signal
+from fhrcore.recording import Mask, Signal
 from stripscan.ink.runs import Runs
 
 WORTHLESS_BELIEF = 0.2
@@ -41,7 +41,12 @@ def best_path(runs: Runs, jump_cost: float = JUMP_COST) -> NDArray[np.intp]:
     earned, came_from = (runs.belief - WORTHLESS_BELIEF).tolist(), [-1] * len(runs)
     firsts, oldest = (np.searchsorted(runs.column, runs.column - back).tolist() for back in (0, LOOKBACK_PX))
     leader, leader_earned, ranked = -1, 0.0, 0
-    for index, column in enumerate(columns):
+    for index, (column, carries_on) in enumerate(zip(columns, _carries_on(runs).tolist(), strict=True)):
+        if carries_on and earned[index - 1] > leader_earned:  # most runs, and nothing could earn them more
+            leader, leader_earned, ranked = index - 1, earned[index - 1], index
+            earned[index] += leader_earned
+            came_from[index] = leader
+            continue
         while ranked < firsts[index]:
             if earned[ranked] > leader_earned:
                 leader, leader_earned = ranked, earned[ranked]
@@ -68,6 +73,14 @@ def best_path(runs: Runs, jump_cost: float = JUMP_COST) -> NDArray[np.intp]:
         path.append(index)
         index = came_from[index]
     return np.array(path[::-1], np.intp)
+
+
+def _carries_on(runs: Runs) -> Mask:
+    """Which runs are the first of their column, and touch the only one of the column before."""
+    carries_on = np.zeros(len(runs), bool)
+    apart = np.diff(runs.column, prepend=-1)
+    carries_on[1:] = (apart[1:] == 1) & (apart[:-1] > 0) & (steps_apart(runs) == 0)
+    return carries_on
 
 
 def follow(runs: Runs, width: int) -> Trace:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from fhrcore.events import long_runs
 from fhrcore.recording import Mask
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.grid.rectify import FlatStrip
@@ -31,7 +32,7 @@ def doubted(toco: Trace, axis: Axis, heart_seen: Mask) -> Mask:
     if inked < BLANK_SHARE and axis.low <= WHOLE_PANEL_FROM:
         return np.zeros_like(running)
     unread = running & ~(axis.value_at(toco.rows) >= LOWEST_TOCO)
-    gaps = ndimage.binary_opening(ndimage.median_filter(unread, MM + 1), np.ones(SHORTEST_GAP_PX))
+    gaps = long_runs(ndimage.median_filter(unread, MM + 1), SHORTEST_GAP_PX)
     return np.asarray(at_risk(toco, MOST_STRAY_PX, MOST_MISSED_PX) | gaps & (gaps.sum() > GAPS_SHARE * running.sum()))
 
 

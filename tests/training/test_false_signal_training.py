@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fhrcore.false_signal.detector import SHIPPED, log_odds_of
-from fhrcore.false_signal.inputs import channels, levels_of
+from fhrcore.false_signal.inputs import channels
 from fhrcore.methods.learned import weights
 from fhrcore.simulate import simulate
 from training.false_signal import thresholds
@@ -44,7 +44,7 @@ def test_the_product_scores_as_training_does():
     inputs = channels(given.fhr, given.mhr, given.toco)
     torch.manual_seed(0)
     network = Network(len(inputs))
-    found = log_odds_of(export(network), inputs, levels_of(inputs))
+    [found] = log_odds_of([export(network)], inputs)
     np.testing.assert_allclose(found, network(torch.from_numpy(inputs)[None])[0].detach(), atol=1e-3)
 
 

@@ -8,7 +8,7 @@ from torch.nn.utils import fuse_conv_bn_eval
 
 from fhrcore.methods.learned.inputs import CHANNEL_COUNT, deviation_channels
 from fhrcore.methods.learned.level import BLOCK, LEAST_WEIGHT, kernel
-from fhrcore.methods.learned.network import DEPTHS, TAPS, Member, u_net
+from fhrcore.methods.learned.network import DEPTHS, TAPS, Member, u_nets
 
 WIDTH = 16
 DROPOUT = 0.05
@@ -84,5 +84,5 @@ def export(network: nn.Module) -> Member:
         member[f"{name}.bias"] = layer.get_parameter("bias").numpy().copy()
     for name, net in network.named_children():
         probe = torch.randn(1, member[f"{name}.down.0.weight"].shape[-1], 256)
-        np.testing.assert_allclose(u_net(member, name, probe[0].numpy()), net(probe)[0].numpy(), atol=1e-3)
+        np.testing.assert_allclose(u_nets([member], name, [probe[0].numpy()]), net(probe).numpy(), atol=1e-3)
     return member

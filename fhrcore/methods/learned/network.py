@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby, islice
 
 import numpy as np
 from scipy.special import expit
@@ -17,6 +18,7 @@ TAPS = 5
 # How often each of a member's two U-Nets halves the rate. The first sees about 20 minutes to either side.
 DEPTHS = {"rest": 6, "events": 5}
 COARSEST = 2 ** max(DEPTHS.values())
+STEPS_AT_ONCE = 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,51 +34,55 @@ def score(members: Sequence[Member], signal: Preprocessed) -> Scores:
     """The members' mean."""
     bpm, seen = to_steps(signal.bridged), to_steps(signal.measured)
     inputs = channels(bpm, seen)
-    votes = [_vote(member, inputs, bpm, seen, shift) for member, shift in with_shifts(members)]
-    return Scores(*np.mean(votes, axis=0))
+    rest = expit(u_nets(members, "rest", [inputs] * len(members))[:, -1]) ** 2 * seen
+    deviations = [(bpm - resting_level(bpm, weight)) * seen for weight in rest]
+    events = u_nets(members, "events", [np.vstack([inputs, deviation_channels(each)]) for each in deviations])
+    return Scores(rest.mean(axis=0), *expit(events).mean(axis=0, dtype=float))
 
 
-def with_shifts(members: Sequence[Member]) -> list[tuple[Member, int]]:
-    """Each member with a shift of its own, in steps, so that it hardly matters where a recording starts."""
-    return [(member, index * COARSEST // len(members)) for index, member in enumerate(members)]
+def u_nets(members: Sequence[Member], name: str, inputs: Sequence[Channels]) -> Channels:
+    """Log-odds by member, output and step, from each member's inputs.
+
+    Each has its own number of zeros before them, so that it hardly matters where a recording starts, and enough after
+    them to be halved evenly. Members that come to one length run together, as far as that fits the processor's cache.
+    """
+    channel_count, steps = inputs[0].shape
+    shifts = np.arange(len(members)) * COARSEST // len(members)
+    lengths, outputs = shifts + steps + -(shifts + steps) % COARSEST, []
+    for length, alike in groupby(range(len(members)), lengths.__getitem__):
+        while together := list(islice(alike, max(STEPS_AT_ONCE // length, 1))):
+            values = np.zeros((len(together), channel_count, length), np.float32)
+            for padded, index in zip(values, together, strict=True):
+                padded[:, shifts[index] : shifts[index] + steps] = inputs[index]
+            outputs += list(_u_net([members[index] for index in together], name, values))
+    return np.array([each[:, shift : shift + steps] for each, shift in zip(outputs, shifts, strict=True)])
 
 
-def _vote(member: Member, inputs: Channels, bpm: Signal, seen: Signal, shift: int) -> Signal:
-    rest = expit(u_net(member, "rest", inputs, shift)[-1]) ** 2 * seen
-    deviation = (bpm - resting_level(bpm, rest)) * seen
-    events = u_net(member, "events", np.vstack([inputs, deviation_channels(deviation)]), shift)
-    return np.vstack([rest, expit(events)])
-
-
-def u_net(member: Member, name: str, inputs: Channels, shift: int = 0) -> Channels:
-    """Log-odds at each step. The inputs get `shift` zeros before them, and enough after them to be halved evenly."""
-
+def _u_net(members: Sequence[Member], name: str, values: Channels) -> Channels:
     def layer(part: str, values: Channels) -> Channels:
-        total = _convolve(values, member[f"{name}.{part}.weight"])
-        total += member[f"{name}.{part}.bias"][:, None]
+        weights, biases = (np.array([each[f"{name}.{part}.{kind}"] for each in members]) for kind in ("weight", "bias"))
+        total = _convolve(values, weights)
+        total += biases[..., None]
         return total if part == "out" else np.maximum(total, 0, out=total)
 
-    stop = shift + inputs.shape[1]
-    values = np.zeros((len(inputs), stop + -stop % COARSEST), np.float32)
-    values[:, shift:stop] = inputs
     values = layer("down.0", values)
     finer: list[Channels] = []
-    while f"{name}.up.{len(finer)}.bias" in member:
+    while f"{name}.up.{len(finer)}.bias" in members[0]:
         finer.append(values)
-        values = layer(f"down.{len(finer)}", (values[:, ::2] + values[:, 1::2]) * np.float32(0.5))
+        values = layer(f"down.{len(finer)}", (values[..., ::2] + values[..., 1::2]) * np.float32(0.5))
     for index, merged in enumerate(reversed(finer)):
-        merged[:, ::2] += values
-        merged[:, 1::2] += values
+        merged[..., ::2] += values
+        merged[..., 1::2] += values
         values = layer(f"up.{index}", merged)
-    return layer("out", values)[:, shift:stop]
+    return layer("out", values)
 
 
-def _convolve(values: Channels, weight: Channels) -> Channels:
-    """`weight` is taps × outputs × inputs, and there are zeros beyond both ends."""
-    count, reach = values.shape[1], len(weight) // 2
-    padded = np.zeros((len(values), count + 2 * reach), np.float32)
-    padded[:, reach : reach + count] = values
-    total = weight[0] @ padded[:, :count]
-    for tap in range(1, len(weight)):
-        total += weight[tap] @ padded[:, tap : tap + count]
+def _convolve(values: Channels, weights: Channels) -> Channels:
+    """`weights` are members × taps × outputs × inputs, and there are zeros beyond both ends."""
+    count, taps = values.shape[-1], weights.shape[1]
+    padded = np.zeros((*values.shape[:2], count + taps - 1), np.float32)
+    padded[..., taps // 2 : taps // 2 + count] = values
+    total = weights[:, 0] @ padded[..., :count]
+    for tap in range(1, taps):
+        total += weights[:, tap] @ padded[..., tap : tap + count]
     return total
