@@ -25,8 +25,6 @@ ONE_THREAD = dict.fromkeys(
 )
 # Otherwise glibc hands the arrays of each scan back to the system, and pays to have them zeroed for the next.
 KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
-# Pictures are read in every direction, which costs less on large pages of memory.
-LARGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 # On Windows, a wait without a timeout does not notice Ctrl-C.
 WAKE_EVERY_S = 0.5
 
@@ -122,7 +120,7 @@ def _start() -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-m", "stripscan.batch.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | ONE_THREAD | KEEP_MEMORY | LARGE_PAGES | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        env=os.environ | ONE_THREAD | KEEP_MEMORY | {"PYTHONPATH": os.pathsep.join(sys.path)},
     )
 
 

@@ -27,8 +27,11 @@ LIKENESS_AT_STEP, STEP_GAIN = 0.6, 1.3
 """At a step the lines on its two sides match this well once shifted, and differ so many times less than before."""
 
 
-def ruled_outside(marks: Picture, known: list[Box], panel: Panel) -> list[Box]:
-    """The boxes, with a margin, around ruled paper outside the known boxes. `panel` shows what ruled paper is like."""
+def ruled_outside(marks: Picture, known: list[Box], panel: Panel, on_page: Mask) -> list[Box]:
+    """The boxes, with a margin, around ruled paper outside the known boxes. `panel` shows what ruled paper is like.
+
+    `on_page` is for each node of the mesh.
+    """
 
     def cells(share: float) -> int:
         return round(share * panel.height / STEP_PX) | 1
@@ -37,7 +40,7 @@ def ruled_outside(marks: Picture, known: list[Box], panel: Panel) -> list[Box]:
     for box in known:
         free[cells_of(box)] = False
     smallest = tuple(map(cells, SMALLEST_PIECE_SHARES))
-    if not ndimage.minimum_filter(free, smallest, mode="constant").any():
+    if not ndimage.minimum_filter(free & ndimage.maximum_filter(on_page, 3), smallest, mode="constant").any():
         return []
     # Lines run on from slab to slab, and the grain of a table does not.
     profiles = ridges(slab_profiles(marks))

@@ -65,7 +65,7 @@ def find_pieces(page: Page, vet: Vet = accept_all) -> Pieces:
     ]
     zoom = page_height_px(layout.view.mesh, panel) / panel.height
     for _ in range(MAX_SEARCHES):
-        if not (waiting := waiting or ruled_outside(layout.view.marks, known, panel)):
+        if not (waiting := waiting or ruled_outside(layout.view.marks, known, panel, layout.on_page)):
             break
         region = waiting.pop()
         # Below a label, the TOCO panel alone may be left.

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -97,5 +96,5 @@ def look_at(grey: Picture, mesh: Mesh) -> Look:
 
 def network_input(grey: Picture) -> NDArray[np.float32]:
     """The darkness against the paper nearby, and its root, in which a pale grid shows beside a black trace."""
-    dark = darkness(np.asarray(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB)))[..., 0] / np.float32(255)
+    dark = darkness(grey) / np.float32(255)
     return np.stack([dark, np.sqrt(dark)])

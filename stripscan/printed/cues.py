@@ -73,7 +73,7 @@ def _evenly_spaced(stamps: tuple[Stamp, ...]) -> bool:
 def read_cues(around: Surroundings, captions: list[Box], hints: list[Box]) -> Cues:
     """`captions` are where the ink network saw print, and `hints` where there may be some."""
     widest = sorted((box for box in captions if box.width >= SHORTEST_CAPTION_PX), key=lambda box: -box.width)
-    runs = _with_their_line(around, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
+    runs = _with_their_line(around, hints, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
     if (cues := _cues_in(around, runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
         return cues
     runs += _in_each(widest[:MOST_READ_CLOSELY], partial(_read_caption_closely, around))
@@ -81,12 +81,12 @@ def read_cues(around: Surroundings, captions: list[Box], hints: list[Box]) -> Cu
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
     edges = _edges(around)
-    runs = _with_their_line(around, runs + _in_each(edges, partial(around.search, zoom=around.fine_zoom, hints=hints)))
+    runs = _with_their_line(around, hints, runs + _in_each(edges, partial(around.search, zoom=around.fine_zoom, hints=hints)))
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
     large = around.search(_whole(around), LABEL_ZOOM, hints)
     at_edges = [run for run in large if any(edge.contains(run.middle_px, run.y_px) for edge in edges)]
-    runs = _with_their_line(around, runs + at_edges)
+    runs = _with_their_line(around, hints, runs + at_edges)
     cues = _cues_in(around, runs, words, large)
     return cues if cues.tell_time else replace(cues, stamps=_with_second_readings(cues.stamps, runs))
 
@@ -114,7 +114,7 @@ def _line_through(box: Box, zoom: float) -> Box:
     return Box(box.left - beside, round(box.y) - slack, box.right + beside, round(box.y) + slack)
 
 
-def _with_their_line(around: Surroundings, runs: list[Run]) -> list[Run]:
+def _with_their_line(around: Surroundings, hints: list[Box], runs: list[Run]) -> list[Run]:
     """With the whole line on which stamps or minutes were found, since one that is missed could hide a stop."""
     best = best_of(runs)
     if not (found := _stamps_in(best) or _minutes_in(best)[0]):
@@ -122,7 +122,9 @@ def _with_their_line(around: Surroundings, runs: list[Run]) -> list[Run]:
     y = round(float(np.median([stamp.y_px for stamp in found])))
     height_px = float(np.median([run.height_px for run in best if abs(run.y_px - y) < SAME_LINE_PX] or USUAL_HEIGHT_PX))
     line = Box(0, y - 4, around.flat.picture.shape[1], y + 4)
-    return runs + around.read(line, min(1.1 * USUAL_HEIGHT_PX / height_px, 1.3))
+    zoom = min(1.1 * USUAL_HEIGHT_PX / height_px, 1.3)
+    # Print that is clear leaves a hint wherever it stands.
+    return runs + (around.search(line, zoom, hints) if all(stamp.clear for stamp in found) else around.read(line, zoom))
 
 
 def _edges(around: Surroundings) -> list[Box]:
