@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from stripscan.grid.rectify import NOMINAL_PX_PER_MM, SIZE_MULTIPLE_PX, FlatStrip
-from stripscan.imaging.box import Box
+from stripscan.imaging.box import Box, boxes_around
 from stripscan.imaging.contrast import darkness
 from stripscan.ink.look import FAINTEST_BELIEF, PRINT_CELL_PX, Survey, look_closely, survey
 from stripscan.ink.runs import CLEAR_BELIEF, Runs, group_pixels, joined
@@ -24,8 +23,8 @@ NUMBERS, CAPTIONS, MOVEMENTS, FLAGS = range(4)
 PRINT_LOGIT = -0.7
 FAINT_MARK_LOGIT, MARK_ROW_CELLS = -2.2, 8
 """A thin bar is believed on less evidence in a row that has so many cells of clear ones."""
-HINT_LOGIT, HINT_GAPS_PX = -6.0, (16, 160)
-"""What has even this chance of being print is worth reading. Hints so near, down and across, are read together."""
+HINT_LOGIT = -6.0
+"""What has even this chance of being print is worth reading."""
 WORD_GAP_PX = 36
 MIN_TEXT_PX = 8
 ABOVE_PANEL_PX = 3 * NOMINAL_PX_PER_MM
@@ -36,7 +35,7 @@ class Ink:
     """Each kind of trace is looked for over the whole height, and means something only within its own panel.
 
     The boxes are of the axes' numbers, the monitor's print, and marks of fetal movement.
-    `print_hints` are around all else that may be print.
+    `print_hints` says of each cell of the strip whether it may have any print at all.
     The traces are the dear part, and a strip that is cut again or turned over never needs them. So `chunks` finds them
     when they are first asked for.
     """
@@ -45,7 +44,7 @@ class Ink:
     numbers: list[Box]
     captions: list[Box]
     movements: list[Box]
-    print_hints: list[Box]
+    print_hints: NDArray[np.bool_]
 
     @cached_property
     def _traces(self) -> list[Runs]:
@@ -82,15 +81,15 @@ def find_ink(picture: Picture) -> Ink:
             runs.append(_runs(waiting.pop(0)))
         waiting.append(_surveyed(picture, start, end))
         printed.append(_printed(waiting[-1]))
-    numbers, captions, movements, faint_movements, hints = np.concatenate(printed, axis=2).view(np.uint8)
+    numbers, captions, movements, faint_movements, hints = np.concatenate(printed, axis=2)
     in_a_row = np.count_nonzero(movements, axis=1, keepdims=True) >= MARK_ROW_CELLS
     movements = movements | faint_movements & in_a_row
     return Ink(
         itertools.chain(runs, map(_runs, waiting)),
-        _boxes(numbers),
-        _boxes(captions, (0, WORD_GAP_PX)),
-        _boxes(movements, least_px=PRINT_CELL_PX),
-        _boxes(hints, HINT_GAPS_PX),
+        boxes_around(numbers, PRINT_CELL_PX, least_px=MIN_TEXT_PX),
+        boxes_around(captions, PRINT_CELL_PX, (0, WORD_GAP_PX), MIN_TEXT_PX),
+        boxes_around(movements, PRINT_CELL_PX),
+        hints,
     )
 
 
@@ -122,11 +121,3 @@ def _runs(chunk: _Chunk) -> list[Runs]:
         weight = belief[own] ** 2 * seen.centre_odds[own]
         runs.append(group_pixels(column[own], seen.row[own], belief[own], weight, seen.darkness.take(own, axis=0)))
     return runs
-
-
-def _boxes(mask: NDArray[np.uint8], gaps_px: tuple[int, int] = (0, 0), least_px: int = MIN_TEXT_PX) -> list[Box]:
-    """The boxes around each patch of print, patches up to `gaps_px` apart, down and across, counting as one."""
-    closed = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, np.ones([px // PRINT_CELL_PX | 1 for px in gaps_px], np.uint8))
-    outlines = cv2.findContours(closed, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
-    patches = np.reshape([cv2.boundingRect(outline) for outline in outlines[::-1]], (-1, 4)) * PRINT_CELL_PX
-    return [Box(x, y, x + w, y + h) for x, y, w, h in patches.tolist() if min(w, h) >= least_px]

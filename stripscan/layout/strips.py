@@ -25,6 +25,7 @@ from stripscan.printed.scale import (
     search_scale,
     spell_scale,
 )
+from stripscan.printed.search import Search
 from stripscan.printed.stationery import Stationery, read_stationery
 from stripscan.printed.surroundings import Surroundings
 from stripscan.printed.twins import twin_offset_bpm
@@ -109,11 +110,10 @@ def cut_strip(page: Page, mesh: Mesh, pair: PanelPair) -> FoundStrip:
 
 def with_cues(strip: FoundStrip, page: Page) -> FoundStrip:
     """Left until the layout is settled, since a strip that is cut again never needs them."""
-    around, hearts = Surroundings(strip.flat, page.pixels), strip.ink.hearts
+    search, hearts = Search(Surroundings(strip.flat, page.pixels), strip.ink.print_hints), strip.ink.hearts
     clear = hearts[(hearts.belief > CLEAR_BELIEF) & (hearts.centre < strip.extent.fhr[0])]
-    offset_bpm = twin_offset_bpm(around, clear.column, clear.centre, strip.ink.print_hints)
-    cues = read_cues(around, strip.ink.captions, strip.ink.print_hints)
-    return replace(strip, cues=cues, twin_offset_bpm=offset_bpm)
+    offset_bpm = twin_offset_bpm(search, clear.column, clear.centre)
+    return replace(strip, cues=read_cues(search, strip.ink.captions), twin_offset_bpm=offset_bpm)
 
 
 def strip_within(page: Page, corners: Corners) -> FoundStrip:

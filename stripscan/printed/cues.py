@@ -15,6 +15,7 @@ from stripscan.printed.alphabet import USUAL_HEIGHT_PX
 from stripscan.printed.captions import CLEAR_CHANCE, Speed, Stamp, length_in, minutes_in, speeds_in, stamps_in
 from stripscan.printed.characters import Run, best_of, with_words
 from stripscan.printed.marks import Length, arrows_in, flags_in
+from stripscan.printed.search import Search
 from stripscan.printed.surroundings import COARSE_ZOOM, Surroundings
 
 SHORTEST_CAPTION_PX, MOST_CAPTIONS = 3.5 * MM, 600
@@ -27,8 +28,6 @@ FRAME_PX = 4
 USUAL_ZOOM, CLOSE_ZOOM, CLOSEST_ZOOM = 1.15, 1.5, 2
 """Of the height at which the network is best, and the most that any print is enlarged."""
 MOST_READ_CLOSELY, NARROW_FONT_WIDENING = 8, 1.4
-LABEL_REACH_PX = 42 * MM
-SEARCH_WIDTH_PX = 450 * MM
 PACES_S_PER_PX = (0.1, 2)
 """Between two stamps that were read rightly: from about 7 to 0.4 cm/min."""
 LONGEST_CLOCK, LONGEST_MINUTE_PX = len("*00:00:00"), 45 * MM
@@ -70,23 +69,24 @@ def _evenly_spaced(stamps: tuple[Stamp, ...]) -> bool:
     return any(np.isclose(gaps, gap, EVEN_SHARE).sum() >= FEWEST_EVEN_GAPS for gap in gaps)
 
 
-def read_cues(around: Surroundings, captions: list[Box], hints: list[Box]) -> Cues:
-    """`captions` are where the ink network saw print, and `hints` where there may be some."""
+def read_cues(search: Search, captions: list[Box]) -> Cues:
+    """`captions` are where the ink network saw print."""
+    around = search.around
     widest = sorted((box for box in captions if box.width >= SHORTEST_CAPTION_PX), key=lambda box: -box.width)
-    runs = _with_their_line(around, hints, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
+    runs = _with_their_line(search, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
     if (cues := _cues_in(around, runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
         return cues
     runs += _in_each(widest[:MOST_READ_CLOSELY], partial(_read_caption_closely, around))
     words = _in_each(_bare_margins(around), around.read_words)
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
-    edges = _edges(around)
-    runs = _with_their_line(around, hints, runs + _in_each(edges, partial(around.search, zoom=around.fine_zoom, hints=hints)))
+    edges = _edges(search)
+    runs = _with_their_line(search, runs + _in_each(edges, partial(search.read, zoom=around.fine_zoom)))
     if (cues := _cues_in(around, runs, words)).tell_time:
         return cues
-    large = around.search(_whole(around), LABEL_ZOOM, hints)
+    large = search.read(search.everywhere, LABEL_ZOOM)
     at_edges = [run for run in large if any(edge.contains(run.middle_px, run.y_px) for edge in edges)]
-    runs = _with_their_line(around, hints, runs + at_edges)
+    runs = _with_their_line(search, runs + at_edges)
     cues = _cues_in(around, runs, words, large)
     return cues if cues.tell_time else replace(cues, stamps=_with_second_readings(cues.stamps, runs))
 
@@ -114,27 +114,27 @@ def _line_through(box: Box, zoom: float) -> Box:
     return Box(box.left - beside, round(box.y) - slack, box.right + beside, round(box.y) + slack)
 
 
-def _with_their_line(around: Surroundings, hints: list[Box], runs: list[Run]) -> list[Run]:
+def _with_their_line(search: Search, runs: list[Run]) -> list[Run]:
     """With the whole line on which stamps or minutes were found, since one that is missed could hide a stop."""
     best = best_of(runs)
     if not (found := _stamps_in(best) or _minutes_in(best)[0]):
         return runs
     y = round(float(np.median([stamp.y_px for stamp in found])))
     height_px = float(np.median([run.height_px for run in best if abs(run.y_px - y) < SAME_LINE_PX] or USUAL_HEIGHT_PX))
-    line = Box(0, y - 4, around.flat.picture.shape[1], y + 4)
-    zoom = min(1.1 * USUAL_HEIGHT_PX / height_px, 1.3)
-    # Print that is clear leaves a hint wherever it stands.
-    return runs + (around.search(line, zoom, hints) if all(stamp.clear for stamp in found) else around.read(line, zoom))
+    line = Box(0, y - 4, search.around.flat.picture.shape[1], y + 4)
+    # Print that is clear leaves a hint wherever it stands on the strip.
+    hinted = all(stamp.clear for stamp in found) and 0 <= line.top < line.bottom <= len(search.around.flat.picture)
+    return runs + (search if hinted else search.around).read(line, min(1.1 * USUAL_HEIGHT_PX / height_px, 1.3))
 
 
-def _edges(around: Surroundings) -> list[Box]:
-    flat = around.flat
+def _edges(search: Search) -> list[Box]:
+    flat = search.around.flat
     top, bottom = (round(row) for row in flat.fhr_rows.positions[[0, -1]])
     spans = [(top - OUTSIDE_PX, top + INSIDE_PX), (bottom - INSIDE_PX // 2, bottom + OUTSIDE_PX + INSIDE_PX)]
     if flat.toco_rows:
         toco_top, foot = (round(row) for row in flat.toco_rows.positions[[0, -1]])
         spans[1:] = (bottom - INSIDE_PX // 2, toco_top + INSIDE_PX), (foot - INSIDE_PX // 3, foot + OUTSIDE_PX)
-    return [Box(0, start, min(flat.picture.shape[1], SEARCH_WIDTH_PX), end) for start, end in spans]
+    return [Box(0, start, search.everywhere.right, end) for start, end in spans]
 
 
 def _bare_margins(around: Surroundings) -> list[Box]:
@@ -144,11 +144,6 @@ def _bare_margins(around: Surroundings) -> list[Box]:
     edges = [lines[0] - OUTSIDE_PX, *lines, lines[-1] + OUTSIDE_PX]
     spans = zip(edges[::2], edges[1::2], strict=True)
     return [Box(0, start + FRAME_PX, flat.picture.shape[1], end - FRAME_PX) for start, end in spans]
-
-
-def _whole(around: Surroundings) -> Box:
-    height, width = around.flat.picture.shape[:2]
-    return Box(0, -LABEL_REACH_PX, min(width, SEARCH_WIDTH_PX), height + LABEL_REACH_PX // 2)
 
 
 def _cues_in(around: Surroundings, readings: list[Run], words: Sequence[Run] = (), labels: Sequence[Run] = ()) -> Cues:

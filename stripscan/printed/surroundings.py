@@ -19,8 +19,6 @@ COARSE_ZOOM, SAME_ZOOM = 0.55, 1.1
 SMALLEST_DIGIT_ZOOM = 10 / 4.4
 """The network reads digits of 10 px well, and none that had fewer than 4.4 on the page."""
 LOWEST_GAP_PX = 12
-HINT_SLACK_PX = 64
-"""On each side of a hint, as the network sees it: some five characters."""
 EDGE_SHARES = np.array([(x, y) for x in (0, 0.5, 1) for y in (0, 0.5, 1) if (x, y) != (0.5, 0.5)])
 BEYOND_PAGE_PX = 24
 """The page's sides may bulge between those places, and the networks need to see the end of what they read."""
@@ -75,23 +73,6 @@ class Surroundings:
             wider = Box(left - context_px * (left > box.left), box.top - margin_px, right, box.bottom + margin_px)
             runs += [run.moved(zoom, wider.left, wider.top) for run in read_runs(self.cut(wider, zoom))]
         return runs
-
-    def search(self, box: Box, zoom: float, hints: list[Box]) -> list[Run]:
-        """As `read`, but on the strip's own picture only around the hints, since most of it is bare grid."""
-        height, width = self.flat.picture.shape[:2]
-        beside = round(HINT_SLACK_PX / zoom)
-        places = [replace(hint, left=hint.left - beside, right=hint.right + beside) for hint in hints]
-        places += [Box(0, box.top, width, 0), Box(0, height, width, box.bottom)]
-        return [run for place in places for run in self._read_whole_runs(place.within(box), box, zoom)]
-
-    def _read_whole_runs(self, place: Box, bounds: Box, zoom: float) -> list[Run]:
-        """The place grows where a run may go on beyond it, since the end of "13 min" would pass for a label."""
-        runs, further = self.read(place, zoom), round(CONTEXT_PX / zoom)
-        reaches = [run.reach_px for run in runs if len(run) > 1]
-        left = place.left - further * any(start < place.left for start, _ in reaches)
-        right = place.right + further * any(end > place.right for _, end in reaches)
-        wider = replace(place, left=left, right=right).within(bounds)
-        return runs if wider == place else self._read_whole_runs(wider, bounds, zoom)
 
     def read_closely(self, box: Box, zoom: float, widened: float = 1, without_colour: bool = False) -> list[Run]:
         """A short line once more, from the page's own pixels and `widened` so many times.

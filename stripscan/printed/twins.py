@@ -9,7 +9,7 @@ from stripscan.grid.rectify import NOMINAL_PX_PER_MM as MM
 from stripscan.imaging.box import Box
 from stripscan.printed.captions import CLEAR_CHANCE
 from stripscan.printed.characters import best_of
-from stripscan.printed.surroundings import Surroundings
+from stripscan.printed.search import Search
 
 OFFSET_BPM, MARK = 20, re.compile(r"\+20")
 SEARCH_PX, TOGETHER_SHARE = 160 * MM, 0.25
@@ -17,16 +17,16 @@ BESIDE_TRACES_PX = 14 * MM
 FEWEST_MARKS = 2
 
 
-def twin_offset_bpm(around: Surroundings, columns: np.ndarray, rows_px: np.ndarray, hints: list[Box]) -> float:
+def twin_offset_bpm(search: Search, columns: np.ndarray, rows_px: np.ndarray) -> float:
     """`columns` and `rows_px` are the clear ink of hearts. Print is looked for only where that shows two."""
-    width = around.flat.picture.shape[1]
+    width = search.around.flat.picture.shape[1]
     together = ndimage.uniform_filter1d(1.0 * (np.bincount(columns, minlength=width) > 1), min(SEARCH_PX, width))
     if together.max() < TOGETHER_SHARE:
         return 0
     left = int(np.clip(together.argmax() - SEARCH_PX // 2, 0, max(width - SEARCH_PX, 0)))
     top, bottom = np.percentile(rows_px, (2, 98)).astype(int) + np.array([-1, 1]) * BESIDE_TRACES_PX
     beside_traces = Box(left, max(top, 0), min(left + SEARCH_PX, width), bottom)
-    runs = best_of(around.search(beside_traces, around.fine_zoom, hints))
+    runs = best_of(search.read(beside_traces, search.around.fine_zoom))
     marks = [run[slice(*match.span())] for run in runs if (match := MARK.search(run.text))]
     clear = any(mark.chances.max(axis=1).min() > CLEAR_CHANCE for mark in marks)
     return OFFSET_BPM if clear or len(marks) >= FEWEST_MARKS else 0
