@@ -171,8 +171,9 @@ def _toco(strip: FoundStrip) -> tuple[Axis | None, list[ScanWarning]]:
     rows = strip.flat.toco_rows
     if rows is None:
         return None, [ScanWarning("no_toco", "No contraction (TOCO) panel was found.", needs_review=False)]
-    if strip.toco and (strip.toco.sure or (strip.toco.rows_read and _is_likely(strip.toco))):
-        return _from_zero(strip.toco.axis, rows), []
+    read = strip.toco if strip.toco and not _is_kpa(strip.toco.axis) else None
+    if read and (read.sure or (read.rows_read and _is_likely(read))):
+        return _from_zero(read.axis, rows), []
     axis = Axis(float(rows.positions[-1]), float(rows.positions[0]), 0, 100)
     share = rows.length / strip.flat.fhr_rows.length
     as_tall = WHOLE_TOCO_SHARE[0] <= share <= WHOLE_TOCO_SHARE[1]
@@ -182,13 +183,18 @@ def _toco(strip: FoundStrip) -> tuple[Axis | None, list[ScanWarning]]:
         return axis, []
     # A whole panel is usually half as tall as the heart rate's.
     by_height = replace(axis, high=200 * share)
-    if (read := strip.toco) and read.rows_read > 1 and not read.rows_against and _is_about(read.axis, by_height):
+    if read and read.rows_read > 1 and not read.rows_against and _is_about(read.axis, by_height):
         return read.axis, []
     message = (
         "Only part of the TOCO panel was found, and its scale was guessed. "
         "Check on the overlay that the line drawn there is the contractions."
     )
     return axis if as_tall else by_height, [ScanWarning("toco_scale_assumed", message)]
+
+
+def _is_kpa(read: Axis) -> bool:
+    """The 12, 10 and 8 of a second scale in kPa can pass for 120, 100 and 80. No TOCO scale has such ends."""
+    return read.low >= 50 and read.high > 100
 
 
 def _is_about(read: Axis, guessed: Axis) -> bool:

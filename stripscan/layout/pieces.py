@@ -68,11 +68,14 @@ def find_pieces(page: Page, vet: Vet = accept_all) -> Pieces:
         if not (waiting := waiting or ruled_outside(layout.view.marks, known, panel, layout.on_page)):
             break
         region = waiting.pop()
-        # Below a label, the TOCO panel alone may be left.
-        only_toco = any(piece.box.y < region.top + region.height / 4 < region.y < piece.box.bottom for piece in placed)
-        needless = only_toco or _share_of_page(layout, region) > WHOLE_PAGE_SHARE
-        found = [] if needless else _search_within(layout, region, zoom, LOWEST_SHARE * zoom * panel.height)
-        found = [piece for piece in found if not _is_among(piece, placed)]
+        if _is_only_toco(region, placed) or _share_of_page(layout, region) > WHOLE_PAGE_SHARE:
+            known.append(region)
+            continue
+        found = _search_within(layout, region, zoom, LOWEST_SHARE * zoom * panel.height)
+        # Ruled paper in line with the strip is more of it, unless it is seen to have no trace.
+        in_line = region.height > panel.height and any(piece.box.top < region.y < piece.box.bottom for piece in placed)
+        left_out |= in_line and not any(_is_like(piece.strip, model) for piece in found)
+        found = [piece for piece in found if _has_trace(piece.strip) and not _is_among(piece, placed)]
         alike = [piece for piece in found if _is_like(piece.strip, model)]
         placed += alike
         # A region that gave a strip may hold another.
@@ -108,6 +111,11 @@ def _sorted_out(layout: Layout, model: FoundStrip) -> tuple[list[_Placed], list[
     return placed, stretches
 
 
+def _is_only_toco(region: Box, placed: list[_Placed]) -> bool:
+    """Below a label, the TOCO panel alone may be left."""
+    return any(piece.box.y < region.top + region.height / 4 < region.y < piece.box.bottom for piece in placed)
+
+
 def _share_of_page(layout: Layout, region: Box) -> float:
     return float(layout.on_page[cells_of(region)].sum() / layout.on_page.sum())
 
@@ -119,15 +127,13 @@ def _whole_box(pair: PanelPair) -> Box:
 
 
 def _search_within(layout: Layout, region: Box, zoom: float, lowest_px: float) -> list[_Placed]:
-    """The strips with a trace that the region has, taken as a page. `zoom` is page pixels to a straightened one."""
+    """The strips that the region has, taken as a page. `zoom` is page pixels to a straightened one."""
     columns, rows = np.arange(region.left, region.right, 1 / zoom), np.arange(region.top, region.bottom, 1 / zoom)
     part = replace(layout.page, pixels=layout.view.mesh.sample(layout.page.pixels, columns, rows, 255))
     if (within := find_layout(part, lowest_px)) is None:
         return []
     placed = []
     for pair, strip in zip(within.pairs, within.strips, strict=True):
-        if not _has_trace(strip):
-            continue
         box = _whole_box(pair)
         corners = within.view.mesh.crossings(np.array([box.left, box.right]), np.array([box.top, box.bottom]))
         x, y = (corners / zoom + (region.left, region.top)).T

@@ -54,9 +54,8 @@ class Search:
         whole, hints = self.everywhere, []
         for top, bottom in ((whole.top, 0), (whole.bottom - BELOW_PX, whole.bottom)):
             columns, rows = np.arange(0.0, whole.right, GLANCE_PX), np.arange(float(top), bottom, GLANCE_PX)
-            glance = cv2.cvtColor(
-                self.around.flat.on_page.sample(self.around.page, columns, rows, 255), cv2.COLOR_RGB2GRAY
-            )
+            colours = self.around.flat.on_page.sample(self.around.page, columns, rows, 255)
+            glance = cv2.cvtColor(colours, cv2.COLOR_RGB2GRAY)
             marked = np.abs(glance - median(glance, axis=1)[:, None]) > FAINTEST_PRINT
             hints += _hints_in(marked, GLANCE_PX, top)
         return hints

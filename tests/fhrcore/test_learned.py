@@ -12,7 +12,8 @@ from fhrcore.evaluation.pairing import can_pair, count_pairs
 from fhrcore.events import Event, covered
 from fhrcore.methods.learned import weights
 from fhrcore.methods.learned.decide import decide
-from fhrcore.methods.learned.network import Scores
+from fhrcore.methods.learned.inputs import CHANNEL_COUNT
+from fhrcore.methods.learned.network import COARSEST, Scores, u_nets
 from fhrcore.preprocess import preprocess
 from fhrcore.recording import Recording
 from fhrcore.simulate import simulate
@@ -163,3 +164,13 @@ def test_weights_round_trip_and_another_version_is_refused(tmp_path, monkeypatch
     monkeypatch.setattr(weights, "VERSION", 2)
     with pytest.raises(InputError, match="reinstall"):
         weights.load(tmp_path / "weights.npz")
+
+
+def test_members_that_run_together_give_what_each_gives_alone():
+    members = weights.load().members
+    inputs = list(np.random.default_rng(0).normal(size=(len(members), CHANNEL_COUNT, 300)).astype(np.float32))
+    together = u_nets(members, "rest", inputs)
+    for index, member in enumerate(members):
+        shift = index * COARSEST // len(members)
+        [alone] = u_nets([member], "rest", [np.pad(inputs[index], ((0, 0), (shift, 0)))])
+        np.testing.assert_allclose(together[index], alone[:, shift:], atol=1e-4)

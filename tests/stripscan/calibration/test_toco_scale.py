@@ -12,10 +12,10 @@ from stripscan.printed.scale import TOCO, read_scale
 
 @pytest.mark.parametrize(
     ("read", "taken"),
-    [((5, 105), (0, 100)), ((-5, 90), (0, 95)), ((25, 125), (25, 125)), ((10, 100), (10, 100))],
-    ids=["a line off", "a line below zero", "too far off to be a slip", "the lowest line hidden"],
+    [((5, 105), (0, 100)), ((-5, 90), (0, 95)), ((25, 125), (25, 125)), ((10, 100), (10, 100)), ((70, 120), (0, 100))],
+    ids=["a line off", "a line below zero", "too far off to be a slip", "the lowest line hidden", "kPa taken for tens"],
 )
-def test_numbers_that_stand_a_line_off_are_put_back(read, taken, bench):
+def test_numbers_that_stand_a_line_off_or_are_of_another_scale_are_put_right(read, taken, bench):
     scale = replace(bench.strip.toco, axis=replace(bench.strip.toco.axis, low=read[0], high=read[1]))
     toco = calibrate_heights(replace(bench.strip, toco=scale), [], None, ()).toco
     assert (toco.low, toco.high) == taken

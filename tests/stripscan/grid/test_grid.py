@@ -6,6 +6,7 @@ import pytest
 from stripscan.grid.lattice import Lattice, Peaks, best_lattice, filled, smoothed
 from stripscan.grid.mesh import FULL_MARK
 from stripscan.grid.panels import find_panels
+from stripscan.grid.straighten import straighten
 
 FHR_ROWS, TOCO_ROWS = range(100, 485, 24), range(540, 741, 20)
 
@@ -62,3 +63,16 @@ def test_lines_that_are_far_apart_follow_a_curl():
 def test_a_run_follows_the_drift_of_a_steep_perspective():
     positions = np.cumsum(np.linspace(70, 35, 30))
     assert best_lattice(Peaks(positions, np.ones(30)), 6).positions.tolist() == positions.tolist()
+
+
+@pytest.mark.parametrize("height_px", [1801, 1840, 2100], ids=["twice the size", "nearly twice", "no whole number"])
+def test_the_lines_of_a_reduced_page_are_found_where_they_are(height_px):
+    page = np.full((height_px, 2603), 240, np.uint8)
+    rows, columns = np.arange(300, 1300, 60), np.arange(200, 2500, 60)
+    for offset in (-1, 0, 1):
+        page[rows + offset, columns[0] : columns[-1]] = page[rows[0] : rows[-1], columns + offset] = 120
+    view = straighten(page, 900)
+    [panel] = find_panels(view.marks)
+    x, y = np.moveaxis(view.mesh.crossings(panel.columns.positions, panel.rows.positions), 2, 0)
+    assert np.abs(x - columns).max() < 0.6
+    assert np.abs(y - rows[:, None]).max() < 0.6

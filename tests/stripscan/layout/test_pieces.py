@@ -55,6 +55,16 @@ def test_what_lies_beyond_a_label_is_read_at_its_own_time(shade, whole, cut, sca
     assert_faithful(scan, whole, mean_bpm=1.3, found=0.82)
 
 
+@pytest.mark.parametrize("end_mm", [16, 24, 28, 32, 36])
+def test_a_short_end_beyond_a_label_is_not_dropped_in_silence(end_mm, cut, scanned, codes):
+    light = cut(0, 15)[:, : (110 + end_mm) * PX_PER_MM]
+    light[:, 7 * PX_PER_MINUTE : 11 * PX_PER_MINUTE] = 1
+    scan = scanned(light)
+    if "piece_left_out" not in codes(scan):
+        assert scan.recording.duration_s / 60 == pytest.approx(11 + end_mm / 10, abs=0.4)
+    assert scan.quality == "review"
+
+
 def test_glare_does_not_shorten_the_recording(whole, cut, scanned, assert_faithful):
     light = cut(0, 32)
     from_middle_min = np.arange(light.shape[1])[:, None] / PX_PER_MINUTE - 16

@@ -109,7 +109,7 @@ def test_a_trace_that_is_mostly_missing_needs_review(drawn, save, codes):
 def test_a_smudge_is_named_by_its_minutes_and_marked_on_the_overlay(drawn, save):
     pixels = render(drawn, dpi=150, monitor=MONITOR)
     clean = digitize(save(pixels))
-    middle = np.s_[:, pixels.shape[1] // 2 + 30 : pixels.shape[1] // 2 + 190]
+    middle = np.s_[:, pixels.shape[1] // 2 + 30 : pixels.shape[1] // 2 + 170]
     pixels[middle] = cv2.GaussianBlur(pixels[middle], (0, 0), 9)
     scan = digitize(save(pixels))
     spans = [span for warning in scan.warnings if warning.needs_review for span in warning.spans_s]
@@ -121,6 +121,16 @@ def test_a_smudge_is_named_by_its_minutes_and_marked_on_the_overlay(drawn, save)
         return np.mean((overlay[..., 0] > DOUBT[0] - 20) & (overlay[..., 0].astype(int) - overlay[..., 2] > 40))
 
     assert amber(draw_overlay(scan)) > amber(draw_overlay(clean)) + 0.02
+
+
+@pytest.mark.parametrize("width_px", [160, 170, 190, 210])
+def test_a_smudge_that_parts_the_strip_does_not_end_it_in_silence(width_px, drawn, save, codes):
+    pixels = render(drawn, dpi=150, monitor=MONITOR)
+    smudged = np.s_[:, pixels.shape[1] // 2 + 30 : pixels.shape[1] // 2 + 30 + width_px]
+    pixels[smudged] = cv2.GaussianBlur(pixels[smudged], (0, 0), 9)
+    scan = digitize(save(pixels))
+    assert scan.quality == "review"
+    assert "piece_left_out" in codes(scan) or scan.recording.duration_s == pytest.approx(drawn.duration_s, rel=0.02)
 
 
 @pytest.mark.parametrize(("rest_px", "on_zero_px"), [(40, 0), (0, 500)], ids=["leapt to", "walked onto"])
