@@ -67,8 +67,9 @@ def cut(picture: Picture, x: float, y: float) -> Picture:
     top, left = round(y - (height - 1) / 2), round(x - (width - 1) / 2)
     if 0 <= top <= picture.shape[0] - height and 0 <= left <= picture.shape[1] - width:
         return picture[top : top + height, left : left + width]
-    rows, columns = np.arange(top, top + height), np.arange(left, left + width)
-    return picture[np.ix_(rows.clip(0, picture.shape[0] - 1), columns.clip(0, picture.shape[1] - 1))]
+    rows = np.arange(top, top + height).clip(0, picture.shape[0] - 1)
+    columns = np.arange(left, left + width).clip(0, picture.shape[1] - 1)
+    return picture[rows, columns[0] : columns[-1] + 1].take(columns - columns[0], axis=1)
 
 
 def normalised(crops: NDArray[np.uint8]) -> NDArray[np.float32]:

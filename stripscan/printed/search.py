@@ -17,9 +17,8 @@ ABOVE_PX, BELOW_PX, LONGEST_PX = 42 * MM, 21 * MM, 450 * MM
 """How far beyond the strip's picture a figure has its labels, and for how long a stretch they are looked for."""
 GAPS_PX = (2 * MM, 20 * MM)
 """Hints that are this near, down and across, are read together."""
-LOWEST_PX, NARROWEST_PX = MM, 3 * MM
-SLACK_PX = 64
-"""On each side of a hint, as the network sees it: some five characters."""
+LOWEST_PX, NARROWEST_PX, SLACK_PX = 8, 20, 64
+"""As the network sees them: the least print that says anything, and some five characters on each side of a hint."""
 GLANCE_PX, FAINTEST_PRINT = 4, 16
 """Beyond the strip, pixels so far apart are looked at, and print stands out from its row by so many grey levels."""
 
@@ -41,6 +40,7 @@ class Search:
         slack_px, hints = round(SLACK_PX / zoom), self._on_strip
         if box.top < 0 or box.bottom > len(self.around.flat.picture):
             hints = hints + self._beyond_strip
+        hints = [hint for hint in hints if zoom * hint.height >= LOWEST_PX and zoom * hint.width >= NARROWEST_PX]
         places = (replace(hint, left=hint.left - slack_px, right=hint.right + slack_px).within(box) for hint in hints)
         return [run for place in places if place.height > 0 for run in self._whole_runs(place, box, zoom)]
 
@@ -72,7 +72,5 @@ class Search:
 
 def _hints_in(cells: np.ndarray, cell_px: int, top_px: int) -> list[Box]:
     return [
-        replace(box, top=box.top + top_px, bottom=box.bottom + top_px)
-        for box in boxes_around(cells, cell_px, GAPS_PX, LOWEST_PX)
-        if box.width >= NARROWEST_PX
+        replace(box, top=box.top + top_px, bottom=box.bottom + top_px) for box in boxes_around(cells, cell_px, GAPS_PX)
     ]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import cv2
 import numpy as np
 
 from stripscan.grid.rectify import FlatStrip, flattened
@@ -84,7 +85,7 @@ class Surroundings:
         columns = left + (np.arange(round(box.width * zoom * widened)) + 0.5) / zoom / widened - 0.5
         rows = top + (np.arange(round((box.height + 2 * margin_px) * zoom)) + 0.5) / zoom - 0.5
         picture = flattened(self.page, self.flat.on_page, columns, rows, self.flat.page_px / zoom)
-        runs = read_runs(np.dstack([picture.max(axis=2)] * 3) if without_colour else picture)
+        runs = read_runs(np.dstack([np.maximum.reduce(cv2.split(picture))] * 3) if without_colour else picture)
         return [replace(run, x_px=(run.x_px + 0.5) / widened - 0.5).moved(zoom, left, top) for run in runs]
 
     def read_words(self, box: Box) -> list[Run]:
