@@ -15,6 +15,7 @@ from stripscan.layout.pieces import accept_all
 from stripscan.layout.sheets import find_strips
 from stripscan.layout.strips import FoundStrip
 from stripscan.pages import load_pages, within_memory
+from stripscan.pages.memory import keep_freed_memory
 from stripscan.parts import read_parts, recording_numbers, require_scales
 from stripscan.scan import Scan
 
@@ -42,6 +43,7 @@ def digitize(
         raise UsageError("no scan was given; name at least one file")
     try:
         with within_memory(files[0]), one_blas_thread():
+            keep_freed_memory()
             unaided = len(files) == 1 and not (options.bpm_range or corrections.rate_lines)
             strips, warnings = find_strips(load_pages(files), corrections, require_scales if unaided else accept_all)
             count = None

@@ -59,7 +59,7 @@ class Run:
     @cached_property
     def text(self) -> str:
         """The likeliest reading, a letter for each character and no spaces."""
-        return "".join(ALPHABET[index] for index in self.chances.argmax(axis=1))
+        return "".join(ALPHABET[index] for index in self.chances.argmax(axis=1).tolist())
 
     @cached_property
     def pitch_px(self) -> float:
@@ -121,7 +121,7 @@ def read_runs(picture: Picture) -> list[Run]:
     chances *= np.minimum(centres[band, column] / CLEAR_CENTRE, 1)[:, None]
     likeliest = chances.argmax(axis=1)
     return [
-        Run(x[own], chances[own], float(median(y[own])), float(median(height[own])))
+        Run(x[own], chances[own], median(y[own].tolist()), median(height[own].tolist()))
         for row in _rows(*(each.tolist() for each in (x, y, height, centres[band, column], likeliest)))
         for own in _parted(row, x, height)
         if own[1:] or ALPHABET[likeliest[own[0]]] in DIGITS + FLAG
@@ -154,7 +154,7 @@ def _nearest_share(one: int, other: int) -> float:
 
 
 def _parted(row: list[int], x: Signal, height: Signal) -> list[list[int]]:
-    gaps, usual = np.diff(x[row]).tolist(), RUN_GAP_SHARE * median(height[row])
+    gaps, usual = np.diff(x[row]).tolist(), RUN_GAP_SHARE * median(height[row].tolist())
     widest = max(usual, RUN_GAP_PITCHES * median([gap for gap in gaps if gap < usual] or [0]))
     starts = [index for index, gap in enumerate(gaps, 1) if gap > widest]
     return [row[start:end] for start, end in pairwise([0, *starts, len(row)])]
