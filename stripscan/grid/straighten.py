@@ -34,25 +34,30 @@ class Straightened:
         return Straightened(np.rot90(self.marks, quarters), self.mesh.turned(quarters))
 
 
-def straighten(grey: Picture, short_side_px: int) -> Straightened:
-    """Works on a copy whose shorter side is about `short_side_px`, or less for a small picture."""
+def straighten(grey: Picture, short_side_px: int, thorough: bool = False) -> Straightened:
+    """Works on a copy whose shorter side is about `short_side_px`, or less for a small picture.
+
+    The lines of a page that is reduced are clear enough for a few short cuts, unless it is to be `thorough`.
+    """
     height, width = grey.shape
     native = min(height, width)
     zoom = min(short_side_px / native, max(1, min(MAX_ENLARGEMENT, 0.7 * short_side_px / native)))
-    size, step = (round(width * zoom), round(height * zoom)), round(1 / zoom)
-    if step > 1 and abs(step * zoom - 1) < NEARLY_WHOLE_SHARE:
+    size, step, quick = (round(width * zoom), round(height * zoom)), round(1 / zoom), zoom < 1 and not thorough
+    if quick and step > 1 and abs(step * zoom - 1) < NEARLY_WHOLE_SHARE:
         size = width // step, height // step
         grey = grey[: size[1] * step, : size[0] * step]
     marks = find_marks(resized(grey, size))
-    mesh = _along_lines(marks, reduced=zoom < 1)
+    mesh = _quickly_along_lines(marks) if quick else _along_lines(marks)
     return Straightened(mesh.sample(marks), mesh.rescaled(np.array(grey.shape[::-1]) / size))
 
 
-def _along_lines(marks: Picture, reduced: bool) -> Mesh:
-    """The lines of a page that was reduced are clear enough to be followed as well with a quarter of the samples."""
-    if not reduced:
-        mesh = follow_lines(marks, rough_mesh(marks, TILE_STRIDE_PX))
-        return follow_lines(marks, mesh.transposed()).transposed()
+def _along_lines(marks: Picture) -> Mesh:
+    mesh = follow_lines(marks, rough_mesh(marks, TILE_STRIDE_PX))
+    return follow_lines(marks, mesh.transposed()).transposed()
+
+
+def _quickly_along_lines(marks: Picture) -> Mesh:
+    """With half the tiles, half the slabs, and a quarter of the samples, which are blurred along the lines."""
     mesh = rough_mesh(marks, WIDE_TILE_STRIDE_PX)
     for along in ((3, 1), (1, 3)):
         mesh = follow_lines(cv2.blur(marks, along), mesh, along_px=4, slab_nodes=2).transposed()

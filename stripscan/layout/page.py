@@ -90,7 +90,7 @@ def _recognise(page: Page, lowest_px: float) -> Layout | None:
 def _straightened(page: Page, used: Box, side_px: int) -> tuple[Straightened, Look]:
     part = page.pixels[used.top : used.bottom, used.left : used.right]
     grey = np.asarray(cv2.cvtColor(part, cv2.COLOR_RGB2GRAY), np.uint8)
-    view = straighten(grey, side_px)
+    view = straighten(grey, side_px, page.thorough)
     return replace(view, mesh=Mesh(view.mesh.nodes + np.array([used.left, used.top]))), look_at(grey, view.mesh)
 
 

@@ -1,6 +1,7 @@
 """The strips of all the pages, with an account of each page that has none."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -23,7 +24,9 @@ def find_strips(
 ) -> tuple[list[FoundStrip], list[ScanWarning]]:
     """`vet` sees only a page that is alone in its file, since other pages may make up for what one lacks."""
     found, warnings = [], []
-    for page in pages:
+    # Marks without frames lie on the grid as it is found without short cuts. With them an edge can move.
+    thorough = not corrections.frames and bool(corrections.erasures or corrections.guides or corrections.bpm_range)
+    for page in (replace(page, thorough=thorough) for page in pages):
         clicked = [strip_within(page, corners) for corners in corrections.corners if corners.page == page.number]
         pieces = (
             Pieces(clicked) if clicked or page.copy else find_pieces(page, vet if page.only_in_file else accept_all)

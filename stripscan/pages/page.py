@@ -22,6 +22,7 @@ class Page:
     it is under 1 for a page that was reduced to save memory.
     `copy` marks a page that only repeats its neighbour: the back of it, with the front showing through, or a small
     preview. `unread_frames` counts the further frames of an animation, of which this is the first.
+    `thorough` asks that its lines be followed without short cuts.
     """
 
     pixels: Picture
@@ -32,6 +33,7 @@ class Page:
     copy: Copy | None = None
     unread_frames: int = 0
     only_in_file: bool = False
+    thorough: bool = False
 
 
 def check_count(pages: int, path: Path) -> None:

@@ -54,19 +54,15 @@ class Surroundings:
         )
 
     def cut(self, box: Box, zoom: float = 1) -> Picture:
-        picture, size = self.flat.picture, (round(box.width * zoom), round(box.height * zoom))
-        if self._in_picture(box):
-            return resized(picture[box.top : box.bottom, box.left : box.right], size)
-        columns, rows = (
-            start + (np.arange(count) + 0.5) / zoom - 0.5
-            for start, count in zip((box.left, box.top), size, strict=True)
-        )
-        return flattened(self.page, self.flat.on_page, columns, rows, self.flat.page_px / zoom)
+        if not self._in_picture(box):
+            return self._from_page(box, zoom)
+        size = round(box.width * zoom), round(box.height * zoom)
+        return resized(self.flat.picture[box.top : box.bottom, box.left : box.right], size)
 
     def read(self, box: Box, zoom: float) -> list[Run]:
         """The print whose middle line lies in the box, enlarged by `zoom` to a size that the network knows."""
         margin_px, context_px, runs = round(BAND_PX / 2 / zoom) + 1, round(CONTEXT_PX / zoom), []
-        if box.height <= 0 or (box := self._on_page(box)).height <= 0 or box.width < LOWEST_GAP_PX:
+        if (box := self._on_page(box)).height <= 0 or box.width < LOWEST_GAP_PX:
             return []
         for left in range(box.left, box.right, PIECE_PX):
             right = min(left + PIECE_PX, box.right)
@@ -81,12 +77,10 @@ class Surroundings:
         `without_colour` takes each pixel's lightest channel, in which the paper's own print fades and black stays.
         """
         margin_px = round(BAND_PX / 2 / zoom) + 1
-        top, left = box.top - margin_px, box.left
-        columns = left + (np.arange(round(box.width * zoom * widened)) + 0.5) / zoom / widened - 0.5
-        rows = top + (np.arange(round((box.height + 2 * margin_px) * zoom)) + 0.5) / zoom - 0.5
-        picture = flattened(self.page, self.flat.on_page, columns, rows, self.flat.page_px / zoom)
+        box = replace(box, top=box.top - margin_px, bottom=box.bottom + margin_px)
+        picture = self._from_page(box, zoom, widened)
         runs = read_runs(np.dstack([np.maximum.reduce(cv2.split(picture))] * 3) if without_colour else picture)
-        return [replace(run, x_px=(run.x_px + 0.5) / widened - 0.5).moved(zoom, left, top) for run in runs]
+        return [replace(run, x_px=(run.x_px + 0.5) / widened - 0.5).moved(zoom, box.left, box.top) for run in runs]
 
     def read_words(self, box: Box) -> list[Run]:
         """The times and numbers in a box that lies outside the panels."""
@@ -94,6 +88,13 @@ class Surroundings:
         if min(box.width, box.height) < LOWEST_GAP_PX:
             return []
         return [run.moved(1, box.left, box.top) for run in read_words(self.cut(box))]
+
+    def _from_page(self, box: Box, zoom: float, widened: float = 1) -> Picture:
+        columns, rows = (
+            start + (np.arange(round(length * its_zoom)) + 0.5) / its_zoom - 0.5
+            for start, length, its_zoom in ((box.left, box.width, zoom * widened), (box.top, box.height, zoom))
+        )
+        return flattened(self.page, self.flat.on_page, columns, rows, self.flat.page_px / zoom)
 
     def _in_picture(self, box: Box) -> bool:
         height, width = self.flat.picture.shape[:2]

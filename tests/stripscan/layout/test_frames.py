@@ -8,6 +8,7 @@ import pytest
 from fhrcore.simulate import simulate
 from stripscan import digitize
 from stripscan.corrections import Corrections, Erasure, Guide, RateLine, TimeSpan
+from stripscan.grid import straighten
 from stripscan.refusals import NoScale
 from stripscan.render import Monitor, Paper, capture, print_sheet, render
 
@@ -89,6 +90,14 @@ def test_corrections_stay_on_their_paper_when_the_edges_are_found_elsewhere(page
         np.array([(10 / 14, 9 / 16), (11 / 14, 9 / 16)]), abs=0.005
     )
     assert digitize(path, corrections=scan.corrections).corrections == scan.corrections
+
+
+def test_marks_without_frames_are_laid_on_the_grid_that_is_found_without_short_cuts(picture, save, monkeypatch):
+    path, marks = save(picture), Corrections(erasures=(Erasure(0, 0.2, 0.4),))
+    framed = digitize(path, corrections=marks).corrections
+    assert framed.frames != digitize(path).corrections.frames
+    monkeypatch.setattr(straighten, "_quickly_along_lines", straighten._along_lines)
+    assert framed.frames == digitize(path).corrections.frames
 
 
 def test_a_correction_whose_strip_is_gone_needs_review_even_if_accepted(picture, save, codes):
