@@ -8,7 +8,7 @@ import numpy as np
 
 from stripscan.grid.leftovers import cells_of, find_steps, ruled_outside
 from stripscan.grid.mesh import Mesh
-from stripscan.grid.panels import FHR_HEIGHT_SHARE, PanelPair
+from stripscan.grid.panels import FHR_HEIGHT_SHARE, Panel, PanelPair
 from stripscan.grid.rectify import page_height_px
 from stripscan.imaging.box import Box
 from stripscan.ink.find import traced_columns
@@ -24,7 +24,6 @@ LOWEST_SHARE = 0.5
 """Of the height of the page's best strip. Lines of print can pass for a lower one."""
 TRACED_SHARE = 0.3
 WHOLE_PAGE_SHARE = 0.9
-"""To search so much of a page would only repeat the search of the whole."""
 
 Vet = Callable[[list[FoundStrip]], None]
 """May refuse a page's strips before their print is searched for the time, which is slowest where it is illegible."""
@@ -65,10 +64,10 @@ def find_pieces(page: Page, vet: Vet = accept_all) -> Pieces:
     ]
     zoom = page_height_px(layout.view.mesh, panel) / panel.height
     for _ in range(MAX_SEARCHES):
-        if not (waiting := waiting or ruled_outside(layout.view.marks, known, panel, layout.on_page)):
+        if not (waiting := waiting or _unaccounted(layout, known, panel)):
             break
         region = waiting.pop()
-        if _is_only_toco(region, placed) or _share_of_page(layout, region) > WHOLE_PAGE_SHARE:
+        if _is_only_toco(region, placed):
             known.append(region)
             continue
         found = _search_within(layout, region, zoom, LOWEST_SHARE * zoom * panel.height)
@@ -116,8 +115,10 @@ def _is_only_toco(region: Box, placed: list[_Placed]) -> bool:
     return any(piece.box.y < region.top + region.height / 4 < region.y < piece.box.bottom for piece in placed)
 
 
-def _share_of_page(layout: Layout, region: Box) -> float:
-    return float(layout.on_page[cells_of(region)].sum() / layout.on_page.sum())
+def _unaccounted(layout: Layout, known: list[Box], panel: Panel) -> list[Box]:
+    """The ruled regions outside the known ones. To search nearly all the page would only repeat its first search."""
+    regions, on_page = ruled_outside(layout.view.marks, known, panel, layout.on_page), layout.on_page
+    return [box for box in regions if known or on_page[cells_of(box)].sum() < WHOLE_PAGE_SHARE * on_page.sum()]
 
 
 def _whole_box(pair: PanelPair) -> Box:

@@ -1,7 +1,7 @@
 """Everything on and around a strip that tells its time. The search widens until the paper has told it."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -71,24 +71,34 @@ def _evenly_spaced(stamps: tuple[Stamp, ...]) -> bool:
 
 def read_cues(search: Search, captions: list[Box]) -> Cues:
     """`captions` are where the ink network saw print."""
+    *earlier, cues = _steps(search, captions)
+    # A row of flags that one step saw still stands where the readings of a later one break it up.
+    return replace(cues, lengths=next((each.lengths for each in (cues, *earlier[::-1]) if each.lengths), ()))
+
+
+def _steps(search: Search, captions: list[Box]) -> Iterator[Cues]:
+    """All that is known after each step of the search."""
     around = search.around
     widest = sorted((box for box in captions if box.width >= SHORTEST_CAPTION_PX), key=lambda box: -box.width)
     runs = _with_their_line(search, _in_each(widest[:MOST_CAPTIONS], partial(_read_caption, around)))
-    if (cues := _cues_in(around, runs)).tell_time and all(stamp.clear for stamp in cues.stamps):
-        return cues
+    yield (cues := _cues_in(around, runs))
+    if cues.tell_time and all(stamp.clear for stamp in cues.stamps):
+        return
     runs += _in_each(widest[:MOST_READ_CLOSELY], partial(_read_caption_closely, around))
     words = _in_each(_bare_margins(around), around.read_words)
-    if (cues := _cues_in(around, runs, words)).tell_time:
-        return cues
+    yield (cues := _cues_in(around, runs, words))
+    if cues.tell_time:
+        return
     edges = _edges(search)
     runs = _with_their_line(search, runs + _in_each(edges, partial(search.read, zoom=around.fine_zoom)))
-    if (cues := _cues_in(around, runs, words)).tell_time:
-        return cues
+    yield (cues := _cues_in(around, runs, words))
+    if cues.tell_time:
+        return
     large = search.read(search.everywhere, LABEL_ZOOM)
     at_edges = [run for run in large if any(edge.contains(run.middle_px, run.y_px) for edge in edges)]
     runs = _with_their_line(search, runs + at_edges)
     cues = _cues_in(around, runs, words, large)
-    return cues if cues.tell_time else replace(cues, stamps=_with_second_readings(cues.stamps, runs))
+    yield cues if cues.tell_time else replace(cues, stamps=_with_second_readings(cues.stamps, runs))
 
 
 def _in_each(boxes: list[Box], read: Callable[[Box], list[Run]]) -> list[Run]:

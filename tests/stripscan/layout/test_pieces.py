@@ -90,6 +90,15 @@ def test_two_strips_that_meet_at_a_rule_are_read_apart(lower_mm, cut, scanned, c
     assert "trace_beyond_grid" not in codes(scan)
 
 
+def test_a_piece_that_is_nearly_the_whole_page_is_read(scanned, assert_faithful):
+    long = simulate(120, seed=6, losses_per_hour=0)
+    light = print_sheet(long, Paper(), Monitor(caption_every_min=5), PX_PER_MM, np.random.default_rng(0)).light
+    before, after = np.hsplit(light, [light.shape[1] - 6 * PX_PER_MINUTE])
+    scan = scanned(np.hstack([padded(before, bottom=5 * PX_PER_MM), padded(after, top=5 * PX_PER_MM)]))
+    assert len(scan.strips) == 2
+    assert_faithful(scan, long)
+
+
 def test_an_edge_of_the_picture_that_slants_across_the_lines_is_no_step():
     rows, columns = np.indices((33 * STEP_PX + 1, 100 * STEP_PX + 1))
     on_page = np.abs(rows - 240 - columns / 60) < 220

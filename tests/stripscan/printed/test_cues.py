@@ -8,7 +8,8 @@ import pytest
 from fhrcore.simulate import simulate
 from stripscan import digitize
 from stripscan.printed.captions import Stamp
-from stripscan.printed.cues import Cues
+from stripscan.printed.cues import Cues, read_cues
+from stripscan.printed.marks import FLAGS_CHANCE, Length
 from stripscan.render import Monitor, Paper, capture, print_sheet, render
 
 WIDE_MARGINS = Paper(margin_mm=14, makers_marks=False)
@@ -51,6 +52,13 @@ def test_black_stamps_over_the_papers_own_red_print_are_read(save):
         sheet.write("67849", ((left + right) / 2, (top + bottom) / 2), "DejaVuSans-Bold", 4, (0.95, 0.3, 0.28))
     scan = digitize(save(capture.expose(sheet.light, rng)))
     assert (scan.calibration.speed_source, scan.quality) == ("timestamps", "good")
+
+
+def test_a_row_of_flags_stands_though_later_readings_break_it_up(monkeypatch):
+    flags, stamp = Length(160, 60, FLAGS_CHANCE), Stamp(10, 10, np.zeros(1), np.ones(1))
+    monkeypatch.setattr("stripscan.printed.cues._steps", lambda *_: [Cues(lengths=(flags,)), Cues(stamps=(stamp,))])
+    cues = read_cues(None, [])
+    assert (cues.lengths, cues.stamps) == ((flags,), (stamp,))
 
 
 def test_specks_that_pass_for_stamps_do_not_end_the_search():
