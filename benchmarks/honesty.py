@@ -25,7 +25,7 @@ OUTCOMES = GOOD, WRONG, NEEDED, NEEDLESS, REFUSED = (
     *("good", "good but wrong"),
     *("review, needed", "review, needless", "refused"),
 )
-FIRST_SEED = 28_000
+FIRST_SEED = 30_000
 """The verdict's thresholds were chosen on seeds below this."""
 LENGTHS_CM, CM_BETWEEN_STAMPS = (21, 24), 9
 """Every strip is long enough for two time stamps, so that its speed can be known."""

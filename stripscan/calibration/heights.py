@@ -118,7 +118,7 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> Settled:
         raise NoScale(f"the paper has two heart rate scales, and does not say which was used; {REMEDY}")
     if read and read.sure:
         message = "The numbers lie between two lines, so the heart rate may be one line out. Check it on the overlay."
-        in_doubt = read.between_lines or _is_a_line_off(read.axis, len(strip.flat.fhr_rows))
+        in_doubt = read.between_lines or _is_a_line_off(read.axis)
         return read.axis, "labels", [ScanWarning("scale_between_lines", message)] if in_doubt else []
     for other in others:
         if other.bpm and other.bpm.sure and len(other.flat.fhr_rows) == len(strip.flat.fhr_rows):
@@ -135,11 +135,9 @@ def _printed_bpm(strip: FoundStrip, others: list[FoundStrip]) -> Settled:
     raise NoScale(f"the numbers of the heart rate scale cannot be read; {REMEDY}")
 
 
-def _is_a_line_off(axis: Axis, lines: int) -> bool:
-    """Whether it is a usual scale moved by one line to ends that no paper has, as when numbers are misplaced."""
-    span = axis.high - axis.low
-    moved = any(span == high - low and abs(axis.low - low) == span / (lines - 1) for low, high, _ in BPM.usual)
-    return moved and axis.low % ROUND_BPM != 0
+def _is_a_line_off(axis: Axis) -> bool:
+    """Whether it has two ends that no paper has, as when the numbers are taken to belong to the next line."""
+    return axis.low % ROUND_BPM != 0 and axis.high % ROUND_BPM != 0
 
 
 def _reweighed(strip: FoundStrip, read: Scale) -> tuple[Scale, Scale]:

@@ -18,6 +18,8 @@ SHORTEST_GAP_PX, GAPS_SHARE, BLANK_SHARE = 4 * MM, 0.12, 0.06
 """Gaps so long that together cover the first share are a doubt, unless the panel is inked for under the second."""
 WHOLE_PANEL_FROM, LOWEST_TOCO = 5, -4
 """In units of TOCO: the bottom line of a whole panel, and how far below the zero line a pen can be drawn."""
+ON_TOP_LINE_SHARE = 0.6
+"""A trace that lies on the top line for so much of a strip is the frame, or a transducer that shows nothing."""
 BELOW_PANEL_PX, LEAST_TRACED_BELOW_PX, LEAST_RULED_BELOW_PX = 2 * MM, 5 * MM, 3 * MM
 BELOW_NUMBERS_PX = 8 * MM
 """A chart numbers its minutes under the lines, which would pass for those running on."""
@@ -31,6 +33,8 @@ def doubted(toco: Trace, axis: Axis, heart_seen: Mask) -> Mask:
     inked = np.mean(~np.isnan(toco.rows) | (toco.passed_over > SURE_CONFIDENCE))
     if inked < BLANK_SHARE and axis.low <= WHOLE_PANEL_FROM:
         return np.zeros_like(running)
+    if np.mean(np.abs(toco.rows - axis.high_px) < MM / 2) > ON_TOP_LINE_SHARE:
+        return np.asarray(running)
     unread = running & ~(axis.value_at(toco.rows) >= LOWEST_TOCO)
     gaps = long_runs(ndimage.median_filter(unread, MM + 1), SHORTEST_GAP_PX)
     return np.asarray(at_risk(toco, MOST_STRAY_PX, MOST_MISSED_PX) | gaps & (gaps.sum() > GAPS_SHARE * running.sum()))

@@ -126,10 +126,13 @@ def test_numbers_close_beside_a_chart_do_not_lengthen_it(drawn, save):
     assert digitize(save(picture)).recording.duration_s == pytest.approx(drawn.duration_s, rel=0.01)
 
 
-@pytest.mark.parametrize(("low", "lines", "doubted"), [(50, 33, False), (45, 33, True), (60, 17, False)])
-def test_a_usual_scale_that_is_one_line_off_is_doubted_unless_it_is_a_scale_too(low, lines, doubted, bench, codes):
+@pytest.mark.parametrize(
+    ("low", "high", "lines", "doubted"),
+    [(50, 210, 33, False), (45, 205, 33, True), (45, 195, 31, True), (50, 205, 32, False), (60, 220, 17, False)],
+)
+def test_a_scale_that_is_one_line_off_is_doubted_unless_it_is_a_scale_too(low, high, lines, doubted, bench, codes):
     read, flat = bench.strip.bpm, bench.strip.flat
     rows = replace(flat.fhr_rows, positions=np.linspace(48, 664, lines), strengths=np.ones(lines))
-    moved = replace(read, axis=replace(read.axis, low=low, high=low + 160))
+    moved = replace(read, axis=replace(read.axis, low=low, high=high))
     heights = calibrate_heights(replace(bench.strip, bpm=moved, flat=replace(flat, fhr_rows=rows)), [], None, ())
     assert codes(heights) == ({"scale_between_lines"} if doubted else set())

@@ -108,6 +108,12 @@ def test_toco_under_an_actogram():
     assert share_within(read(sheet).samples.toco, drawn.toco, 5) > 0.95
 
 
+def test_contractions_that_never_leave_the_top_line_are_doubted():
+    drawn = simulate(14, **STEADY)
+    sheet = sheet_of(replace(drawn, toco=np.random.default_rng(0).uniform(99, 100, len(drawn))), pen_mm=0.45)
+    assert read(sheet).codes == {"toco_uncertain"}
+
+
 def test_contractions_that_stop_half_way_are_doubted_and_a_blank_panel_is_not():
     drawn = simulate(14, **STEADY)
     half = np.where(np.arange(len(drawn)) < 1700, drawn.toco, np.nan)
